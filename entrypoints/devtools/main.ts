@@ -1,0 +1,1 @@
+chrome.devtools.panels.create('Cache', '/icon/32.png', '/panel.html');

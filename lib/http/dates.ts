@@ -1,0 +1,151 @@
+/** The first three are the forms of RFC 9110 §5.6.7. */
+export type DateForm = 'imf-fixdate' | 'rfc850' | 'asctime' | 'loose' | 'iso-8601' | 'unix-time' | 'invalid';
+
+export type DateProblem = 'not-gmt' | 'no-zone' | 'wrong-case' | 'wrong-weekday' | 'wrong-layout';
+
+export interface HttpDate {
+  text: string;
+  form: DateForm;
+  /** One of the three forms that every recipient must accept. */
+  valid: boolean;
+  /** What the sender meant, in ms since the epoch, also for a wrong form. A cache may not agree. */
+  time: number | undefined;
+  problems: DateProblem[];
+}
+
+const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
+const WEEKDAYS = ['Sun', 'Mon', 'Tue', 'Wed', 'Thu', 'Fri', 'Sat'];
+const MONTH = '(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)';
+const DAY = `(?:${WEEKDAYS.join('|')})`;
+const CLOCK = '\\d\\d:\\d\\d:\\d\\d';
+const IMF_FIXDATE = new RegExp(`^${DAY}, \\d\\d ${MONTH} \\d{4} ${CLOCK} GMT$`);
+const IMF_ANY_CASE = new RegExp(IMF_FIXDATE, 'i');
+const RFC850 = new RegExp(
+  `^(?:Sun|Mon|Tues|Wednes|Thurs|Fri|Satur)day, \\d\\d-${MONTH}-\\d\\d ${CLOCK} GMT$`,
+);
+const ASCTIME = new RegExp(`^${DAY} ${MONTH} [ \\d]\\d ${CLOCK} \\d{4}$`);
+const ISO =
+  /^(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([A-Z]{1,4}|[+-]\d\d:?\d\d)?)?$/i;
+const LOOSE_CLOCK = /(\d\d?):(\d\d?)(?::(\d\d?))?(?:\.\d+)? ?(?:(?:GMT|UTC)?([+-]\d\d:?\d\d))?/i;
+const LONGEST_DATE = 100;
+
+/** Hours east of GMT. Names with several meanings, such as IST, are left out. */
+const ZONES = new Map(
+  Object.entries({
+    ...{ GMT: 0, UTC: 0, UT: 0, Z: 0, BST: 1, CET: 1, CEST: 2, EET: 2, EEST: 3, MSK: 3, JST: 9, KST: 9 },
+    ...{ EST: -5, EDT: -4, CST: -6, CDT: -5, MST: -7, MDT: -6, PST: -8, PDT: -7 },
+  }),
+);
+
+function utc(year: number, month: number, day: number, h: number, m: number, s: number): number | undefined {
+  if (month < 0 || month > 11 || day < 1 || h > 23 || m > 59 || s > 60) return undefined;
+  if (day > 28 && day > new Date(Date.UTC(year, month + 1, 0)).getUTCDate()) return undefined;
+  // Date.UTC reads years below 100 as 19xx; the calendar repeats every 400 years.
+  if (year < 100) return Date.UTC(year + 400, month, day, h, m, s) - 146_097 * 86_400_000;
+  return Date.UTC(year, month, day, h, m, s);
+}
+
+function twoDigits(text: string, at: number): number {
+  return text.charCodeAt(at) * 10 + text.charCodeAt(at + 1) - 0x30 * 11;
+}
+
+/** The time of a date in the preferred form; undefined for any other text. Nearly every date takes this path. */
+export function imfFixdateTime(text: string): number | undefined {
+  if (text.length !== 29 || !IMF_FIXDATE.test(text)) return undefined;
+  const year = twoDigits(text, 12) * 100 + twoDigits(text, 14);
+  const month = 'JanFebMarAprMayJunJulAugSepOctNovDec'.indexOf(text.slice(8, 11)) / 3;
+  return utc(year, month, twoDigits(text, 5), twoDigits(text, 17), twoDigits(text, 20), twoDigits(text, 23));
+}
+
+function zoneOffset(zone: string | undefined): number | undefined {
+  if (zone === undefined) return 0;
+  const named = ZONES.get(zone.toUpperCase());
+  if (named !== undefined) return named * 3_600_000;
+  if (!/^[+-]/.test(zone)) return undefined;
+  return (zone[0] === '-' ? -60_000 : 60_000) * (Number(zone.slice(1, 3)) * 60 + Number(zone.slice(-2)));
+}
+
+/** RFC 9110 §5.6.7: a two-digit year is never more than 50 years ahead. */
+function fullYear(digits: string, now: number | undefined): number {
+  if (digits.length > 2) return Number(digits);
+  const latest = now === undefined ? 2069 : new Date(now).getUTCFullYear() + 50;
+  return latest - ((latest - Number(digits)) % 100);
+}
+
+interface Reading {
+  local: number | undefined;
+  zone: string | undefined;
+}
+
+/** Finds a day, an English month, a year and a clock in any order. */
+function readWords(text: string, now: number | undefined): Reading | undefined {
+  const plain = text.replace(/\(.*\)$/, '');
+  const clock = LOOSE_CLOCK.exec(plain);
+  const words = plain.replace(LOOSE_CLOCK, ' ').match(/\p{L}+|\d+/gu) ?? [];
+  const month = words.map((word) => MONTHS.indexOf(word.slice(0, 3).toLowerCase())).findLast((at) => at >= 0);
+  const numbers = words.filter((word) => /^\d/.test(word));
+  const [day, year] = (numbers[0]?.length ?? 0) > 2 ? numbers.toReversed() : numbers;
+  if (month === undefined || day === undefined || year === undefined || numbers.length > 2) return undefined;
+  if (year.length > 4) return undefined;
+  let hour = Number(clock?.[1] ?? 0);
+  const half = words.find((word) => /^[ap]m$/i.test(word));
+  if (half) hour = (hour % 12) + (/^p/i.test(half) ? 12 : 0);
+  return {
+    local: utc(
+      fullYear(year, now),
+      month,
+      Number(day),
+      hour,
+      Number(clock?.[2] ?? 0),
+      Number(clock?.[3] ?? 0),
+    ),
+    zone: clock?.[4] ?? words.find((word) => ZONES.has(word.toUpperCase()) || /^[A-Z]{1,3}[SD]T$/.test(word)),
+  };
+}
+
+function readIso(text: string): Reading | undefined {
+  const match = ISO.exec(text);
+  if (!match) return undefined;
+  const part = (at: number): number => Number(match[at] ?? 0);
+  return { local: utc(part(1), part(2) - 1, part(3), part(4), part(5), part(6)), zone: match[7] };
+}
+
+function weekdayProblems(text: string, time: number): DateProblem[] {
+  const weekday = WEEKDAYS[(((Math.floor(time / 86_400_000) + 4) % 7) + 7) % 7] ?? '';
+  return text.startsWith(weekday) ? [] : ['wrong-weekday'];
+}
+
+/** Never consults the machine's zone or locale. `now` settles two-digit years; without it they are 1970 to 2069. */
+export function parseHttpDate(value: string, now?: number): HttpDate {
+  const text = value.trim();
+  const imf = imfFixdateTime(text);
+  if (imf !== undefined) {
+    return { text, form: 'imf-fixdate', valid: true, time: imf, problems: weekdayProblems(text, imf) };
+  }
+  const invalid: HttpDate = { text, form: 'invalid', valid: false, time: undefined, problems: [] };
+  if (text.length > LONGEST_DATE) return invalid;
+  if (/^(?:\d{9,10}|\d{13})$/.test(text)) {
+    return { ...invalid, form: 'unix-time', time: Number(text) * (text.length > 10 ? 1 : 1000) };
+  }
+
+  const iso = readIso(text);
+  const { local, zone } = iso ?? readWords(text, now) ?? {};
+  if (local === undefined) return invalid;
+  if (RFC850.test(text) || ASCTIME.test(text)) {
+    const form = text.includes(',') ? 'rfc850' : 'asctime';
+    return { text, form, valid: true, time: local, problems: weekdayProblems(text, local) };
+  }
+
+  const problems: DateProblem[] = [];
+  if (zone === undefined) problems.push('no-zone');
+  else if (zone.toUpperCase() !== 'GMT' && !iso) problems.push('not-gmt');
+  else problems.push(IMF_ANY_CASE.test(text) ? 'wrong-case' : 'wrong-layout');
+  const offset = zoneOffset(zone);
+  const time = offset === undefined ? undefined : local - offset;
+  return { text, form: iso ? 'iso-8601' : 'loose', valid: false, time, problems };
+}
+
+/** IMF-fixdate, the only form that a sender may use. */
+export function formatHttpDate(time: number): string {
+  return new Date(time).toUTCString();
+}

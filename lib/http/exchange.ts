@@ -1,0 +1,51 @@
+export interface Field {
+  name: string;
+  value: string;
+}
+
+export type Source = 'network' | 'revalidated' | 'cache' | 'service-worker' | 'failed' | 'unknown';
+
+export const RESOURCE_TYPES = [
+  'document',
+  'script',
+  'stylesheet',
+  'image',
+  'font',
+  'media',
+  'fetch',
+  'manifest',
+  'websocket',
+  'preflight',
+  'other',
+] as const;
+export type ResourceType = (typeof RESOURCE_TYPES)[number];
+
+export interface Message {
+  headers: Field[];
+  /** The browser or exporter gave only some headers: one that is missing is unknown, not absent. */
+  headersWithheld?: boolean;
+}
+
+export interface Exchange {
+  request: Message & { method: string; url: string };
+  response: Message & { status: number; httpVersion?: string };
+  /** Milliseconds since the epoch. */
+  requestTime: number;
+  /** When the response headers arrived. */
+  responseTime: number;
+  source?: Source;
+  /** Which of the browser's caches answered, where it says so. */
+  cacheLayer?: 'memory' | 'disk';
+  resourceType?: ResourceType;
+  /** Bytes that crossed the network, headers included. */
+  transferSize?: number;
+  /** Bytes of the content after decoding. */
+  contentSize?: number;
+  serverAddress?: string;
+  /** Why the request failed, in the browser's words. */
+  error?: string;
+  /** The page that made the request; tells first party from third. */
+  pageUrl?: string;
+  /** Made by "Test 304", not by the page. */
+  probe?: boolean;
+}

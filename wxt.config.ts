@@ -1,0 +1,22 @@
+import { defineConfig } from 'wxt';
+
+export default defineConfig({
+  modules: ['@wxt-dev/module-react'],
+  imports: false,
+  manifestVersion: 3,
+  outDir: process.env.CACHELENS_OUT_DIR ?? '.output',
+  manifest: ({ browser }) => ({
+    name: 'Cachelens',
+    description: 'A DevTools panel that explains HTTP caching, predicts 304s and checks your caching policy.',
+    permissions: ['storage'],
+    ...(browser === 'firefox' && {
+      browser_specific_settings: {
+        gecko: {
+          id: 'cachelens@cachelens.example',
+          strict_min_version: '142.0',
+          data_collection_permissions: { required: ['none'] },
+        },
+      },
+    }),
+  }),
+});
