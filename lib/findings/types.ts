@@ -1,6 +1,12 @@
 import type { SpecLink } from '../http/specs.ts';
 
-export type Severity = 'error' | 'warning' | 'info';
+export const SEVERITIES = ['error', 'warning', 'info'] as const;
+export type Severity = (typeof SEVERITIES)[number];
+
+/** Sorts the worst first. */
+export function bySeverity(a: { severity: Severity }, b: { severity: Severity }): number {
+  return SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity);
+}
 
 export interface Finding {
   /** Kebab-case and stable. */
@@ -15,5 +21,10 @@ export interface Finding {
   spec: SpecLink;
   fix: string;
   /** Where the fix is a header: the corrected one. Without a value, it is to be removed. */
-  header?: { name: string; value?: string };
+  header?: {
+    name: string;
+    value?: string;
+    /** It holds for this response alone, so no rule by path can set it. */
+    perResponse?: boolean;
+  };
 }

@@ -1,5 +1,5 @@
 import type { Field } from '../http/exchange.ts';
-import type { SpecLink } from '../http/specs.ts';
+import type { Step } from './steps.ts';
 
 export type Action = 'load' | 'reload' | 'hard-reload' | 'back-forward';
 
@@ -27,18 +27,6 @@ export type Outcome =
   | 'revalidate'
   /** Waits for an unconditional request. */
   | 'fetch';
-
-/** A reason, as data. `describeStep` makes the sentence. */
-export interface Step {
-  id: string;
-}
-
-export interface StepText {
-  text: string;
-  spec?: SpecLink;
-  /** The cache departs from the RFC here, or makes a choice that the RFC leaves open. */
-  departure: boolean;
-}
 
 export type LifetimeSource =
   'targeted' | 's-maxage' | 'max-age' | 'expires' | 'heuristic' | 'default' | 'none';

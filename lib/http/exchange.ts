@@ -3,7 +3,8 @@ export interface Field {
   value: string;
 }
 
-export type Source = 'network' | 'revalidated' | 'cache' | 'service-worker' | 'failed' | 'unknown';
+export const SOURCES = ['network', 'revalidated', 'cache', 'service-worker', 'failed', 'unknown'] as const;
+export type Source = (typeof SOURCES)[number];
 
 export const RESOURCE_TYPES = [
   'document',

@@ -41,6 +41,8 @@ export type DifferenceCause =
 /** What was predicted for a repeat request, beside what happened. */
 export interface Comparison {
   predicted: Outcome;
+  /** The answer that was expected to a conditional request. */
+  predictedStatus?: number;
   happened: Outcome;
   /** Set when they differ, or when a conditional request was answered in full. */
   cause?: DifferenceCause;

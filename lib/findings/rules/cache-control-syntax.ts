@@ -1,0 +1,194 @@
+import { fieldLines } from '../../http/headers.ts';
+import { rfc } from '../../http/specs.ts';
+import { describeProblem } from '../../decoding/cache-control.ts';
+import { parseCacheControl } from '../../fields/cache-control.ts';
+import type { CacheControlProblemKind } from '../../fields/cache-control.ts';
+import { directiveGrammar } from '../../fields/directives.ts';
+import { assess } from '../../freshness/predict.ts';
+import { repairCacheControl } from '../repair.ts';
+import { cacheControlHeader } from '../rule.ts';
+import type { Detail, FindingRule } from '../rule.ts';
+import type { Subject } from '../subject.ts';
+import { BROWSERS, browserTreatments, clip, list } from '../wording.ts';
+
+/** What browsers make of it. A lone 304 shows too little to say. */
+export function consequence({ observation, stored }: Subject): string {
+  return observation.basis === 'only-304'
+    ? 'caches may read it otherwise than it was meant'
+    : browserTreatments(stored);
+}
+
+function syntaxFault(subject: Subject, kinds: readonly CacheControlProblemKind[]): Detail | undefined {
+  const problem = subject.cacheControl.problems.find(({ kind }) => kinds.includes(kind));
+  if (!problem) return undefined;
+  const repaired = repairCacheControl(subject.cacheControl);
+  // The worst case: it was meant not to be reused, and is.
+  const lost =
+    /no-store/.test(repaired) && BROWSERS.some((browser) => assess(subject.stored, browser).lifetime > 0);
+  return {
+    severity: lost ? 'error' : 'warning',
+    message: `In Cache-Control, ${clip(describeProblem(problem))}: ${consequence(subject)}.`,
+    evidence: subject.lines('cache-control'),
+    header: cacheControlHeader(repaired),
+  };
+}
+
+const syntax = { severity: 'warning', spec: rfc(9111, '5.2'), anyResponse: true } as const;
+
+export const cacheControlSyntax: FindingRule[] = [
+  {
+    ...syntax,
+    id: 'cache-control-separator',
+    title: 'Directives not separated by commas',
+    when: 'A space or a semicolon stands between directives. An error when a no-store is lost by it.',
+    fix: 'Separate the directives with commas.',
+    supersedes: [
+      'cache-control-invalid-number',
+      'cache-control-malformed',
+      'cache-control-unknown-directive',
+    ],
+    detect: (subject) => syntaxFault(subject, ['missing-comma', 'semicolon']),
+    example: [['Cache-Control: public max-age=60']],
+    nearMiss: [['Cache-Control: public,max-age=60']],
+  },
+  {
+    ...syntax,
+    id: 'cache-control-invalid-number',
+    title: 'Lifetime is not a number of seconds',
+    spec: rfc(9111, '1.2.2'),
+    when: 'A number is missing, negative, fractional, NaN, or has a unit.',
+    fix: 'Send a whole number of seconds, in digits only.',
+    detect: (subject) =>
+      syntaxFault(subject, ['not-a-number', 'negative-number', 'fractional-number', 'missing-argument']),
+    example: [['Cache-Control: max-age=NaN']],
+    nearMiss: [['Cache-Control: max-age=0']],
+  },
+  {
+    ...syntax,
+    id: 'cache-control-quoted-number',
+    title: 'Quoted lifetime',
+    spec: rfc(9111, '5.2.2.1'),
+    when: 'A number of seconds is in quotes.',
+    fix: 'Remove the quotes around the number.',
+    detect: (subject) => syntaxFault(subject, ['quoted-number']),
+    example: [['Cache-Control: max-age="60"']],
+    nearMiss: [['Cache-Control: max-age=60, private="Set-Cookie"']],
+  },
+  {
+    ...syntax,
+    id: 'cache-control-misspelled',
+    title: 'Misspelled directive',
+    when: 'An unknown directive is a letter or two from a known one.',
+    fix: 'Correct the spelling; caches ignore a directive that they do not know.',
+    supersedes: ['cache-control-unknown-directive'],
+    detect: (subject) => syntaxFault(subject, ['misspelled']),
+    example: [['Cache-Control: public, maxage=60']],
+    nearMiss: [['Cache-Control: public, s-maxage=60']],
+  },
+  {
+    ...syntax,
+    id: 'cache-control-malformed',
+    title: 'Malformed Cache-Control',
+    when: 'Stray quotes, a colon or spaces for `=`, or an argument on a flag.',
+    fix: 'Write each directive as name or name=value, with nothing else.',
+    supersedes: ['cache-control-unknown-directive'],
+    detect: (subject) =>
+      syntaxFault(subject, [
+        'space-around-equals',
+        'colon-for-equals',
+        'unclosed-quote',
+        'quoted-directive',
+        'invalid-token',
+        'unexpected-argument',
+      ]),
+    example: [['Cache-Control: max-age:60']],
+    nearMiss: [['Cache-Control: max-age=60, no-cache="Set-Cookie, X-Id"']],
+  },
+  {
+    ...syntax,
+    id: 'cache-control-repeated',
+    title: 'Repeated directive',
+    spec: rfc(9111, '4.2.1'),
+    when: 'A directive appears twice. Only information when both say the same.',
+    fix: 'Send one value. Where a proxy adds the header, have it hide the one from upstream.',
+    detect(subject) {
+      const { directives, problems } = subject.cacheControl;
+      const repeats = problems
+        .filter(({ kind }) => kind === 'repeated')
+        .slice(0, 20)
+        .map(({ directive }) => directive);
+      const pairs = repeats.map(
+        (repeat) => [directives.find(({ name }) => name === repeat.name) ?? repeat, repeat] as const,
+      );
+      const [first, second] = pairs.find(([a, b]) => a.argument !== b.argument) ?? pairs[0] ?? [];
+      if (!first || !second) return undefined;
+      const same = first.argument === second.argument;
+      return {
+        severity: same ? 'info' : 'warning',
+        message: same
+          ? `Cache-Control has ${clip(first.text)} twice, which is harmless now but means that two places set it.`
+          : `Cache-Control has both ${clip(first.text)} and ${clip(second.text)}, and caches differ on which counts: ${consequence(subject)}.`,
+        evidence: subject.lines('cache-control'),
+        header: cacheControlHeader(repairCacheControl(subject.cacheControl)),
+      };
+    },
+    example: [['Cache-Control: max-age=600', 'Cache-Control: max-age=60']],
+    nearMiss: [['Cache-Control: max-age=600', 'Cache-Control: public']],
+  },
+  {
+    ...syntax,
+    id: 'request-directive-in-response',
+    title: 'Request directive in a response',
+    spec: rfc(9111, '5.2.1'),
+    when: 'A response has max-stale, min-fresh or only-if-cached.',
+    fix: 'Remove it. To allow stale use, a response has stale-while-revalidate and stale-if-error.',
+    detect: (subject) => syntaxFault(subject, ['wrong-message']),
+    example: [['Cache-Control: max-age=60, max-stale=600']],
+    nearMiss: [['Cache-Control: max-age=60, stale-if-error=600']],
+  },
+  {
+    ...syntax,
+    id: 'response-directive-in-request',
+    title: 'Response directive in a request',
+    severity: 'info',
+    when: 'A request has a directive such as public or s-maxage.',
+    fix: 'Set it on the response, on the server.',
+    detect({ observation }) {
+      const lines = fieldLines(observation.exchange.request.headers, 'cache-control');
+      const problem =
+        lines.length > 0 &&
+        parseCacheControl(lines, 'request').problems.find(({ kind }) => kind === 'wrong-message');
+      const evidence = lines.map((line) => `Request Cache-Control: ${line}`);
+      return (
+        problem && {
+          message: `The request says ${clip(problem.directive.text)}, which only a response can say, so no cache acts on it.`,
+          evidence,
+        }
+      );
+    },
+    example: [['> Cache-Control: public', 'Cache-Control: no-store']],
+    nearMiss: [['> Cache-Control: no-cache', 'Cache-Control: no-store']],
+  },
+  {
+    ...syntax,
+    id: 'cache-control-unknown-directive',
+    title: 'Directive that browsers ignore',
+    severity: 'info',
+    spec: rfc(9111, '5.2.3'),
+    when: 'A directive is in no standard, such as Internet Explorer’s pre-check and post-check.',
+    fix: 'Remove it, unless a cache of your own reads it.',
+    detect(subject) {
+      const unknown = subject.cacheControl.directives.filter(
+        ({ name }) => !directiveGrammar(name) && name !== 'durable',
+      );
+      if (unknown.length === 0) return undefined;
+      return {
+        message: `No current browser reads ${clip(list(unknown.map(({ text }) => text)))} in Cache-Control.`,
+        evidence: subject.lines('cache-control'),
+        header: cacheControlHeader(repairCacheControl(subject.cacheControl)),
+      };
+    },
+    example: [['Cache-Control: no-store, post-check=0, pre-check=0']],
+    nearMiss: [['Cache-Control: no-store, must-understand']],
+  },
+];

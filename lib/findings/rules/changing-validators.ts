@@ -1,0 +1,276 @@
+import { parseHttpDate } from '../../http/dates.ts';
+import { formatDuration } from '../../http/durations.ts';
+import type { Exchange } from '../../http/exchange.ts';
+import { firstValue } from '../../http/headers.ts';
+import { contentLength } from '../../http/sizes.ts';
+import { rfc } from '../../http/specs.ts';
+import { parseServer } from '../../fields/server.ts';
+import { isSameVariant } from '../../traffic/comparison.ts';
+import { decodeEtag } from '../../validation/etag-decoding.ts';
+import type { FindingRule } from '../rule.ts';
+import type { Subject } from '../subject.ts';
+import { clip, wholeSize } from '../wording.ts';
+
+const CHECKED = 'Cache-Control: no-cache';
+const modifiedOn = (day: string): string => `Last-Modified: ${day} Nov 2026 12:00:00 GMT`;
+
+const header = ({ response }: Exchange, name: string): string | undefined =>
+  firstValue(response.headers, name);
+const time = (exchange: Exchange, name: string): number =>
+  parseHttpDate(header(exchange, name) ?? '').time ?? NaN;
+
+/** The earlier full answers of the same variant, newest first, if this is one too. */
+function earlierDownloads({ observation, stored, status }: Subject): Exchange[] {
+  if (observation.source !== 'network' || status !== 200 || observation.earlier.length === 0) return [];
+  const answers = observation.earlier.filter(
+    ({ basis, stored: old }) => basis === 'downloaded' && old.response.status === 200,
+  );
+  return answers
+    .map((answer) => answer.stored)
+    .filter((old) => isSameVariant(old, stored))
+    .toReversed();
+}
+
+/** Both lengths, where they measure the same thing. */
+function lengths(a: Exchange, b: Exchange): [number, number] | undefined {
+  const sameCoding = header(a, 'content-encoding') === header(b, 'content-encoding');
+  const [first, second] = sameCoding ? [contentLength(a), contentLength(b)] : [];
+  if (first !== undefined && second !== undefined) return [first, second];
+  return a.contentSize && b.contentSize ? [a.contentSize, b.contentSize] : undefined;
+}
+
+function isSameLength(a: Exchange, b: Exchange): boolean {
+  const pair = lengths(a, b);
+  return pair !== undefined && pair[0] === pair[1];
+}
+
+function both(name: string, before: Exchange, now: Exchange): string[] {
+  const lower = name.toLowerCase();
+  return header(now, lower) === undefined
+    ? []
+    : [`Earlier ${name}: ${header(before, lower)}`, `Now ${name}: ${header(now, lower)}`];
+}
+
+/** Versions, and key=value pairs in comments. A bare comment is usually the name of a CDN node. */
+function identity(server: string): { versions: string; pairs: string } {
+  const { parts, products } = parseServer(server);
+  const pairs = parts.flatMap((part) => (part.kind === 'comment' ? part.pairs : []));
+  const versioned = [
+    ...products.map(({ version }) => version ?? ''),
+    ...pairs.filter(({ key }) => /version/i.test(key)).map(({ value }) => value),
+  ];
+  return { versions: versioned.join(' '), pairs: pairs.map(({ value }) => value).join(' ') };
+}
+
+export const changingValidators: FindingRule[] = [
+  {
+    id: 'etag-differs-between-servers',
+    title: 'ETag differs between servers',
+    severity: 'warning',
+    spec: rfc(9110, '8.8.3.1'),
+    when: 'A file of unchanged size gets another ETag, and its inode differs, its time goes backwards, or its time was already past when the first was sent.',
+    fix: 'Make the ETag from a hash of the content, or keep file times equal on every server when deploying.',
+    supersedes: ['last-modified-backwards', 'etag-has-inode', 'etag-always-new'],
+    detect(subject) {
+      const { stored } = subject;
+      for (const before of earlierDownloads(subject)) {
+        if (header(before, 'etag') === header(stored, 'etag') || !isSameLength(before, stored)) continue;
+        const [was, is] = [decodeEtag(before), decodeEtag(stored)];
+        if (is?.format.madeFrom === 'content' || !header(before, 'etag') || !header(stored, 'etag')) continue;
+        const modified = is?.modified ?? time(stored, 'last-modified');
+        const moved = modified !== (was?.modified ?? time(before, 'last-modified'));
+        // A real edit would be later than the response that did not have it.
+        const edited =
+          !(modified < before.responseTime - 60_000) ||
+          (header(before, 'age') !== undefined && modified > time(before, 'last-modified'));
+        const part =
+          was?.inode !== is?.inode && !(moved && edited)
+            ? 'inode'
+            : moved && !edited
+              ? 'modification time (mtime)'
+              : undefined;
+        if (!part) continue;
+        return {
+          message: `The same ${wholeSize(stored).replace('all ', '')} file came with another ETag, because the tag is made from its ${part}, which differs between servers; users download it again whenever another server answers.`,
+          evidence: [...both('ETag', before, stored), ...both('Last-Modified', before, stored)],
+        };
+      }
+      return undefined;
+    },
+    example: [
+      ['/a.png', CHECKED, 'ETag: "1a2b-4e20-5f3417a6a8000"'],
+      ['/a.png', CHECKED, 'ETag: "9c8d-4e20-5f3417a6a8000"'],
+    ],
+    nearMiss: [
+      ['/a.png', CHECKED, 'ETag: "6ae72a40-4e20"'],
+      ['/a.png', CHECKED, 'ETag: "6b0eb75e-4e20"'],
+    ],
+  },
+  {
+    id: 'etag-always-new',
+    title: 'ETag changes while the content does not',
+    severity: 'warning',
+    spec: rfc(9110, '8.8.3.1'),
+    when: 'The ETag changes although size and Last-Modified stay the same, or a static file of one size has a new one three times running.',
+    fix: 'Make the ETag from the content alone, without the time, a request id or the server’s name.',
+    detect(subject) {
+      const { stored } = subject;
+      const [before, first] = earlierDownloads(subject);
+      const renamed = (old: Exchange | undefined, now: Exchange): boolean =>
+        !!old &&
+        !!header(old, 'etag') &&
+        !!header(now, 'etag') &&
+        isSameLength(old, now) &&
+        header(old, 'content-encoding') === header(now, 'content-encoding') &&
+        header(old, 'etag') !== header(now, 'etag');
+      if (!before || !renamed(before, stored) || !subject.browser.storable) return undefined;
+      return (
+        (time(before, 'last-modified') === time(stored, 'last-modified') ||
+          (subject.isStaticFile && renamed(first, before))) && {
+          message: `The ETag is new although nothing else shows a change, so no check can end in a 304 and users download ${wholeSize(stored)} again.`,
+          evidence: both('ETag', before, stored),
+        }
+      );
+    },
+    example: [
+      [CHECKED, 'ETag: "a"', modifiedOn('Sun, 01')],
+      [CHECKED, 'ETag: "b"', modifiedOn('Sun, 01')],
+    ],
+    nearMiss: [
+      [CHECKED, 'ETag: "a"', 'Content-Length: 10'],
+      [CHECKED, 'ETag: "b"', 'Content-Length: 12'],
+    ],
+  },
+  {
+    id: 'last-modified-always-now',
+    title: 'Last-Modified is always now',
+    severity: 'warning',
+    spec: rfc(9110, '8.8.2.1'),
+    when: 'Last-Modified equals Date on two answers running. Only information where an ETag does the work.',
+    fix: 'Send the time at which the content really changed, or an ETag in its place.',
+    detect(subject) {
+      const { stored } = subject;
+      const [before] = earlierDownloads(subject);
+      const isNow = (exchange: Exchange): boolean =>
+        Math.abs(time(exchange, 'last-modified') - time(exchange, 'date')) <= 1000;
+      if (!before || !subject.browser.storable || !isNow(stored) || !isNow(before)) return undefined;
+      return (
+        time(stored, 'last-modified') > time(before, 'last-modified') && {
+          severity: subject.headers.has('etag') ? 'info' : 'warning',
+          message: `Last-Modified is always the time of the request, so If-Modified-Since never gives a 304 and users download ${wholeSize(stored)} each time.`,
+          evidence: [...both('Last-Modified', before, stored), ...subject.lines('date')],
+        }
+      );
+    },
+    example: [
+      [CHECKED, 'Last-Modified: Tue, 01 Dec 2026 12:00:00 GMT'],
+      [CHECKED, 'Last-Modified: Tue, 01 Dec 2026 12:01:00 GMT'],
+    ],
+    nearMiss: [
+      [CHECKED, modifiedOn('Sun, 01')],
+      [CHECKED, 'Last-Modified: Tue, 01 Dec 2026 12:01:00 GMT'],
+    ],
+  },
+  {
+    id: 'last-modified-backwards',
+    title: 'Last-Modified moves backwards',
+    severity: 'warning',
+    spec: rfc(9110, '8.8.2'),
+    when: 'Last-Modified is earlier than on the answer before.',
+    fix: 'Keep file times equal on every server, and give files a new time on a rollback.',
+    detect(subject) {
+      const [before] = earlierDownloads(subject);
+      const gap = before ? (time(before, 'last-modified') - time(subject.stored, 'last-modified')) / 1000 : 0;
+      return (
+        before !== undefined &&
+        gap > 1 && {
+          message: `Last-Modified went backwards by ${formatDuration(gap)}, so servers disagree or content was rolled back, and users can get a 304 for a version that they do not have.`,
+          evidence: both('Last-Modified', before, subject.stored),
+        }
+      );
+    },
+    example: [
+      [CHECKED, modifiedOn('Mon, 02')],
+      [CHECKED, modifiedOn('Sun, 01')],
+    ],
+    nearMiss: [
+      [CHECKED, modifiedOn('Sun, 01')],
+      [CHECKED, modifiedOn('Mon, 02')],
+    ],
+  },
+  {
+    id: 'strong-etag-reused',
+    title: 'One strong ETag for different content',
+    severity: 'error',
+    spec: rfc(9110, '8.8.1'),
+    when: 'Two answers of different length share a strong ETag. A warning when they differ only in their content coding.',
+    fix: 'Change the ETag whenever the bytes change, or mark it weak with W/.',
+    supersedes: ['condition-ignored'],
+    detect({ observation, stored, status }) {
+      const etag = header(stored, 'etag');
+      if (observation.source !== 'network' || status !== 200 || !etag?.startsWith('"')) return undefined;
+      for (const { stored: before, basis } of observation.earlier) {
+        if (basis !== 'downloaded' || before.response.status !== 200 || header(before, 'etag') !== etag)
+          continue;
+        const [was, is] = lengths(before, stored) ?? [];
+        const codings = [before, stored].map(
+          (exchange) => header(exchange, 'content-encoding') ?? 'no coding',
+        );
+        if (codings[0] !== codings[1]) {
+          const message = `The strong ETag ${clip(etag)} stands for both ${clip(codings.join(' and '))}, so a resumed download can join bytes of the two.`;
+          return {
+            severity: 'warning',
+            message,
+            evidence: [`ETag: ${etag}`, ...both('Content-Encoding', before, stored)],
+          };
+        }
+        if (was === is) continue;
+        return {
+          message: `The strong ETag ${clip(etag)} stood for ${was} bytes and now for ${is}, so users with the old content get a 304 and keep it.`,
+          evidence: [`ETag: ${etag}`, `Earlier: ${was} bytes`, `Now: ${is} bytes`],
+        };
+      }
+      return undefined;
+    },
+    example: [
+      [CHECKED, 'ETag: "a"', 'Content-Length: 10'],
+      [CHECKED, 'ETag: "a"', 'Content-Length: 12'],
+    ],
+    nearMiss: [
+      [CHECKED, 'ETag: W/"a"', 'Content-Length: 10'],
+      [CHECKED, 'ETag: W/"a"', 'Content-Length: 12'],
+    ],
+  },
+  {
+    id: 'server-changed',
+    title: 'Server changes between answers',
+    severity: 'warning',
+    spec: rfc(9110, '10.2.4'),
+    when: 'One URL is answered by another version of the same server. For another instance, only information.',
+    fix: 'If no deploy is under way, bring every server to the same release, and check that they give the same validators.',
+    anyResponse: true,
+    detect({ observation: { source, exchange, earlier } }) {
+      const before = source === 'cache' ? undefined : earlier.at(-1)?.exchange;
+      const [was, is] = [before && header(before, 'server'), header(exchange, 'server')];
+      if (!before || !was || !is || was === is || was.split(/[/ ]/, 1)[0] !== is.split(/[/ ]/, 1)[0])
+        return undefined;
+      const [old, current] = [identity(was), identity(is)];
+      const upgraded = old.versions !== current.versions;
+      return (
+        (upgraded || old.pairs !== current.pairs) && {
+          severity: upgraded ? 'warning' : 'info',
+          message: `Server changed from ${clip(was)} to ${clip(is)}, so users reach different ${upgraded ? 'versions' : 'instances'}, whose content and validators may differ.`,
+          evidence: both('Server', before, exchange),
+        }
+      );
+    },
+    example: [
+      [CHECKED, 'Server: shop/1.4.2'],
+      [CHECKED, 'Server: shop/1.5.0'],
+    ],
+    nearMiss: [
+      [CHECKED, 'Server: ECS (ams/1A2B)'],
+      [CHECKED, 'Server: ECS (fra/3C4D)'],
+    ],
+  },
+];

@@ -1,0 +1,186 @@
+import { fieldValue, firstValue, hasField, isConditional } from '../../http/headers.ts';
+import { rfc } from '../../http/specs.ts';
+import { parseEntityTag } from '../../fields/etag.ts';
+import { evaluatePreconditions } from '../../freshness/preconditions.ts';
+import { forecastReason } from '../../validation/describe.ts';
+import { codingSuffix, decodeEtag } from '../../validation/etag-decoding.ts';
+import { predictStatus } from '../../validation/origins.ts';
+import type { Refusal } from '../../validation/origins.ts';
+import type { Detail, FindingRule } from '../rule.ts';
+import type { Subject } from '../subject.ts';
+import { clip, list, wholeSize } from '../wording.ts';
+
+const CHECKED = 'Cache-Control: no-cache';
+
+const STRIP_SUFFIX = `Strip the suffix from If-None-Match on the way in (Apache: RequestHeader edit "If-None-Match" '^"((.*)-(gzip|br))"$' '"$1", "$2"'), set DeflateAlterETag NoChange, or serve precompressed files.`;
+
+const FIXES: Record<Refusal, string> = {
+  'coding-suffix': STRIP_SUFFIX,
+  'date-not-exact':
+    'Have the client send Last-Modified back unchanged, or set “if_modified_since before;” in nginx.',
+  'both-must-match': 'Have the client send Last-Modified back unchanged, or send If-None-Match alone.',
+  'request-no-cache':
+    'Do not set If-None-Match by hand: fetch then adds no-cache. Use the cache mode “no-cache” instead.',
+  'exact-tag': 'Use weak comparison for If-None-Match in the application: disregard W/ on both sides.',
+};
+
+/** Where no server's model explains it, the tag itself may. */
+function causeOf({ stored, headers }: Subject): Pick<Detail, 'fix'> & { cause?: string } {
+  const { origin, refusal } = predictStatus(stored, stored.request.headers);
+  if (refusal && refusal !== 'coding-suffix')
+    return { cause: forecastReason({ reason: refusal, origin }), fix: FIXES[refusal] };
+  if (!hasField(stored.request.headers, 'if-none-match')) return {};
+  const tag = parseEntityTag(headers.get('etag') ?? '');
+  const suffix = codingSuffix(tag.opaque);
+  if (suffix) {
+    return {
+      cause: `${origin === 'apache' ? 'Apache' : 'the server'} adds ${suffix} to the ETag when it compresses, but compares with the tag without it`,
+      fix: STRIP_SUFFIX,
+    };
+  }
+  if (!tag.weak || !headers.has('content-encoding')) return {};
+  return {
+    cause:
+      'a proxy probably made the ETag weak (W/) when it compressed, and the application compares the strings exactly',
+    fix: FIXES['exact-tag'],
+  };
+}
+
+const REQUIRED_IN_304 = ['Cache-Control', 'ETag', 'Expires', 'Content-Location', 'Vary', 'Date'];
+
+export const conditions: FindingRule[] = [
+  {
+    id: 'condition-ignored',
+    title: '200 where a 304 was due',
+    severity: 'warning',
+    spec: rfc(9110, '13.2.2'),
+    when: 'The request’s conditions match the response’s validators, and the content is sent all the same.',
+    fix: 'Have the server compare If-None-Match and If-Modified-Since with the response’s validators, and answer 304.',
+    supersedes: ['etag-coding-suffix'],
+    detect(subject) {
+      const { source, exchange } = subject.observation;
+      const { request, response } = exchange;
+      if (source !== 'network' || subject.status !== 200 || !isConditional(request.headers)) return undefined;
+      if (evaluatePreconditions(response, 'GET', request.headers) !== 304) return undefined;
+      const { cause, fix } = causeOf(subject);
+      const sent = request.headers.filter(({ name }) => /^if-/i.test(name));
+      return {
+        message: `The ${list(sent.slice(0, 2).map(({ name }) => name))} sent should have given a 304, but the server answered 200 with ${wholeSize(exchange)}${cause ? `, because ${cause}` : ''}.`,
+        evidence: [
+          ...sent.map(({ name, value }) => `Request ${name}: ${value}`),
+          ...subject.lines('etag', 'last-modified', 'server'),
+        ],
+        ...(fix && { fix }),
+      };
+    },
+    example: [['> If-None-Match: "a"', CHECKED, 'ETag: "a"']],
+    nearMiss: [['> If-None-Match: "a"', CHECKED, 'ETag: "b"']],
+  },
+  {
+    id: 'etag-coding-suffix',
+    title: 'ETag that Apache may not match',
+    severity: 'info',
+    spec: rfc(9110, '8.8.3.3'),
+    when: 'Apache added -gzip or -br to the ETag, and no answer to a conditional request has been seen yet.',
+    fix: STRIP_SUFFIX,
+    detect(subject) {
+      const { source, earlier } = subject.observation;
+      const etag = subject.headers.get('etag');
+      if (!etag || !subject.browser.storable || !codingSuffix(parseEntityTag(etag).opaque)) return undefined;
+      if (source === 'revalidated' || earlier.some((answer) => answer.source === 'revalidated'))
+        return undefined;
+      return (
+        predictStatus(subject.stored, [{ name: 'If-None-Match', value: etag }]).refusal ===
+          'coding-suffix' && {
+          message: `By default Apache does not match the suffixed ETag ${clip(etag)} when it comes back, so each check would download ${wholeSize(subject.stored)}.`,
+          evidence: subject.lines('etag', 'server'),
+        }
+      );
+    },
+    example: [[CHECKED, 'Server: Apache', 'ETag: "22bd-65f3417a6a800-gzip"']],
+    nearMiss: [
+      [CHECKED, 'Server: Apache', 'ETag: "22bd-65f3417a6a800-gzip"'],
+      [304, '> If-None-Match: "22bd-65f3417a6a800-gzip"'],
+    ],
+  },
+  {
+    id: 'etag-has-inode',
+    title: 'ETag holds an inode',
+    severity: 'info',
+    spec: rfc(9110, '8.8.3.1'),
+    when: 'The ETag has Apache’s inode form.',
+    fix: 'Set “FileETag MTime Size”, or use a hash of the content.',
+    detect(subject) {
+      const inode = subject.headers.get('etag')?.includes('-')
+        ? decodeEtag(subject.stored)?.inode
+        : undefined;
+      return (
+        inode !== undefined && {
+          message: `The ETag holds the file’s inode (${inode}), so with more than one server users get a 200 whenever another one answers.`,
+          evidence: subject.lines('etag'),
+        }
+      );
+    },
+    example: [[CHECKED, 'ETag: "1a2b3c-22bd-5f3417a6a8000"']],
+    nearMiss: [[CHECKED, 'ETag: "22bd-5f3417a6a8000"']],
+  },
+  {
+    id: 'not-modified-drops-headers',
+    title: '304 drops required headers',
+    severity: 'warning',
+    spec: rfc(9110, '15.4.5'),
+    when: 'A 304 lacks the Cache-Control or ETag of its 200. For Expires, Vary, Content-Location or Date alone, only information.',
+    fix: 'Send the same Cache-Control, ETag, Expires and Vary on a 304 as on the 200.',
+    detect({ observation: { source, exchange, previous } }) {
+      if (source !== 'revalidated' || previous?.basis !== 'downloaded' || exchange.response.headersWithheld)
+        return undefined;
+      const had = (name: string): string | undefined =>
+        fieldValue(previous.stored.response.headers, name.toLowerCase());
+      // A server that compresses has no body to compress on a 304, and adds no Vary for it.
+      const matters = (name: string): boolean =>
+        had(name) !== undefined && had(name)?.toLowerCase() !== 'accept-encoding';
+      const dropped = REQUIRED_IN_304.filter(
+        (name) => matters(name) && !hasField(exchange.response.headers, name.toLowerCase()),
+      );
+      return (
+        dropped.length > 0 && {
+          severity: dropped.includes('Cache-Control') || dropped.includes('ETag') ? 'warning' : 'info',
+          message: `The 304 lacks the ${list(dropped)} that the 200 had, so users with a stored copy keep the old values and never learn of a change to them.`,
+          evidence: dropped.map((name) => `Only on the 200: ${name}: ${had(name)}`),
+        }
+      );
+    },
+    example: [
+      [CHECKED, 'ETag: "a"'],
+      [304, '> If-None-Match: "a"', 'ETag: "a"'],
+    ],
+    nearMiss: [
+      [CHECKED, 'ETag: "a"'],
+      [304, '> If-None-Match: "a"', CHECKED, 'ETag: "a"'],
+    ],
+  },
+  {
+    id: 'not-modified-unasked',
+    title: '304 to an unconditional request',
+    severity: 'warning',
+    spec: rfc(9110, '15.4.5'),
+    when: 'A 304 answers a request whose headers are all known and include no condition.',
+    fix: 'Answer 304 only to If-None-Match or If-Modified-Since, and never store a 304 in a proxy.',
+    anyResponse: true,
+    detect({ observation: { source, exchange } }) {
+      const { headers, headersWithheld } = exchange.request;
+      const complete = !headersWithheld && firstValue(headers, 'accept-encoding') !== undefined;
+      return (
+        source === 'revalidated' &&
+        complete &&
+        !isConditional(headers) && {
+          message:
+            'The request had no condition, so the browser has no copy for this 304 to refer to and the page gets an empty response.',
+          evidence: ['No If-None-Match or If-Modified-Since in the request'],
+        }
+      );
+    },
+    example: [[304, '> Accept-Encoding: gzip']],
+    nearMiss: [[304, '> Accept-Encoding: gzip', '> If-None-Match: "a"']],
+  },
+];

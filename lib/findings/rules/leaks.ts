@@ -1,0 +1,137 @@
+import { fieldLines, fieldValue, hasField } from '../../http/headers.ts';
+import { rfc } from '../../http/specs.ts';
+import { findDirective } from '../../fields/cache-control.ts';
+import { INERT_FIELDS, PURGE_TAG_FIELDS, TARGETED_FIELDS } from '../../fields/vendor-fields.ts';
+import { repairCacheControl } from '../repair.ts';
+import { cacheControlHeader } from '../rule.ts';
+import type { FindingRule } from '../rule.ts';
+import type { Subject } from '../subject.ts';
+import { clip, forTime, list } from '../wording.ts';
+
+/** CDNs and load balancers add these after their cache, for each client. */
+const EDGE_COOKIE =
+  /^(?:__cf|_cf|cf_|AWSALB|AWSELB|GCLB|incap_|visid_incap|nlbi_|ak_bmsc|bm_|_abck|BIGipServer|ARRAffinity)/;
+const SESSION_COOKIE = /sess|auth|token|login|logged|jwt|remember|(?:^|[._-])sid$/i;
+const ANALYTICS_COOKIE = /^(?:_|ai_|amp_|optimizely|csrf|xsrf)(?!.*_session$)/i;
+
+const cookieName = (pair: string): string => pair.split('=', 1)[0]?.trim() ?? '';
+const isSession = (name: string): boolean =>
+  SESSION_COOKIE.test(name) && (!ANALYTICS_COOKIE.test(name) || name.startsWith('__'));
+
+const isShared = ({ shared, vary }: Subject): boolean => shared.lifetime > 0 && !vary.any;
+
+const asPrivate = ({ cacheControl }: Subject): string =>
+  `private, ${repairCacheControl(cacheControl, ['public', 'private', 's-maxage', 'proxy-revalidate'])}`;
+
+/** CDN-Cache-Control is meant to be passed on. */
+function isInternalControl(name: string): boolean {
+  if (name === 'cdn-cache-control' || INERT_FIELDS.has(name)) return false;
+  return TARGETED_FIELDS.has(name) || name === 'x-accel-expires' || name.endsWith('-cache-control');
+}
+
+export const leaks: FindingRule[] = [
+  {
+    id: 'set-cookie-in-shared-cache',
+    title: 'Set-Cookie on a shared response',
+    severity: 'error',
+    spec: rfc(9111, '7.3'),
+    when: 'A response that shared caches may reuse sets a cookie. A warning unless the cookie looks like a session, and only information when the lifetime is merely guessed.',
+    fix: 'Keep cookies off public responses, or mark the response private.',
+    detect(subject) {
+      if (!subject.headers.has('set-cookie') || !isShared(subject)) return undefined;
+      const exempt = ['no-cache', 'private'].some((name) =>
+        /set-cookie/i.test(findDirective(subject.cacheControl, name)?.argument ?? ''),
+      );
+      const all = fieldLines(subject.stored.response.headers, 'set-cookie').map(cookieName);
+      const names = [...new Set(all)].filter((name) => !EDGE_COOKIE.test(name));
+      if (exempt || names.length === 0) return undefined;
+      const session = names.some(isSession);
+      const guessed = subject.shared.lifetimeSource === 'heuristic';
+      return {
+        severity: guessed ? (session ? 'warning' : 'info') : session ? 'error' : 'warning',
+        message: `Set-Cookie does not stop shared caching, so a CDN or proxy may replay the cookie ${clip(list(names))} to other visitors ${forTime(subject.shared.lifetime)}${session ? ', logging them in as this one' : ''}.`,
+        evidence: subject.lines('set-cookie', 'cache-control', 'expires'),
+        header: subject.isStaticFile ? { name: 'Set-Cookie' } : cacheControlHeader(asPrivate(subject)),
+      };
+    },
+    example: [['Cache-Control: public, max-age=600', 'Set-Cookie: session=1']],
+    nearMiss: [['Cache-Control: private, max-age=600', 'Set-Cookie: session=1']],
+  },
+  {
+    id: 'credentialed-response-shared',
+    title: 'Signed-in response may be shared',
+    severity: 'warning',
+    spec: rfc(9111, '3.5'),
+    when: 'A page or API response to Authorization or a session cookie states a lifetime for shared caches, and does not vary on it.',
+    fix: 'Mark it private if it depends on who asks.',
+    detect(subject) {
+      if (
+        !subject.isSuccess ||
+        (subject.kind !== 'document' && subject.kind !== 'fetch') ||
+        !subject.headers.has('cache-control')
+      )
+        return undefined;
+      const { headers } = subject.stored.request;
+      const cookie = fieldValue(headers, 'cookie')?.split(';').map(cookieName).find(isSession);
+      const credential = hasField(headers, 'authorization') ? 'Authorization' : cookie && 'Cookie';
+      if (!credential || subject.vary.names.includes(credential.toLowerCase()) || !isShared(subject))
+        return undefined;
+      return (
+        subject.shared.lifetimeSource !== 'heuristic' && {
+          message: `The request carried ${credential === 'Cookie' ? `the cookie ${clip(cookie ?? '')}` : credential}, yet shared caches may give this response to anyone ${forTime(subject.shared.lifetime)}.`,
+          evidence: [`The request has ${credential}`, ...subject.lines('cache-control', 'vary')],
+          header: cacheControlHeader(asPrivate(subject)),
+        }
+      );
+    },
+    example: [['/me.json', '> Authorization: Bearer x', 'Cache-Control: public, max-age=600']],
+    nearMiss: [['/me.json', '> Authorization: Bearer x', 'Cache-Control: max-age=600']],
+  },
+  {
+    id: 'internal-header-exposed',
+    title: 'Internal cache header reaches the client',
+    severity: 'warning',
+    spec: rfc(9213, '2'),
+    when: 'A header that a CDN or proxy should have consumed arrives. Only information for purge tags, and on localhost, where there is no CDN.',
+    fix: 'Check that the cache it is meant for is in the path, and remove the header at the edge.',
+    anyResponse: true,
+    detect(subject) {
+      let exposed: string | undefined;
+      for (const name of subject.headers.keys()) {
+        if (isInternalControl(name) || (!exposed && PURGE_TAG_FIELDS.has(name) && name !== 'cache-tag'))
+          exposed = name;
+      }
+      if (!exposed) return undefined;
+      // Middleware for "never cache this" sends Surrogate-Control: no-store along with the rest.
+      const harmless = !isInternalControl(exposed) || subject.headers.get(exposed) === 'no-store';
+      return {
+        severity: harmless || /^(?:localhost|127\.|\[::1\])/.test(subject.url.host) ? 'info' : 'warning',
+        message: `${clip(exposed)} is meant for a cache of your own, which would remove it; that it reaches users shows your set-up to them and suggests that nothing acted on it.`,
+        evidence: subject.lines(exposed),
+      };
+    },
+    example: [['Cache-Control: no-cache', 'Surrogate-Control: max-age=3600']],
+    nearMiss: [['Cache-Control: no-cache', 'CDN-Cache-Control: max-age=3600']],
+  },
+  {
+    id: 'server-version-exposed',
+    title: 'Exact server version',
+    severity: 'info',
+    spec: rfc(9110, '10.2.4'),
+    when: 'Server has a full version number.',
+    fix: 'Send the product’s name alone (nginx: “server_tokens off;”, Apache: “ServerTokens Prod”).',
+    anyResponse: true,
+    detect(subject) {
+      const server = subject.headers.get('server');
+      return (
+        server !== undefined &&
+        /\/\d+\.\d+\.\d/.test(server.slice(0, 500)) && {
+          message: `Server tells everyone the exact version, ${clip(server)}, which helps to pick known flaws.`,
+          evidence: subject.lines('server'),
+        }
+      );
+    },
+    example: [['Cache-Control: no-store', 'Server: nginx/1.22.1']],
+    nearMiss: [['Cache-Control: no-store', 'Server: nginx']],
+  },
+];

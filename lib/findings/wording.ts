@@ -1,0 +1,53 @@
+import { formatDuration } from '../http/durations.ts';
+import type { Exchange } from '../http/exchange.ts';
+import { downloadSize, formatBytes } from '../http/sizes.ts';
+import { assess, cacheModel } from '../freshness/predict.ts';
+import type { BrowserId, Freshness } from '../freshness/types.ts';
+
+export const BROWSERS: readonly BrowserId[] = ['chrome', 'firefox', 'safari'];
+
+/** Traffic can hold values of any length. */
+export function clip(text: string, longest: number = 120): string {
+  return text.length > longest ? `${text.slice(0, longest - 1)}…` : text;
+}
+
+export function list(items: readonly string[]): string {
+  return items.length < 2 ? items.join('') : `${items.slice(0, -1).join(', ')} and ${items.at(-1)}`;
+}
+
+/** "for 5 min", or "for ever". */
+export function forTime(seconds: number): string {
+  return seconds === Infinity ? 'for ever' : `for ${formatDuration(seconds)}`;
+}
+
+/** "all 20 kB", or "it all" when the size is not known. */
+export function wholeSize(exchange: Exchange): string {
+  const size = downloadSize(exchange);
+  return size ? `all ${formatBytes(size)}` : 'it all';
+}
+
+/** A verb in the plural and the singular, and the rest of the clause. */
+function treatment({ storable, lifetime, lifetimeSource }: Freshness): [string, string, string] {
+  if (!storable) return ['do', 'does', 'not store it'];
+  if (lifetime === 0) return ['ask', 'asks', 'the server every time'];
+  return [
+    'reuse',
+    'reuses',
+    `it ${lifetimeSource === 'heuristic' ? `for a guessed ${formatDuration(lifetime)}` : forTime(lifetime)}`,
+  ];
+}
+
+/** "Chrome and Safari reuse it for 1 h, and Firefox asks the server every time". */
+export function browserTreatments(stored: Exchange): string {
+  const groups = new Map<string, { names: string[]; words: string[] }>();
+  for (const browser of BROWSERS) {
+    const words = treatment(assess(stored, browser));
+    const group = groups.get(words.join()) ?? { names: [], words };
+    group.names.push(cacheModel(browser).label);
+    groups.set(words.join(), group);
+  }
+  const clauses = [...groups.values()].map(
+    ({ names, words }) => `${list(names)} ${words[names.length > 1 ? 0 : 1]} ${words[2]}`,
+  );
+  return clauses.join(', while ');
+}

@@ -1,0 +1,40 @@
+import { scanList } from '../directives.ts';
+import type { FoundDirective } from '../directives.ts';
+import type { Departure } from '../model.ts';
+
+// What Safari has in common with Chrome's memory cache, which descends from WebKit.
+
+const upToSeparator = (text: string): string => text.split(/[()<>@,;:\\"/[\]?={}\s]/, 1)[0] ?? '';
+
+export function scanToSeparators(value: string, found: FoundDirective): void {
+  scanList(value, (name, rest) => {
+    const argument = rest?.trimStart();
+    found(upToSeparator(name), argument?.startsWith('"') ? argument : argument && upToSeparator(argument));
+  });
+}
+
+function readNumber(text: string): number | undefined {
+  return /^[+-]?\d+(?:\.\d*)?(?:e\d+)?$/i.test(text) ? Math.max(0, Number(text)) : undefined;
+}
+
+export const webkitDepartures: Departure[] = [
+  {
+    id: 'any-number',
+    text: 'accepts a quoted, signed or fractional number, and ignores one that it cannot read',
+    rules: {
+      seconds: (argument = '') => readNumber(argument.replaceAll('"', '')),
+      readAge: readNumber,
+      joinsAge: true,
+    },
+  },
+  {
+    id: 'no-response-delay',
+    text: 'does not count the time in transit as age',
+    rules: { countsResponseDelay: false },
+  },
+  {
+    id: 'stale-despite-must-revalidate',
+    text: 'lets stale-while-revalidate and max-stale outrank must-revalidate',
+    rules: { forbidsStale: () => false },
+  },
+];

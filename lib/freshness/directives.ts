@@ -1,0 +1,117 @@
+import { closingQuote } from '../http/syntax.ts';
+
+/** Cache-Control as one cache understands it. */
+export interface Directives {
+  noStore: boolean;
+  noCache: boolean;
+  private: boolean;
+  public: boolean;
+  mustRevalidate: boolean;
+  proxyRevalidate: boolean;
+  mustUnderstand: boolean;
+  immutable: boolean;
+  onlyIfCached: boolean;
+  maxAge: number | undefined;
+  sMaxAge: number | undefined;
+  staleWhileRevalidate: number | undefined;
+  staleIfError: number | undefined;
+  maxStale: number | undefined;
+  minFresh: number | undefined;
+}
+
+/** Takes a lower-case name, and the argument as sent, quotes included. */
+export type FoundDirective = (name: string, argument: string | undefined) => void;
+
+/** Caches differ most where the text is broken, so each part of reading it can be replaced. */
+export interface DirectiveRules {
+  scan(value: string, found: FoundDirective): void;
+  /** Undefined makes the cache overlook the directive. */
+  seconds(argument: string | undefined): number | undefined;
+  repeated: 'first' | 'last';
+  /** Whether a flag counts although it has an argument, as in `no-cache="Set-Cookie"`. */
+  flagWithArgument(name: string, argument: string): boolean;
+}
+
+/** Splits at commas outside quotes, and each member at its first equals sign. */
+export function scanList(value: string, found: FoundDirective): void {
+  const hasQuotes = value.includes('"');
+  for (let start = 0; start < value.length;) {
+    let end = start;
+    let equals = -1;
+    for (; end < value.length; end++) {
+      const code = value.charCodeAt(end);
+      if (code === 0x2c) break;
+      if (code === 0x3d && equals < 0) equals = end;
+      else if (hasQuotes && code === 0x22) {
+        const close = closingQuote(value, end);
+        end = close < 0 ? value.length - 1 : close;
+      }
+    }
+    if (equals < 0) found(value.slice(start, end).trim().toLowerCase(), undefined);
+    else found(value.slice(start, equals).trimStart().toLowerCase(), value.slice(equals + 1, end).trimEnd());
+    start = end + 1;
+  }
+}
+
+function noDirectives(): Directives {
+  return {
+    noStore: false,
+    noCache: false,
+    private: false,
+    public: false,
+    mustRevalidate: false,
+    proxyRevalidate: false,
+    mustUnderstand: false,
+    immutable: false,
+    onlyIfCached: false,
+    maxAge: undefined,
+    sMaxAge: undefined,
+    staleWhileRevalidate: undefined,
+    staleIfError: undefined,
+    maxStale: undefined,
+    minFresh: undefined,
+  };
+}
+
+export const NO_DIRECTIVES: Readonly<Directives> = noDirectives();
+
+function nextSeconds(
+  rules: DirectiveRules,
+  held: number | undefined,
+  argument: string | undefined,
+): number | undefined {
+  return held === undefined || rules.repeated === 'last' ? rules.seconds(argument) : held;
+}
+
+export function readDirectives(value: string | undefined, rules: DirectiveRules): Readonly<Directives> {
+  if (value === undefined) return NO_DIRECTIVES;
+  const read = noDirectives();
+  rules.scan(value, (name, argument) => {
+    switch (name) {
+      case 'max-age':
+        return void (read.maxAge = nextSeconds(rules, read.maxAge, argument));
+      case 's-maxage':
+        return void (read.sMaxAge = nextSeconds(rules, read.sMaxAge, argument));
+      case 'stale-while-revalidate':
+        return void (read.staleWhileRevalidate = nextSeconds(rules, read.staleWhileRevalidate, argument));
+      case 'stale-if-error':
+        return void (read.staleIfError = nextSeconds(rules, read.staleIfError, argument));
+      case 'min-fresh':
+        return void (read.minFresh = nextSeconds(rules, read.minFresh, argument));
+      case 'max-stale':
+        return void (read.maxStale =
+          argument === undefined ? Infinity : nextSeconds(rules, read.maxStale, argument));
+    }
+    if (argument !== undefined && !rules.flagWithArgument(name, argument)) return;
+    if (name === 'public') read.public = true;
+    else if (name === 'private') read.private = true;
+    else if (name === 'no-cache') read.noCache = true;
+    else if (name === 'no-store') read.noStore = true;
+    else if (name === 'immutable') read.immutable = true;
+    else if (name === 'must-revalidate') read.mustRevalidate = true;
+    else if (name === 'proxy-revalidate') read.proxyRevalidate = true;
+    else if (name === 'must-understand') read.mustUnderstand = true;
+    else if (name === 'only-if-cached') read.onlyIfCached = true;
+  });
+  return read;
+}

@@ -1,0 +1,75 @@
+import type { Exchange, Field } from '../http/exchange.ts';
+import { withoutFields } from '../http/headers.ts';
+import type { CacheId } from './caches/index.ts';
+import { describeStep } from './describe.ts';
+import type { StepText } from './describe.ts';
+import { predictWith } from './engine.ts';
+import type { Departure } from './model.ts';
+import { cacheModel, cacheRules, predict } from './predict.ts';
+import { plainRequestHeaders } from './reading.ts';
+import { isReloadTarget } from './reuse.ts';
+import { compile, departureStep } from './rfc.ts';
+import type { NextRequest, Prediction } from './types.ts';
+
+/** What a user would notice of a prediction. */
+function effect({ outcome, freshness }: Prediction): string {
+  return `${outcome} ${Math.round(freshness.lifetime)}`;
+}
+
+/** The departures without which the outcome or the lifetime would be another. Found by leaving each out in turn. */
+export function decidingDepartures(stored: Exchange, next: NextRequest, cache: CacheId): Departure[] {
+  const { shared, departures } = cacheModel(cache);
+  const effectWith = (chosen: readonly Departure[]): string =>
+    effect(predictWith(stored, next, compile({ shared, departures: chosen })));
+  const actual = effectWith(departures);
+  const needed = departures.filter(
+    (departure) => effectWith(departures.filter((other) => other !== departure)) !== actual,
+  );
+  if (needed.length > 0 || effectWith([]) === actual) return needed;
+  // Several would each have been enough.
+  return departures.filter((departure) => effectWith([departure]) === actual);
+}
+
+/** The headers of the request that leaves the cache; undefined when none does. */
+export function nextRequestHeaders(stored: Exchange, next: NextRequest, cache: CacheId): Field[] | undefined {
+  const { outcome, conditions } = predict(stored, next, cache);
+  if (outcome === 'hit') return undefined;
+  const rules = cacheRules(cache);
+  const added: Field[] = [];
+  if (next.action === 'hard-reload' && rules.requestDirectives.includes('no-cache')) {
+    added.push({ name: 'Cache-Control', value: 'no-cache' }, { name: 'Pragma', value: 'no-cache' });
+  } else if (
+    next.action === 'reload' &&
+    rules.announcesReload &&
+    (rules.reloadsSubresources || isReloadTarget(stored))
+  ) {
+    added.push({ name: 'Cache-Control', value: 'max-age=0' });
+  }
+  added.push(...conditions);
+  const own = next.headers ?? plainRequestHeaders(stored.request.headers);
+  return [
+    ...added,
+    ...withoutFields(
+      own,
+      added.map((field) => field.name.toLowerCase()),
+    ),
+  ];
+}
+
+export interface Explanation extends Prediction {
+  /** The steps as sentences, with each departure that decided the outcome. */
+  lines: (StepText & { departure: boolean })[];
+}
+
+/** `predict`, with its reasons in words. */
+export function explain(stored: Exchange, next: NextRequest, cache: CacheId): Explanation {
+  const prediction = predict(stored, next, cache);
+  const stated = (id: string): boolean =>
+    prediction.steps.some((step) => step.id === 'departure' && step.departure === id);
+  const departures = decidingDepartures(stored, next, cache).filter(({ id }) => !stated(id));
+  const steps = [...departures.map(departureStep), ...prediction.steps];
+  return {
+    ...prediction,
+    lines: steps.map((step) => ({ ...describeStep(step, cache), departure: step.id === 'departure' })),
+  };
+}

@@ -1,0 +1,35 @@
+import type { Field } from '../http/exchange.ts';
+
+/** What a shared cache did with a request. */
+export type EdgeResult = 'hit' | 'stale' | 'revalidated' | 'miss' | 'bypass' | 'generated';
+
+/** A status word, in upper case, with its result and what it means. */
+export type StatusWords = Record<string, readonly [EdgeResult, string]>;
+
+/** How a proxy or CDN shows itself in a response. Header names are in lower case. */
+export interface Signature {
+  recognises(headers: readonly Field[]): boolean;
+  /** Its status headers. Each member of one stands for a tier, the origin's side first. */
+  statusFields?: Record<string, StatusWords>;
+  userSideFirst?: boolean;
+  /** For a cache that has no status word. */
+  result?(headers: readonly Field[]): readonly [EdgeResult, string] | undefined;
+  /** Its other headers, each with what it means. */
+  fields?: Record<string, string>;
+}
+
+export const HIT_OR_MISS: StatusWords = {
+  HIT: ['hit', 'Answered from the cache.'],
+  MISS: ['miss', 'Not in the cache, so it was fetched.'],
+};
+
+/** nginx's words, which many CDNs have taken over. */
+export const COMMON_STATUSES: StatusWords = {
+  ...HIT_OR_MISS,
+  EXPIRED: ['miss', 'The stored copy was too old, so it was fetched again.'],
+  REVALIDATED: ['revalidated', 'The origin confirmed the stored copy while the client waited.'],
+  UPDATING: ['stale', 'An old copy was served while it is refreshed.'],
+  STALE: ['stale', 'An old copy was served.'],
+  BYPASS: ['bypass', 'The cache was passed over.'],
+  PASS: ['bypass', 'The cache was passed over.'],
+};

@@ -1,0 +1,40 @@
+import type { Exchange } from '../http/exchange.ts';
+import { isConditional } from '../http/headers.ts';
+import { isHttpUrl } from '../http/urls.ts';
+import type { Exporter } from './exporter.ts';
+import { asAmount, asObject, asText } from './json.ts';
+import type { JsonObject } from './json.ts';
+
+type Origin = Pick<Exchange, 'source' | 'cacheLayer'>;
+
+/** A hit that the exporter did not mark shows in what is missing. */
+function isUnmarkedHit(entry: JsonObject, response: JsonObject, exporter: Exporter): boolean {
+  const headersSize = asAmount(response.headersSize);
+  if (exporter === 'firefox') return !headersSize && !asText(entry.serverIPAddress);
+  // Headers always cross the network, so no bytes means no request.
+  return response._transferSize === 0 && !headersSize && !asAmount(response.bodySize);
+}
+
+/** Who answered. `exchange` holds what has been read of the entry so far. */
+export function sourceOf(entry: JsonObject, exchange: Exchange, exporter: Exporter): Origin {
+  const response = asObject(entry.response);
+  const { status, headers } = exchange.response;
+  const mark = (asText(entry._fromCache) ?? asText(entry._fetchType) ?? '').toLowerCase();
+  if (!isHttpUrl(exchange.request.url)) return { source: 'unknown' };
+  if (status === 0) return { source: headers.length > 0 && !exchange.error ? 'unknown' : 'failed' };
+  if (response._fetchedViaServiceWorker === true || mark === 'service worker')
+    return { source: 'service-worker' };
+  if (status === 304) {
+    const local = exporter === 'internet-explorer' && !isConditional(exchange.request.headers);
+    return { source: local ? 'cache' : 'revalidated' };
+  }
+  if (mark.startsWith('memory')) return { source: 'cache', cacheLayer: 'memory' };
+  if (mark.startsWith('disk')) return { source: 'cache', cacheLayer: 'disk' };
+  // A redirect that the browser made up itself, such as one for HSTS.
+  if (headers.some((field) => field.name === 'Non-Authoritative-Reason')) return { source: 'unknown' };
+  if (entry._fromCache === true || response._fromDiskCache === true) return { source: 'cache' };
+  return {
+    source:
+      status >= 200 && !exchange.error && isUnmarkedHit(entry, response, exporter) ? 'cache' : 'network',
+  };
+}

@@ -1,0 +1,106 @@
+import { execFileSync, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { connect } from 'node:net';
+import { join } from 'node:path';
+import {
+  freePort,
+  removeFolder,
+  scratchFolder,
+  startProcess,
+  until,
+} from '../../scripts/machine/processes.ts';
+import { isRoot, programPath } from '../../scripts/machine/programs.ts';
+
+/** Starts a real server on loopback. `prepare(folder, port)` writes its configuration and gives its arguments. */
+async function start(name, versionFlag, prepare) {
+  const [path, folder, port] = [programPath(name), scratchFolder(name), await freePort()];
+  const child = startProcess(path, prepare(folder, port));
+  await until(name, async () => {
+    const socket = connect(port, '127.0.0.1');
+    await once(socket, 'connect');
+    return socket.destroy();
+  }).catch(() => Promise.reject(new Error(`${name} did not start: ${child.errors()}`)));
+  const { stdout, stderr } = spawnSync(path, [versionFlag], { encoding: 'utf8' });
+  return {
+    url: `http://127.0.0.1:${port}`,
+    version: /\w+[/-]\d[\d.]+/.exec(stdout + stderr)?.[0],
+    close: () => child.stop().then(() => removeFolder(folder)),
+  };
+}
+
+/** `server` is the inside of a server block. A cache zone named `store` is ready for use. */
+export function startNginx(server) {
+  return start('nginx', '-v', (folder, port) => {
+    const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
+      (use) => `${use}_temp_path ${folder}/${use};`,
+    );
+    writeFileSync(
+      join(folder, 'nginx.conf'),
+      `daemon off; pid ${folder}/pid; events { worker_connections 1000; }
+      http {
+        access_log off; ${temporary.join(' ')}
+        types { text/html html; text/css css; text/javascript js; image/svg+xml svg; }
+        proxy_cache_path ${folder}/cache keys_zone=store:10m;
+        server { listen 127.0.0.1:${port}; ${server} }
+      }`,
+    );
+    return ['-e', 'stderr', '-p', folder, '-c', join(folder, 'nginx.conf')];
+  });
+}
+
+/** With its built-in VCL, in front of `origin`. */
+export function startVarnish(origin) {
+  return start('varnish', '-V', (folder, port) =>
+    ['-F', '-j', 'none', '-T', 'none', '-s', 'malloc,64m', '-a', `127.0.0.1:${port}`].concat([
+      '-n',
+      join(folder, 'work'),
+      '-b',
+      new URL(origin).host,
+    ]),
+  );
+}
+
+export function startApache(root, { deflate = false } = {}) {
+  return start('apache', '-v', (folder, port) => {
+    const home = ['/usr/lib/apache2/modules', '/usr/libexec/apache2', '/usr/lib64/httpd/modules'].find(
+      existsSync,
+    );
+    const modules = ['mpm_event', 'authz_core', 'unixd', ...(deflate ? ['filter', 'deflate'] : [])];
+    const lines = [
+      ...modules.flatMap((name) =>
+        existsSync(`${home}/mod_${name}.so`) ? [`LoadModule ${name}_module ${home}/mod_${name}.so`] : [],
+      ),
+      `ServerName localhost`,
+      `Listen 127.0.0.1:${port}`,
+      `PidFile ${folder}/pid`,
+      `ErrorLog ${folder}/errors`,
+      `DocumentRoot ${root}`,
+      isRoot ? 'User #65534\nGroup #65534' : '',
+      deflate ? 'SetOutputFilter DEFLATE' : '',
+    ];
+    writeFileSync(join(folder, 'httpd.conf'), lines.join('\n'));
+    return ['-X', '-d', folder, '-f', join(folder, 'httpd.conf')];
+  });
+}
+
+/** A throwaway authority, and its certificate for 127.0.0.1. */
+export function makeCertificates() {
+  const cwd = scratchFolder('tls');
+  const request = (name, ...rest) => {
+    const args = `req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=${name} -keyout ${name}.key -out ${name}.pem`;
+    execFileSync(programPath('openssl'), [...args.split(' '), ...rest], { cwd, stdio: 'ignore' });
+  };
+  request('authority');
+  request(
+    'server',
+    ...'-CA authority.pem -CAkey authority.key -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:FALSE'.split(
+      ' ',
+    ),
+  );
+  const [authority, server, key] = ['authority.pem', 'server.pem', 'server.key'].map((name) =>
+    readFileSync(join(cwd, name), 'utf8'),
+  );
+  removeFolder(cwd);
+  return { authority, server, key };
+}
