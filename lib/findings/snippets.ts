@@ -4,7 +4,7 @@ import { splitUrl } from '../http/urls.ts';
 import { recogniseVendors } from '../edge/vendors.ts';
 import { decodeEtag, serverNames } from '../validation/etag-decoding.ts';
 import type { Finding } from './types.ts';
-import { isHashed } from './versioned.ts';
+import { isHashed } from '../http/versioned.ts';
 
 interface Change {
   name: string;

@@ -49,5 +49,5 @@ export function browserTreatments(stored: Exchange): string {
   const clauses = [...groups.values()].map(
     ({ names, words }) => `${list(names)} ${words[names.length > 1 ? 0 : 1]} ${words[2]}`,
   );
-  return clauses.join(', while ');
+  return clauses.length === 2 ? clauses.join(', while ') : list(clauses);
 }

@@ -66,6 +66,8 @@ export interface Rules extends DirectiveRules {
   readAge(text: string): number | undefined;
   /** Whether `readAge` gets all lines of a repeated Age, or the first. */
   joinsAge: boolean;
+  /** Whether all lines of a repeated Vary count, or the last. */
+  joinsVary: boolean;
   /** Amends the directives after they are read. */
   interpret(response: StoredResponse): Readonly<Directives>;
 

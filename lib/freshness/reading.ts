@@ -40,7 +40,7 @@ export function readFields(headers: readonly Field[], rules: Rules): CachingFiel
     else if (lower === 'last-modified') read.lastModified ??= value;
     else if (lower === 'expires') read.expires ??= value;
     else if (lower === 'age') read.age = rules.joinsAge ? combine(read.age, value) : (read.age ?? value);
-    else if (lower === 'vary') read.vary = combine(read.vary, value);
+    else if (lower === 'vary') read.vary = rules.joinsVary ? combine(read.vary, value) : value;
     else if (lower === 'pragma') read.pragma = combine(read.pragma, value);
     else if (lower === 'range') read.range ??= value;
     else if (lower === 'set-cookie') read.setCookie = true;

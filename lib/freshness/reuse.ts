@@ -128,8 +128,7 @@ export function decide(situation: Situation): Decision {
   }
 
   if (!holdsRange(response, request, cache)) {
-    const completes =
-      cache.completesRanges && (startsInRange(response, request) || !(freshness.lifetime > age));
+    const completes = cache.completesRanges && startsInRange(response, request);
     return completes
       ? { use: 'validate', reason: { id: 'range-completed' } }
       : { use: 'fetch', reason: { id: 'range-not-stored' } };

@@ -37,6 +37,7 @@ function rfcRules(shared: boolean): Rules {
     readDate,
     readAge: (text) => parseDeltaSeconds(text) ?? parseAge(text).seconds,
     joinsAge: false,
+    joinsVary: true,
     // §5.2.2.3: must-understand lifts no-store for a status that the cache knows.
     interpret: ({ directives, status }) =>
       directives.mustUnderstand ? { ...directives, noStore: !isKnownStatus(status) } : directives,

@@ -47,6 +47,8 @@ export interface Exchange {
   error?: string;
   /** The page that made the request; tells first party from third. */
   pageUrl?: string;
+  /** The Date that came with Expires, where a 304 has since renewed Date alone. */
+  dateOfExpires?: string;
   /** Made by "Test 304", not by the page. */
   probe?: boolean;
 }

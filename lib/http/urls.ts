@@ -9,6 +9,9 @@ export interface UrlParts {
   query: string;
 }
 
+/** Stands in for the address of pasted headers that do not give one. */
+export const UNKNOWN_URL = 'https://unknown.invalid/';
+
 // RFC 3986 appendix B. Unlike `new URL`, it accepts anything that traffic can hold.
 const URI = /^(?:([a-z][a-z0-9+.-]*):)?(?:\/\/([^/?#]*))?([^?#]*)(?:\?([^#]*))?/i;
 

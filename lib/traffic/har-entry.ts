@@ -3,6 +3,7 @@ import type { Exchange, Field } from '../http/exchange.ts';
 import { firstValue, hasField } from '../http/headers.ts';
 import { typeOfDestination, typeOfMedia } from '../http/media.ts';
 import { isHttpUrl } from '../http/urls.ts';
+import { InputError } from '../input/error.ts';
 import type { Exporter } from './exporter.ts';
 import { sourceOf } from './har-source.ts';
 import { asAmount, asObject, asText, isObject } from './json.ts';
@@ -12,11 +13,6 @@ import { maskField, withoutUserInfo } from './mask.ts';
 export const LONGEST_HEADER_VALUE = 256 * 1024;
 /** A data: URL is a body in disguise. */
 const LONGEST_OTHER_URL = 200;
-
-/** Input that cannot be used; the message names the cause. */
-export class InputError extends Error {
-  override name = 'InputError';
-}
 
 function readHeaders(list: unknown, part: string): Field[] {
   if (list === undefined || list === null) return [];

@@ -41,6 +41,7 @@ export function freshen(stored: Exchange, notModified: Exchange): Exchange {
     ...stored,
     request: { ...notModified.request, method: stored.request.method },
     response: { ...stored.response, headers: [...stored.response.headers.filter(kept), ...updates] },
+    dateOfExpires: replaced.has('expires') ? undefined : (stored.dateOfExpires ?? header(stored, 'date')),
     requestTime: notModified.requestTime,
     responseTime: notModified.responseTime,
   };

@@ -2,7 +2,7 @@ import { fieldLines } from '../../http/headers.ts';
 import { rfc } from '../../http/specs.ts';
 import { describeProblem } from '../../decoding/cache-control.ts';
 import { parseCacheControl } from '../../fields/cache-control.ts';
-import type { CacheControlProblemKind } from '../../fields/cache-control.ts';
+import type { CacheControlProblemKind, Directive } from '../../fields/cache-control.ts';
 import { directiveGrammar } from '../../fields/directives.ts';
 import { assess } from '../../freshness/predict.ts';
 import { repairCacheControl } from '../repair.ts';
@@ -32,6 +32,9 @@ function syntaxFault(subject: Subject, kinds: readonly CacheControlProblemKind[]
     header: cacheControlHeader(repaired),
   };
 }
+
+const disagree = (a: Directive, b: Directive): boolean =>
+  directiveGrammar(a.name)?.response === 'seconds' && a.argument !== b.argument;
 
 const syntax = { severity: 'warning', spec: rfc(9111, '5.2'), anyResponse: true } as const;
 
@@ -120,13 +123,13 @@ export const cacheControlSyntax: FindingRule[] = [
       const pairs = repeats.map(
         (repeat) => [directives.find(({ name }) => name === repeat.name) ?? repeat, repeat] as const,
       );
-      const [first, second] = pairs.find(([a, b]) => a.argument !== b.argument) ?? pairs[0] ?? [];
+      const [first, second] = pairs.find(([a, b]) => disagree(a, b)) ?? pairs[0] ?? [];
       if (!first || !second) return undefined;
-      const same = first.argument === second.argument;
+      const same = !disagree(first, second);
       return {
         severity: same ? 'info' : 'warning',
         message: same
-          ? `Cache-Control has ${clip(first.text)} twice, which is harmless now but means that two places set it.`
+          ? `Cache-Control has ${first.name} twice, which is harmless now but means that two places set it.`
           : `Cache-Control has both ${clip(first.text)} and ${clip(second.text)}, and caches differ on which counts: ${consequence(subject)}.`,
         evidence: subject.lines('cache-control'),
         header: cacheControlHeader(repairCacheControl(subject.cacheControl)),

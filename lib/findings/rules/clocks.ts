@@ -62,7 +62,7 @@ export const clocks: FindingRule[] = [
         severity: costly ? 'warning' : 'info',
         message: costly
           ? `Date is ${formatDuration(behind)} behind the clock and no Age explains it; browsers count that as age, so the lifetime of ${formatDuration(lifetime)} ${effect}.`
-          : `Date is ${formatDuration(behind)} ${behind > 0 ? 'behind' : 'ahead of'} this machine’s clock, which skews the age that caches work out.`,
+          : `Date is ${formatDuration(behind)} ${behind > 0 ? 'behind' : 'ahead of'} the client’s clock, which skews the age that caches work out.`,
         evidence: subject.lines('date', 'age', 'cache-control'),
       };
     },

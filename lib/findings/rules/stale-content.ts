@@ -6,7 +6,7 @@ import { decodeEtag } from '../../validation/etag-decoding.ts';
 import { cacheControlHeader } from '../rule.ts';
 import type { FindingRule } from '../rule.ts';
 import type { Subject } from '../subject.ts';
-import { mayBeVersioned } from '../versioned.ts';
+import { mayBeVersioned } from '../../http/versioned.ts';
 import { browserTreatments, clip, forTime } from '../wording.ts';
 
 const MONTH_OLD = 'Last-Modified: Sun, 01 Nov 2026 12:00:00 GMT';

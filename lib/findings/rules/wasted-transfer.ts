@@ -6,7 +6,7 @@ import { validatorsChanged } from '../../validation/evidence.ts';
 import { FOR_EVER, cacheControlHeader } from '../rule.ts';
 import type { FindingRule } from '../rule.ts';
 import type { Subject } from '../subject.ts';
-import { isHashed } from '../versioned.ts';
+import { isHashed } from '../../http/versioned.ts';
 import { clip, forTime, wholeSize } from '../wording.ts';
 
 /** Below this, a download costs no more than a 304. */
@@ -125,8 +125,8 @@ export const wastedTransfer: FindingRule[] = [
     detect(subject) {
       if (!subject.has('no-store') || !subject.isStaticFile || isPixel(subject)) return undefined;
       const hashed = isHashed(subject.url);
-      // With a query it is probably generated for this request.
-      const generated = subject.url.query.length > 30 && !subject.hasValidator;
+      // With several parameters it is probably generated for this request.
+      const generated = subject.url.query.includes('&') && !subject.hasValidator;
       return (
         (hashed || !subject.hasValidator || subject.has('no-cache')) &&
         !generated && {

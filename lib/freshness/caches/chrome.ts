@@ -141,6 +141,14 @@ export const chrome: CacheModel<'chrome'> = {
     { id: 'no-immutable', text: 'does not support immutable', rules: { honoursImmutable: () => false } },
     common.ignoresStaleIfError,
     {
+      id: 'no-stale-documents',
+      text: 'does not apply stale-while-revalidate to a page that it navigates to',
+      rules: {
+        staleWhileRevalidate: ({ directives, exchange }) =>
+          exchange.resourceType === 'document' ? 0 : (directives.staleWhileRevalidate ?? 0),
+      },
+    },
+    {
       id: 'memory-cache',
       text: 'keeps recent scripts, styles and images in a memory cache, which reads headers by rules of its own',
       front: { holds: isInMemory, departures: MEMORY_CACHE },

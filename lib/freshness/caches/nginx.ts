@@ -44,11 +44,15 @@ function readLifetime({ exchange }: StoredResponse): Lifetime | undefined {
         return undefined;
       const source = line.includes('s-maxage=') ? 's-maxage' : 'max-age';
       const seconds = secondsAfter(line, `${source}=`);
-      if (seconds !== undefined) lifetime = directiveLifetime(source, seconds);
+      if (seconds === undefined) continue;
+      lifetime = directiveLifetime(source, seconds);
     } else if (field === 'expires' && lifetime === NO_LIFETIME) {
-      lifetime = expiresLifetime(readDate(value) ?? 0, exchange.responseTime, false);
-    }
-    if (lifetime !== NO_LIFETIME && !(lifetime.seconds > 0)) return undefined;
+      const expires = readDate(value) ?? 0;
+      lifetime = expiresLifetime(expires, exchange.responseTime, false);
+      // The current second is not yet past.
+      if (expires > exchange.responseTime - 1000) continue;
+    } else continue;
+    if (!(lifetime.seconds > 0)) return undefined;
   }
   return lifetime;
 }
@@ -102,6 +106,7 @@ export const nginx: CacheModel<'nginx'> = {
       },
     },
     common.starOnlyAlone,
+    { id: 'last-vary', text: 'reads only the last Vary line', rules: { joinsVary: false } },
     {
       id: 'stale-if-error',
       text: 'serves stale for an origin that is unreachable, but passes on a 5xx (see proxy_cache_use_stale)',

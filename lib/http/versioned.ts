@@ -1,12 +1,14 @@
-import type { UrlParts } from '../http/urls.ts';
+import { UNKNOWN_URL } from './urls.ts';
+import type { UrlParts } from './urls.ts';
 
 /** Bundlers put a content hash at the end of the name, or make it the whole name. */
 function isHash(word: string): boolean {
   if (/^[0-9a-f]{6,64}$/.test(word)) return /\d/.test(word) && /[a-f]/.test(word);
   if (/^[A-Z0-9]{8}$/.test(word)) return /\d[A-Z]/.test(word) && /[A-Z]\d/.test(word);
-  if (!/^[\w-]{8}$|^\w{9,32}$/.test(word) || !/[A-Z]/.test(word) || !/[a-z]/.test(word)) return false;
-  // Words in camel case have runs of small letters, and digits only at their end.
-  return !/^(?:[A-Z]?[a-z]{2,}[_-]?)(?:[A-Z][a-z]{2,}[_-]?|[A-Z]{2,3}$)*\d*$/.test(word.slice(0, 20));
+  if (!/^[\w-]{8,32}$/.test(word) || !/[A-Z]/.test(word) || !/[a-z]/.test(word)) return false;
+  if (word.length > 8) return /\d[a-z]+\d/i.test(word);
+  // Words have runs of small letters, and digits only at their end.
+  return !/^(?:[A-Z]?[a-z]{2,}[_-]?)+(?:[A-Z]{1,3}|\d*x?)$/.test(word);
 }
 
 /** The name holds a hash of the content, so the content at this URL never changes. */
@@ -26,6 +28,7 @@ export function isHashed({ path }: UrlParts): boolean {
 
 /** Anything in the URL that could change with a release. Generous, because it only silences a finding. */
 export function mayBeVersioned(url: UrlParts): boolean {
+  if (`${url.origin}${url.path}` === UNKNOWN_URL) return true;
   const path = url.path.slice(-300);
   if (/\d/.test(url.query) || /(?:^|&)(?:v|ver|version|rev|hash|h|id)=/i.test(url.query) || isHashed(url))
     return true;

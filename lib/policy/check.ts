@@ -1,0 +1,117 @@
+import { isHttpUrl } from '../http/urls.ts';
+import type { Sighting } from '../traffic/observation.ts';
+import { describeCondition } from './describe.ts';
+import { compileExpectation } from './expect.ts';
+import type { Requirement } from './expect.ts';
+import { Facts, UNKNOWN } from './facts.ts';
+import { compileConditions } from './match.ts';
+import type { Condition } from './match.ts';
+import { matchesHost } from './patterns.ts';
+import { formatRemedy, remedies } from './remedy.ts';
+import type { Profile, Rule } from './schema.ts';
+import type { PolicyResult, RuleReference } from './types.ts';
+
+interface CompiledRule {
+  rule: Rule;
+  reference: RuleReference;
+  conditions: Condition[];
+  requirements: Requirement[];
+}
+
+/** Why a rule did or did not apply. */
+export interface RuleTrace extends RuleReference {
+  state: 'matched' | 'no-match' | 'unknown' | 'disabled';
+  /** The condition that failed or could not be told. */
+  condition?: string;
+}
+
+function judge({ rule, reference, requirements }: CompiledRule, facts: Facts, result: PolicyResult): void {
+  result.matched.push(reference);
+  let headers: ReturnType<typeof remedies> | undefined;
+  for (const { expected, fields, holds, actual: describe } of requirements) {
+    const met = holds(facts);
+    if (met === UNKNOWN)
+      result.notChecked.push({
+        ...reference,
+        message: `Whether it has ${expected} cannot be told from the headers seen.`,
+      });
+    if (met !== false) continue;
+    headers ??= remedies(rule.expect ?? {}, facts);
+    const actual = describe(facts);
+    const fix = headers
+      .filter(({ name }) => fields.includes(name.toLowerCase()))
+      .map(formatRemedy)
+      .join('; ');
+    result.violations.push({
+      ...reference,
+      severity: rule.severity ?? 'error',
+      message: `Expected ${expected}, but found ${actual}.`,
+      expected,
+      actual,
+      fix,
+    });
+  }
+}
+
+/** A valid profile, ready to judge traffic. */
+export class Policy {
+  readonly profile: Profile;
+  #rules: CompiledRule[];
+
+  constructor(profile: Profile) {
+    this.profile = profile;
+    this.#rules = profile.rules.map((rule, index) => ({
+      rule,
+      reference: { profile: profile.name, rule: rule.name, index },
+      conditions: compileConditions(rule.when),
+      requirements: compileExpectation(rule.expect ?? {}),
+    }));
+  }
+
+  /** Undefined outside the profile's scope, and where there is no response to judge. `trace` is told of each rule tried. */
+  check(
+    sighting: Pick<Sighting, 'stored' | 'basis' | 'exchange'>,
+    trace?: RuleTrace[],
+  ): PolicyResult | undefined {
+    const { request, response, source } = sighting.exchange;
+    if (!isHttpUrl(request.url) || response.status < 200) return undefined;
+    // What a service worker hands over need not be what the server sent.
+    const hidden = { ...sighting.stored, response: { ...response, headers: [], headersWithheld: true } };
+    const facts = new Facts(
+      source === 'service-worker' || sighting.basis === 'none' ? { ...sighting, stored: hidden } : sighting,
+    );
+    const { name, scope, findings } = this.profile;
+    if (scope?.length && !scope.some((pattern) => matchesHost(pattern, facts.url.host, facts.url.origin)))
+      return undefined;
+
+    const result: PolicyResult = { profile: name, matched: [], violations: [], notChecked: [], findings };
+    for (const compiled of this.#rules) {
+      const { rule, reference, conditions } = compiled;
+      if (rule.enabled === false) {
+        trace?.push({ ...reference, state: 'disabled' });
+        continue;
+      }
+      let state: RuleTrace['state'] = 'matched';
+      let obstacle: Condition | undefined;
+      for (const condition of conditions) {
+        const holds = condition.test(facts);
+        if (holds === true) continue;
+        obstacle = condition;
+        state = holds === false ? 'no-match' : 'unknown';
+        if (holds === false) break;
+      }
+      if (state === 'no-match' && !trace) continue;
+      const condition = obstacle && describeCondition(obstacle.key, rule.when ?? {});
+      trace?.push({ ...reference, state, condition });
+      if (state === 'matched') judge(compiled, facts, result);
+      if (state === 'unknown')
+        result.notChecked.push({
+          ...reference,
+          message: `Whether ${condition} cannot be told from the headers seen.`,
+        });
+      // A rule that may have matched may have ended the search, so no later one can be held against the response.
+      if (state !== 'no-match' && !rule.continue) break;
+    }
+    return result;
+  }
+}

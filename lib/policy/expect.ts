@@ -1,0 +1,156 @@
+import { parseHttpDate } from '../http/dates.ts';
+import { firstValue } from '../http/headers.ts';
+import { parseAge } from '../fields/age.ts';
+import { findDirective } from '../fields/cache-control.ts';
+import { parseEntityTag } from '../fields/etag.ts';
+import { parseVary } from '../fields/vary.ts';
+import { clip } from '../findings/wording.ts';
+import { hideMasks } from '../traffic/mask.ts';
+import * as words from './describe.ts';
+import { UNKNOWN, every, some } from './facts.ts';
+import type { Audience, Facts, Known } from './facts.ts';
+import { compileHeaderTest } from './header-test.ts';
+import { boundsOf } from './schema.ts';
+import type { DurationTest, Expect, Expectation, HeaderTest } from './schema.ts';
+
+/** One thing that a rule expects. */
+export interface Requirement {
+  expected: string;
+  /** The headers that it is about, in lower case. */
+  fields: string[];
+  holds(facts: Facts): Known<boolean>;
+  actual(facts: Facts): string;
+}
+
+/** Date and Expires are written a moment apart, in whole seconds. */
+const EXPIRES_TOLERANCE = 2;
+
+function within(test: DurationTest): (seconds: number) => boolean {
+  const { min, max } = boundsOf(test);
+  return (seconds) => seconds >= min && seconds <= max;
+}
+
+function shown(facts: Facts, name: string): string {
+  const value = facts.header(name.toLowerCase());
+  return typeof value === 'string' ? `${name}: ${clip(hideMasks(value), 200)}` : `no ${name}`;
+}
+
+function about(names: string[], expected: string, holds: Requirement['holds']): Requirement {
+  const actual = (facts: Facts): string => names.map((name) => shown(facts, name)).join(', ');
+  return { expected, holds, actual, fields: names.map((name) => name.toLowerCase()) };
+}
+
+function directive([name, test]: [string, boolean | DurationTest]): Requirement {
+  const accepts = typeof test === 'boolean' ? undefined : within(test);
+  return about(['Cache-Control'], words.describeDirective(name, test), ({ cacheControl }) => {
+    if (cacheControl === UNKNOWN) return UNKNOWN;
+    const found = findDirective(cacheControl, name.toLowerCase());
+    return accepts ? accepts(Number(found?.argument ?? NaN)) : (found !== undefined) === test;
+  });
+}
+
+function lifetime([audience, test]: [Audience, DurationTest]): Requirement {
+  const accepts = within(test);
+  return {
+    ...about(['Cache-Control'], words.describeLifetime(audience, test), (facts) => {
+      const freshness = facts.freshness(audience);
+      return freshness === UNKNOWN ? UNKNOWN : accepts(Math.floor(freshness.lifetime));
+    }),
+    actual(facts) {
+      const freshness = facts.freshness(audience);
+      if (freshness === UNKNOWN) return 'an unknown lifetime';
+      const guess = freshness.lifetimeSource === 'heuristic' ? ', guessed from ' : ', from ';
+      return `${words.exactTime(freshness.lifetime)}${guess}${shown(facts, freshness.lifetimeField ?? 'Cache-Control')}`;
+    },
+  };
+}
+
+function storable([audience, wanted]: [Audience, boolean]): Requirement {
+  return about(['Cache-Control'], words.describeStorable(audience, wanted), (facts) => {
+    const freshness = facts.freshness(audience);
+    return freshness === UNKNOWN ? UNKNOWN : freshness.storable === wanted;
+  });
+}
+
+function validator(kind: NonNullable<Expectation['validator']>): Requirement {
+  const names = kind.endsWith('etag')
+    ? ['ETag']
+    : kind === 'last-modified'
+      ? ['Last-Modified']
+      : ['ETag', 'Last-Modified'];
+  return about(names, words.VALIDATORS[kind], (facts) =>
+    (kind === 'any' ? some : every)(names, (name) => {
+      if (facts.header(name.toLowerCase()) === UNKNOWN) return UNKNOWN;
+      const text = firstValue(facts.stored.response.headers, name.toLowerCase()) ?? '';
+      if (name === 'Last-Modified') return parseHttpDate(text).valid;
+      const tag = parseEntityTag(text);
+      return !tag.problem && !(tag.weak && kind === 'strong-etag');
+    }),
+  );
+}
+
+function varyMember(name: string, wanted: boolean): Requirement {
+  return about(['Vary'], `${wanted ? '' : 'no '}${name} in Vary`, (facts) => {
+    const value = facts.header('vary');
+    return value === UNKNOWN
+      ? UNKNOWN
+      : parseVary(value).members.some((member) => member.name === name.toLowerCase()) === wanted;
+  });
+}
+
+const expiresAgrees = about(
+  ['Expires', 'Date', 'Cache-Control'],
+  'Expires to agree with max-age',
+  (facts) => {
+    const { cacheControl, stored } = facts;
+    const expires = facts.header('expires');
+    if (cacheControl === UNKNOWN || expires === UNKNOWN) return UNKNOWN;
+    const maxAge = findDirective(cacheControl, 'max-age');
+    if (expires === undefined || !maxAge) return true;
+    const date =
+      parseHttpDate(stored.dateOfExpires ?? firstValue(stored.response.headers, 'date') ?? '').time ??
+      stored.responseTime;
+    const parsed = parseHttpDate(expires);
+    const left = parsed.valid ? ((parsed.time ?? 0) - date) / 1000 : 0;
+    // A CDN that renews Date keeps the origin's Expires; Age makes up the difference.
+    const age = parseAge(firstValue(stored.response.headers, 'age') ?? '').seconds ?? 0;
+    return [left, left + age].some(
+      (seconds) => Math.abs(Math.max(0, seconds) - Number(maxAge.argument)) <= EXPIRES_TOLERANCE,
+    );
+  },
+);
+
+function header([name, test]: [string, HeaderTest]): Requirement {
+  const holds = compileHeaderTest(name, test);
+  return about([name], words.describeHeaderTest(name, test), (facts) =>
+    holds(facts.header(name.toLowerCase())),
+  );
+}
+
+function alternatives(anyOf: Expectation[]): Requirement {
+  const options = anyOf.map(compileExpectation);
+  const all = options.flat();
+  return {
+    expected: words.describeExpectation({ anyOf }),
+    fields: all.flatMap(({ fields }) => fields),
+    holds: (facts) => some(options, (requirements) => every(requirements, ({ holds }) => holds(facts))),
+    actual: (facts) =>
+      [...new Set(all.filter(({ holds }) => holds(facts) === false).map(({ actual }) => actual(facts)))].join(
+        '; ',
+      ),
+  };
+}
+
+export function compileExpectation(expect: Expect): Requirement[] {
+  return [
+    ...Object.entries(expect.directives ?? {}).map(directive),
+    ...words.byAudience(expect.lifetime).map(lifetime),
+    ...words.byAudience(expect.storable).map(storable),
+    ...(expect.validator ? [validator(expect.validator)] : []),
+    ...(expect.vary?.require ?? []).map((name) => varyMember(name, true)),
+    ...(expect.vary?.forbid ?? []).map((name) => varyMember(name, false)),
+    ...(expect.expiresMatchesMaxAge ? [expiresAgrees] : []),
+    ...Object.entries(expect.headers ?? {}).map(header),
+    ...(expect.anyOf ? [alternatives(expect.anyOf)] : []),
+  ];
+}

@@ -1,0 +1,31 @@
+import { maskField } from '../traffic/mask.ts';
+import { UNKNOWN } from './facts.ts';
+import type { Known } from './facts.ts';
+import { regexMatcher } from './patterns.ts';
+import type { HeaderTest } from './schema.ts';
+
+export function compileHeaderTest(
+  name: string,
+  test: HeaderTest,
+): (value: Known<string | undefined>) => Known<boolean> {
+  if (typeof test === 'boolean')
+    return (value) => (value === UNKNOWN ? value : (value !== undefined) === test);
+  const matches = test.matches === undefined ? undefined : regexMatcher(test.matches);
+  // Credentials in traffic are masked, so the expected value is too.
+  const equals =
+    test.equals === undefined ? undefined : [test.equals, maskField({ name, value: test.equals }).value];
+  const member = test.includes?.toLowerCase();
+  return (value) => {
+    if (value === UNKNOWN || value === undefined) return value ?? false;
+    if (equals && !equals.includes(value)) return false;
+    if (
+      member !== undefined &&
+      !value
+        .toLowerCase()
+        .split(/[\s,]+/)
+        .includes(member)
+    )
+      return false;
+    return matches?.(value) ?? true;
+  };
+}

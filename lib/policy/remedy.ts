@@ -1,0 +1,139 @@
+import { formatHttpDate } from '../http/dates.ts';
+import { fieldLines, fieldValue, firstValue } from '../http/headers.ts';
+import { parseCacheControl } from '../fields/cache-control.ts';
+import { directiveGrammar } from '../fields/directives.ts';
+import { parseEntityTag } from '../fields/etag.ts';
+import { parseVary } from '../fields/vary.ts';
+import { repairCacheControl } from '../findings/repair.ts';
+import { hideMasks } from '../traffic/mask.ts';
+import type { Facts } from './facts.ts';
+import { boundsOf } from './schema.ts';
+import type { DurationTest, Expect, Expectation } from './schema.ts';
+
+/** A header as it should be. Without a value, it should not be sent. */
+export interface Remedy {
+  name: string;
+  value?: string;
+}
+
+type Directives = Map<string, string | undefined>;
+
+/** Sets a number to the nearest that passes, or to `current` where that does. */
+function setSeconds(
+  directives: Directives,
+  name: string,
+  test: DurationTest,
+  current: string | undefined,
+): number {
+  const { min, max } = boundsOf(test);
+  const seconds = Math.min(max, Math.max(min, Number(current ?? (max === Infinity ? min || 60 : max))));
+  directives.set(name, String(seconds));
+  return seconds;
+}
+
+function cacheControlFor({ directives: wanted = {}, lifetime, storable }: Expectation, facts: Facts): string {
+  const lines = fieldLines(facts.stored.response.headers, 'cache-control');
+  const sent =
+    lines.length > 0 ? parseCacheControl(repairCacheControl(parseCacheControl(lines))).directives : [];
+  const directives: Directives = new Map(sent.map(({ name, argument }) => [name, argument]));
+  const drop = (...names: string[]): void => names.forEach((name) => directives.delete(name));
+  const lasts = (seconds: number): void => drop(...(seconds > 0 ? ['no-store', 'no-cache'] : []));
+
+  if (lifetime?.browser !== undefined)
+    lasts(setSeconds(directives, 'max-age', lifetime.browser, directives.get('max-age')));
+  if (lifetime?.shared !== undefined) {
+    const seconds = setSeconds(
+      directives,
+      's-maxage',
+      lifetime.shared,
+      directives.get('s-maxage') ?? directives.get('max-age'),
+    );
+    lasts(seconds);
+    if (seconds > 0) drop('private');
+  }
+  const flags: [string, boolean | DurationTest][] = Object.entries(wanted).map(([name, test]) => [
+    name.toLowerCase(),
+    test,
+  ]);
+  if (storable?.browser !== undefined) flags.push(['no-store', !storable.browser]);
+  if (storable?.shared !== undefined && storable.browser !== false)
+    flags.push([storable.shared ? 'public' : 'private', true]);
+  for (const [name, test] of flags) {
+    const numeric = directiveGrammar(name)?.response === 'seconds';
+    if (test === false) drop(name);
+    else if (test !== true || numeric)
+      lasts(setSeconds(directives, name, test === true ? { min: 0 } : test, directives.get(name)));
+    else if (name === 'no-store') drop(...directives.keys());
+    else
+      drop(
+        ...(name === 'public' ? ['private', 'no-store'] : name === 'private' ? ['public', 's-maxage'] : []),
+      );
+  }
+  // What the rule names outright goes in last, so that nothing above takes it out again.
+  for (const [name, test] of flags) {
+    if (test !== false && (test !== true || directiveGrammar(name)?.response === 'seconds')) {
+      setSeconds(directives, name, test === true ? { min: 0 } : test, directives.get(name));
+    } else if (test) directives.set(name, undefined);
+  }
+  const write = ([name, argument]: [string, string | undefined]): string =>
+    argument === undefined ? name : `${name}=${/^\d+$/.test(argument) ? argument : `"${argument}"`}`;
+  return [...directives].map(write).join(', ');
+}
+
+function remediesFor(expect: Expectation, facts: Facts): Remedy[] {
+  const { headers } = facts.stored.response;
+  const remedies: Remedy[] = [];
+  if (expect.directives || expect.lifetime || expect.storable)
+    remedies.push({ name: 'Cache-Control', value: cacheControlFor(expect, facts) || undefined });
+  if (expect.vary) {
+    const { require = [], forbid = [] } = expect.vary;
+    const replaced = [...require, ...forbid].map((name) => name.toLowerCase());
+    const kept = parseVary(fieldValue(headers, 'vary')).members.filter(
+      ({ name }) => !replaced.includes(name),
+    );
+    remedies.push({
+      name: 'Vary',
+      value: [...kept.map(({ text }) => text), ...require].join(', ') || undefined,
+    });
+  }
+  if (expect.validator && expect.validator !== 'last-modified') {
+    const { opaque } = parseEntityTag(firstValue(headers, 'etag') ?? '');
+    remedies.push({
+      name: 'ETag',
+      value: `"${opaque.replace(/[^\x21\x23-\x7e]/g, '') || '<hash-of-the-content>'}"`,
+    });
+  }
+  if (expect.validator === 'last-modified' || expect.validator === 'both') {
+    remedies.push({ name: 'Last-Modified', value: formatHttpDate(facts.stored.responseTime) });
+  }
+  if (expect.expiresMatchesMaxAge) remedies.push({ name: 'Expires' });
+  for (const [name, test] of Object.entries(expect.headers ?? {})) {
+    if (typeof test === 'boolean') remedies.push({ name, value: test ? '<any value>' : undefined });
+    else {
+      const current = hideMasks(fieldValue(headers, name.toLowerCase()) ?? '');
+      const joined = [current, test.includes]
+        .filter(Boolean)
+        .join(/^surrogate-key$/i.test(name) ? ' ' : ', ');
+      remedies.push({
+        name,
+        value:
+          test.equals ?? (test.matches === undefined ? joined : `<a value that matches ${test.matches}>`),
+      });
+    }
+  }
+  return remedies;
+}
+
+/** The headers that would satisfy a rule, changing as little as it can. Of alternatives, the first is taken. */
+export function remedies({ anyOf, ...own }: Expect, facts: Facts): Remedy[] {
+  const [first = {}] = anyOf ?? [];
+  const merged = { ...first, ...own };
+  for (const key of ['directives', 'lifetime', 'storable', 'vary', 'headers'] as const) {
+    if (first[key] && own[key]) Object.assign(merged, { [key]: { ...first[key], ...own[key] } });
+  }
+  return remediesFor(merged, facts);
+}
+
+export function formatRemedy({ name, value }: Remedy): string {
+  return value === undefined ? `Remove ${name}` : `${name}: ${value}`;
+}

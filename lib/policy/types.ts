@@ -1,0 +1,29 @@
+import type { Severity } from '../findings/types.ts';
+
+export interface RuleReference {
+  profile: string;
+  rule: string;
+  /** The rule's place in its profile, from 0. */
+  index: number;
+}
+
+export interface Violation extends RuleReference {
+  severity: Severity;
+  message: string;
+  expected: string;
+  actual: string;
+  /** A header that would satisfy the rule. */
+  fix: string;
+}
+
+/** What one profile makes of one response in its scope. */
+export interface PolicyResult {
+  profile: string;
+  /** Empty when no rule covers the response. */
+  matched: RuleReference[];
+  violations: Violation[];
+  /** Neither a pass nor a violation, since the headers that would tell were not seen. */
+  notChecked: (RuleReference & { message: string })[];
+  /** The profile's changes to findings. */
+  findings: Readonly<Record<string, Severity | 'off'>> | undefined;
+}

@@ -1,0 +1,128 @@
+import type * as z from 'zod/mini';
+import { FINDING_RULES } from '../findings/catalogue.ts';
+import { suggest } from '../input/suggest.ts';
+import { isObject } from '../traffic/json.ts';
+import { MOST_RULES, PROFILE_VERSION, profileSchema } from './schema.ts';
+import type { Profile } from './schema.ts';
+
+export type JsonPath = (string | number)[];
+
+export interface ProfileProblem {
+  path: JsonPath;
+  /** Says where, what is wrong and, where it can, the fix. */
+  message: string;
+  line?: number;
+}
+
+export type ProfileResult =
+  { profile: Profile; problems?: undefined } | { profile?: undefined; problems: ProfileProblem[] };
+
+type Issue = z.core.$ZodIssue;
+type Schema = z.core.$ZodTypes;
+
+const TYPE_WORDS: Record<string, string> = {
+  string: 'text in quotes',
+  number: 'a number',
+  int: 'a whole number',
+  boolean: 'true or false',
+  array: 'a list in [ ]',
+  object: 'an object in { }',
+  record: 'an object in { }',
+};
+
+export function problemAt(path: JsonPath, fault: string): ProfileProblem {
+  const where = path
+    .map((key, at) => (typeof key === 'number' ? `[${key}]` : `${at > 0 ? '.' : ''}${key.slice(0, 60)}`))
+    .join('');
+  return { path, message: `${where || 'The profile'} ${fault}${fault.endsWith('?') ? '' : '.'}` };
+}
+
+/** The keys that an object at this path may have. */
+function keysAt(schema: z.core.$ZodType | undefined, path: JsonPath): string[] {
+  const def = (schema as Schema | undefined)?._zod.def;
+  if (def?.type === 'optional') return keysAt(def.innerType, path);
+  if (def?.type === 'union') return def.options.flatMap((option) => keysAt(option, path));
+  if (def?.type === 'object')
+    return path.length === 0 ? Object.keys(def.shape) : keysAt(def.shape[String(path[0])], path.slice(1));
+  if (path.length === 0) return [];
+  return def?.type === 'array'
+    ? keysAt(def.element, path.slice(1))
+    : def?.type === 'record'
+      ? keysAt(def.valueType, path.slice(1))
+      : [];
+}
+
+function hint(word: unknown, options: string[]): string {
+  const meant = typeof word === 'string' ? suggest(word, options) : undefined;
+  return meant ? `did you mean "${meant}"?` : `use one of: ${options.join(', ')}`;
+}
+
+function explain(issue: Issue, base: JsonPath): ProfileProblem[] {
+  const path = [...base, ...(issue.path as JsonPath)];
+  switch (issue.code) {
+    case 'unrecognized_keys':
+      return issue.keys
+        .slice(0, 20)
+        .map((key) =>
+          problemAt([...path, key], `is not a known key; ${hint(key, keysAt(profileSchema, path))}`),
+        );
+    case 'invalid_union': {
+      // The branch of the value's own type knows best what is wrong.
+      const wrongType = (issues: Issue[]): Issue | undefined =>
+        issues.find(({ code, path: at }) => code === 'invalid_type' && at.length === 0);
+      const near = issue.errors
+        .filter((issues) => !wrongType(issues))
+        .at(Array.isArray(issue.input) ? -1 : 0);
+      if (near) return near.flatMap((inner) => explain(inner, path));
+      const types = issue.errors
+        .flat()
+        .map((inner) => (inner.code === 'invalid_type' ? TYPE_WORDS[inner.expected] : undefined));
+      return [problemAt(path, `must be ${[...new Set(types)].filter(Boolean).join(', or ')}`)];
+    }
+    case 'invalid_key':
+      return issue.issues.flatMap((inner) => explain(inner, path));
+    case 'invalid_type':
+      return [
+        problemAt(
+          path,
+          issue.input === undefined
+            ? 'is missing'
+            : `must be ${TYPE_WORDS[issue.expected] ?? issue.expected}`,
+        ),
+      ];
+    case 'invalid_value':
+      return [problemAt(path, `is not allowed; ${hint(issue.input, issue.values.map(String))}`)];
+    default:
+      return [problemAt(path, issue.message === 'Invalid input' ? 'is out of range' : issue.message)];
+  }
+}
+
+/** What can be refused without reading the rules. */
+function refusal(value: unknown): ProfileProblem | undefined {
+  if (!isObject(value)) return problemAt([], 'must be one JSON object, with version, name and rules');
+  if (isObject(value.log)) return problemAt([], 'is a HAR file, not a profile');
+  const { version, rules } = value;
+  if (typeof version === 'number' && version > PROFILE_VERSION) {
+    return {
+      path: ['version'],
+      message: `This profile is in format version ${version}, and this Cachelens reads version ${PROFILE_VERSION}. Update Cachelens to open it.`,
+    };
+  }
+  if (!Array.isArray(rules) || rules.length <= MOST_RULES) return undefined;
+  return problemAt(['rules'], `has ${rules.length} rules, over the limit of 5,000`);
+}
+
+export function validateProfile(value: unknown): ProfileResult {
+  const refused = refusal(value);
+  if (refused) return { problems: [refused] };
+  const result = profileSchema.safeParse(value, { reportInput: true });
+  if (!result.success)
+    return { problems: result.error.issues.slice(0, 20).flatMap((issue) => explain(issue, [])) };
+  // An id that is like no known one may come from a later release, so only a near miss is an error.
+  const ids = FINDING_RULES.map(({ id }) => id);
+  const problems = Object.keys(result.data.findings ?? {}).flatMap((id) => {
+    const meant = ids.includes(id) ? undefined : suggest(id, ids);
+    return meant ? [problemAt(['findings', id], `is not a finding; did you mean "${meant}"?`)] : [];
+  });
+  return problems.length > 0 ? { problems } : { profile: result.data };
+}

@@ -1,0 +1,63 @@
+import type { Exchange } from '../http/exchange.ts';
+import { firstValue } from '../http/headers.ts';
+import { cacheModel } from '../freshness/predict.ts';
+import type { BrowserId } from '../freshness/types.ts';
+import { json } from './escape.ts';
+import { Redactor } from './redact.ts';
+
+function entryOf({ request, response, ...exchange }: Exchange): object {
+  const time = exchange.responseTime - exchange.requestTime;
+  const common = { httpVersion: response.httpVersion ?? '', cookies: [], headersSize: -1, bodySize: -1 };
+  return {
+    startedDateTime: new Date(exchange.requestTime).toISOString(),
+    time,
+    request: {
+      method: request.method,
+      url: request.url,
+      headers: request.headers,
+      queryString: [],
+      ...common,
+    },
+    response: {
+      status: response.status,
+      statusText: '',
+      headers: response.headers,
+      content: {
+        size: exchange.contentSize ?? -1,
+        mimeType: firstValue(response.headers, 'content-type') ?? '',
+      },
+      redirectURL: firstValue(response.headers, 'location') ?? '',
+      ...common,
+      _transferSize: exchange.transferSize,
+      _error: exchange.error,
+    },
+    cache: {},
+    timings: { send: 0, wait: time, receive: 0 },
+    serverIPAddress: exchange.serverAddress,
+    _fromCache: exchange.cacheLayer,
+    _cachelens: {
+      version: 1,
+      source: exchange.source,
+      cacheLayer: exchange.cacheLayer,
+      resourceType: exchange.resourceType,
+      transferSize: exchange.transferSize,
+      requestHeadersWithheld: request.headersWithheld || undefined,
+      responseHeadersWithheld: response.headersWithheld || undefined,
+      pageUrl: exchange.pageUrl,
+      probe: exchange.probe || undefined,
+    },
+  };
+}
+
+/** A HAR 1.2 without bodies or secrets, in pieces. It reopens with the same results. */
+export function* exportHar(exchanges: Iterable<Exchange>, browser: BrowserId): Generator<string> {
+  const redactor = new Redactor();
+  const creator = json({ name: 'Cachelens', version: '1' });
+  yield `{"log":{"version":"1.2","creator":${creator},"browser":${json({ name: cacheModel(browser).label, version: '' })},"entries":[`;
+  let separator = '\n';
+  for (const exchange of exchanges) {
+    yield separator + json(entryOf(redactor.exchange(exchange)));
+    separator = ',\n';
+  }
+  yield '\n]}}\n';
+}

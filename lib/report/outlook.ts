@@ -1,0 +1,148 @@
+import { formatDuration } from '../http/durations.ts';
+import type { Exchange } from '../http/exchange.ts';
+import { isHttpUrl } from '../http/urls.ts';
+import type { CacheId } from '../freshness/caches/index.ts';
+import { describeStep } from '../freshness/describe.ts';
+import { cacheModel, predict } from '../freshness/predict.ts';
+import type { BrowserId, NextRequest, Prediction } from '../freshness/types.ts';
+import { wholeSize } from '../findings/wording.ts';
+import type { History } from '../traffic/history.ts';
+import type { Observation } from '../traffic/observation.ts';
+import { forecastReason } from '../validation/describe.ts';
+import type { ValidationEvidence } from '../validation/evidence.ts';
+import { forecastValidation } from '../validation/forecast.ts';
+import type { Forecast } from '../validation/forecast.ts';
+
+export type Standing =
+  'fresh' | 'stale-usable' | 'stale' | 'always-checks' | 'not-stored' | 'invalidated' | 'unknown';
+
+/** Where a stored response stands at some moment, and what the next request for it will bring. */
+export interface Outlook {
+  standing: Standing;
+  /** Seconds of freshness left; 0 when there are none. */
+  remaining: number;
+  prediction?: Prediction;
+  /** For the first request that reaches the server, now or once it is stale. */
+  forecast?: Forecast;
+}
+
+export interface Viewpoint {
+  now: number;
+  browser: BrowserId;
+  history?: Pick<History, 'evidence' | 'latest'>;
+}
+
+export function isJudged({ basis }: Observation): boolean {
+  return basis === 'downloaded' || basis === 'hit-only';
+}
+
+function standingOf({ outcome, freshness, reason }: Prediction): Standing {
+  if (!freshness.storable) return 'not-stored';
+  if (outcome === 'hit' && reason.id !== 'stale-while-revalidate') return 'fresh';
+  if (outcome === 'hit' || outcome === 'stale-hit') return 'stale-usable';
+  return freshness.lifetime === 0 || reason.id === 'vary-any' ? 'always-checks' : 'stale';
+}
+
+export function outlookOf(
+  stored: Exchange,
+  next: NextRequest,
+  cache: CacheId,
+  evidence?: ValidationEvidence,
+): Required<Outlook> {
+  const prediction = predict(stored, next, cache);
+  const { conditions } =
+    prediction.outcome === 'hit'
+      ? predict(stored, { ...next, at: Number.MAX_SAFE_INTEGER, action: 'load' }, cache)
+      : prediction;
+  const standing = standingOf(prediction);
+  const remaining = standing === 'fresh' ? Math.max(0, prediction.freshness.lifetime - prediction.age) : 0;
+  return { standing, remaining, prediction, forecast: forecastValidation(stored, conditions, evidence) };
+}
+
+export function outlook(observation: Observation, { now, browser, history }: Viewpoint): Outlook {
+  if (!isJudged(observation)) return { standing: 'unknown', remaining: 0 };
+  const result = outlookOf(observation.stored, { at: now }, browser, history?.evidence);
+  const dropped = result.standing !== 'not-stored' && history?.latest(observation.exchange) === 'invalidated';
+  return dropped ? { standing: 'invalidated', remaining: 0 } : result;
+}
+
+export function freshnessLabel({ standing, remaining, prediction }: Outlook): string {
+  if (standing !== 'fresh') {
+    const labels = {
+      'stale-usable': 'stale, usable',
+      'always-checks': 'always checks',
+      'not-stored': 'not stored',
+    };
+    return standing in labels ? labels[standing as keyof typeof labels] : standing;
+  }
+  return (
+    formatDuration(remaining, 1) + (prediction?.freshness.lifetimeSource === 'heuristic' ? ', guessed' : '')
+  );
+}
+
+export function nextRequestLabel({ standing, prediction, forecast }: Outlook): string {
+  if (standing === 'invalidated') return 'download';
+  if (!prediction) return 'unknown';
+  if (prediction.outcome === 'revalidate') return `304 ${forecast?.verdict}`;
+  return { hit: 'from cache', 'stale-hit': 'cache + refresh', fetch: 'download' }[prediction.outcome];
+}
+
+function unknownVerdict({ source, basis, exchange }: Observation): string {
+  if (!isHttpUrl(exchange.request.url)) return 'This is not an HTTP request, so no HTTP cache is involved.';
+  if (source === 'failed')
+    return `The request failed${exchange.error ? ` (${exchange.error})` : ''}, so nothing was stored.`;
+  if (source === 'service-worker')
+    return 'A service worker answered. Its own code, not these headers, decides what the next request gets.';
+  if (basis !== 'only-304')
+    return 'The browser did not report this response’s headers, so nothing can be said of it.';
+  return 'The server confirmed a copy whose download was not seen, so headers that this 304 leaves out are unknown. A hard reload shows them.';
+}
+
+/** What the server will do, as a clause after the browser has asked. */
+function answerClause(stored: Exchange, forecast: Forecast): string {
+  if (forecast.verdict === 'no-validator')
+    return `downloads ${wholeSize(stored)} again: it has no validator to ask with`;
+  if (forecast.verdict === 'expected') return 'asks the server, and a 304 is expected';
+  return `asks the server, which will probably resend ${wholeSize(stored)}: ${forecastReason(forecast)}`;
+}
+
+/** The answer in one or two plain sentences. */
+export function verdictOf(
+  stored: Exchange,
+  { standing, remaining, prediction, forecast }: Required<Outlook>,
+  cache: CacheId,
+): string {
+  const { label } = cacheModel(cache);
+  const name = label.replace(/^A /, 'a ');
+  const { freshness, reason, age } = prediction;
+  const why = describeStep(reason, cache).text;
+  const then = answerClause(stored, forecast);
+  switch (standing) {
+    case 'not-stored':
+      return `Not stored: ${name} downloads ${wholeSize(stored)} every time. ${why}`;
+    case 'fresh': {
+      if (remaining === Infinity)
+        return `Fresh for ever: ${name} will not ask again until its cache is cleared.`;
+      const guess = freshness.lifetimeSource === 'heuristic' ? ', by a guess from Last-Modified' : '';
+      const grace =
+        freshness.staleWhileRevalidate > 0
+          ? `uses it for another ${formatDuration(freshness.staleWhileRevalidate)} while it refreshes in the background`
+          : then;
+      return `Fresh for ${formatDuration(remaining)} more${guess}. After that ${name} ${grace}.`;
+    }
+    case 'stale-usable':
+      return `Stale, but usable for ${formatDuration(freshness.lifetime + freshness.staleWhileRevalidate - age)} more. ${label} shows it at once and refreshes it in the background.`;
+    case 'always-checks':
+      return `Stored, but never reused unchecked. Each time, ${name} ${then}.`;
+    default:
+      return `${freshness.initialAge >= freshness.lifetime ? 'Stale on arrival' : `Stale for ${formatDuration(age - freshness.lifetime)}`}. Next time ${name} ${then}.`;
+  }
+}
+
+export function verdict(observation: Observation, viewpoint: Viewpoint): string {
+  const { standing, remaining, prediction, forecast } = outlook(observation, viewpoint);
+  if (standing === 'invalidated')
+    return 'A later POST, PUT, PATCH or DELETE to this URL invalidated the stored copy, so the next request downloads it.';
+  if (!prediction || !forecast) return unknownVerdict(observation);
+  return verdictOf(observation.stored, { standing, remaining, prediction, forecast }, viewpoint.browser);
+}
