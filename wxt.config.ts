@@ -4,11 +4,11 @@ export default defineConfig({
   modules: ['@wxt-dev/module-react'],
   imports: false,
   manifestVersion: 3,
-  outDir: process.env.CACHELENS_OUT_DIR ?? '.output',
   manifest: ({ browser }) => ({
     name: 'Cachelens',
     description: 'A DevTools panel that explains HTTP caching, predicts 304s and checks your caching policy.',
     permissions: ['storage'],
+    action: { default_title: 'Cachelens: open a HAR file or try headers' },
     ...(browser === 'firefox' && {
       browser_specific_settings: {
         gecko: {

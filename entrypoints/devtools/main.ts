@@ -1,1 +1,3 @@
-chrome.devtools.panels.create('Cache', '/icon/32.png', '/panel.html');
+import { startCapture } from '../../lib/extension/devtools.ts';
+
+startCapture();

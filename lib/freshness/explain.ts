@@ -12,7 +12,7 @@ import { compile, departureStep } from './rfc.ts';
 import type { NextRequest, Prediction } from './types.ts';
 
 /** What a user would notice of a prediction. */
-function effect({ outcome, freshness }: Prediction): string {
+export function effectOf({ outcome, freshness }: Prediction): string {
   return `${outcome} ${Math.round(freshness.lifetime)}`;
 }
 
@@ -20,7 +20,7 @@ function effect({ outcome, freshness }: Prediction): string {
 export function decidingDepartures(stored: Exchange, next: NextRequest, cache: CacheId): Departure[] {
   const { shared, departures } = cacheModel(cache);
   const effectWith = (chosen: readonly Departure[]): string =>
-    effect(predictWith(stored, next, compile({ shared, departures: chosen })));
+    effectOf(predictWith(stored, next, compile({ shared, departures: chosen })));
   const actual = effectWith(departures);
   const needed = departures.filter(
     (departure) => effectWith(departures.filter((other) => other !== departure)) !== actual,

@@ -51,3 +51,9 @@ export function formatDuration(seconds: number, parts: number = 2): string {
   }
   return words.join(' ');
 }
+
+/** The shortest exact form that `parseDuration` reads: `1y`, `5m`, or the seconds themselves. */
+export function writeDuration(seconds: number): string | number {
+  const unit = UNITS.find(([, size]) => size > 1 && seconds > 0 && seconds % size === 0);
+  return unit ? `${seconds / unit[1]}${unit[0].charAt(0)}` : seconds;
+}

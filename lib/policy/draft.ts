@@ -1,4 +1,4 @@
-import { DAY, HOUR, MINUTE, YEAR } from '../http/durations.ts';
+import { writeDuration } from '../http/durations.ts';
 import type { Exchange, ResourceType } from '../http/exchange.ts';
 import { fieldLines } from '../http/headers.ts';
 import { mediaType, typeOfMedia } from '../http/media.ts';
@@ -23,17 +23,6 @@ const GROUP_NAMES: Partial<Record<ResourceType, string>> = {
   media: 'Audio and video',
   fetch: 'Data',
 };
-
-export function writeDuration(seconds: number): Duration {
-  const units = [
-    ['y', YEAR],
-    ['d', DAY],
-    ['h', HOUR],
-    ['m', MINUTE],
-  ] as const;
-  const unit = units.find(([, size]) => seconds > 0 && seconds % size === 0);
-  return unit ? `${seconds / unit[1]}${unit[0]}` : seconds;
-}
 
 function oneOrList<Item>(items: Iterable<Item>): Item | Item[] {
   const all = [...new Set(items)].sort();

@@ -28,13 +28,11 @@ const text = (pattern: RegExp, error: string): z.ZodMiniString<string> =>
 const oneOrMore = <Item extends z.ZodMiniType>(item: Item): z.ZodMiniUnion<[Item, z.ZodMiniArray<Item>]> =>
   z.union([
     item,
-    z
-      .array(item)
-      .check(
-        z.minLength(1, {
-          error: 'is an empty list, which matches nothing; remove the key to match everything',
-        }),
-      ),
+    z.array(item).check(
+      z.minLength(1, {
+        error: 'is an empty list, which matches nothing; remove the key to match everything',
+      }),
+    ),
   ]);
 
 const pattern = (make: (source: string) => Matcher): z.ZodMiniString<string> =>

@@ -2,6 +2,7 @@ import type { Exchange } from '../http/exchange.ts';
 import { firstValue } from '../http/headers.ts';
 import { cacheModel } from '../freshness/predict.ts';
 import type { BrowserId } from '../freshness/types.ts';
+import type { Observation } from '../traffic/observation.ts';
 import { json } from './escape.ts';
 import { Redactor } from './redact.ts';
 
@@ -47,6 +48,16 @@ function entryOf({ request, response, ...exchange }: Exchange): object {
       probe: exchange.probe || undefined,
     },
   };
+}
+
+/** The exchanges, with the earlier ones that their results rest on, such as the 200 behind a 304 whose row was cleared. */
+export function withAntecedents(observations: readonly Observation[]): Exchange[] {
+  const needed = new Set<Exchange>();
+  for (const { earlier, previous, download, exchange } of observations) {
+    for (const each of [download, ...earlier.map((answer) => answer.exchange), previous?.exchange, exchange])
+      if (each) needed.add(each);
+  }
+  return [...needed].sort((a, b) => a.responseTime - b.responseTime);
 }
 
 /** A HAR 1.2 without bodies or secrets, in pieces. It reopens with the same results. */

@@ -3,9 +3,11 @@ import type { Exchange } from '../http/exchange.ts';
 import { isHttpUrl } from '../http/urls.ts';
 import type { CacheId } from '../freshness/caches/index.ts';
 import { describeStep } from '../freshness/describe.ts';
+import { effectOf } from '../freshness/explain.ts';
 import { cacheModel, predict } from '../freshness/predict.ts';
 import type { BrowserId, NextRequest, Prediction } from '../freshness/types.ts';
-import { wholeSize } from '../findings/wording.ts';
+import { edgeLayers } from '../edge/layers.ts';
+import { BROWSERS, wholeSize } from '../findings/wording.ts';
 import type { History } from '../traffic/history.ts';
 import type { Observation } from '../traffic/observation.ts';
 import { forecastReason } from '../validation/describe.ts';
@@ -64,6 +66,29 @@ export function outlook(observation: Observation, { now, browser, history }: Vie
   const result = outlookOf(observation.stored, { at: now }, browser, history?.evidence);
   const dropped = result.standing !== 'not-stored' && history?.latest(observation.exchange) === 'invalidated';
   return dropped ? { standing: 'invalidated', remaining: 0 } : result;
+}
+
+/** The user's browser, other browsers where they differ, a plain shared cache, and those that the response passed. */
+export function cachesToCompare(
+  stored: Exchange,
+  now: number,
+  browser: BrowserId,
+): { shown: CacheId[]; agreeing: BrowserId[] } {
+  const effect = (cache: CacheId): string => effectOf(predict(stored, { at: now }, cache));
+  const others = BROWSERS.filter((other) => other !== browser);
+  const agreeing = others.filter((other) => effect(other) === effect(browser));
+  const passed = edgeLayers(stored.response.headers).map((layer) => layer.cache);
+  return {
+    shown: [
+      ...new Set<CacheId>([
+        browser,
+        ...others.filter((other) => !agreeing.includes(other)),
+        'shared',
+        ...passed,
+      ]),
+    ],
+    agreeing,
+  };
 }
 
 export function freshnessLabel({ standing, remaining, prediction }: Outlook): string {

@@ -1,9 +1,8 @@
 import { DAY, HOUR, MINUTE, MONTH } from '../http/durations.ts';
 import { downloadSize } from '../http/sizes.ts';
-import { edgeResult } from '../edge/layers.ts';
+import type { History } from '../traffic/history.ts';
 import type { Observation } from '../traffic/observation.ts';
 import { isJudged, outlookOf } from './outlook.ts';
-import type { Viewpoint } from './outlook.ts';
 
 export interface Amount {
   requests: number;
@@ -13,7 +12,7 @@ export interface Amount {
 
 export type Split = Record<'cache' | 'revalidated' | 'network', Amount>;
 
-export function emptySplit(): Split {
+function emptySplit(): Split {
   return {
     cache: { requests: 0, bytes: 0 },
     revalidated: { requests: 0, bytes: 0 },
@@ -36,47 +35,40 @@ export function splitBySource(observations: readonly Observation[]): Split {
   return split;
 }
 
-/** Of the requests that left the browser and met a shared cache that said what it did. */
-export function edgeHits(observations: readonly Observation[]): { hits: number; total: number } {
-  const sent = observations.filter(({ source }) => source === 'network' || source === 'revalidated');
-  const results = sent
-    .map(({ exchange }) => edgeResult(exchange.response.headers))
-    .filter((result) => result && result !== 'generated');
-  return {
-    hits: results.filter((result) => result !== 'miss' && result !== 'bypass').length,
-    total: results.length,
-  };
-}
+const RETURN_DELAYS = { 'a minute': MINUTE, 'an hour': HOUR, 'a day': DAY, 'a month': MONTH };
 
-export const RETURN_DELAYS = { 'a minute': MINUTE, 'an hour': HOUR, 'a day': DAY, 'a month': MONTH };
-
-/** What a visitor who has each of these URLs loads again after each delay, if nothing changes. */
-export function returnVisits(
-  observations: readonly Observation[],
-  { now, browser, history }: Viewpoint,
-): { after: string; split: Split }[] {
-  const usable = observations.filter(
-    (observation) => isJudged(observation) && observation.exchange.request.method === 'GET',
+/** What a visitor who has loaded each URL once loads again after each delay, if nothing changes. */
+export class ReturnVisits {
+  readonly visits: { after: string; delay: number; split: Split }[] = Object.entries(RETURN_DELAYS).map(
+    ([after, delay]) => ({ after, delay, split: emptySplit() }),
   );
-  const latest = [
-    ...new Map(usable.map((observation) => [observation.exchange.request.url, observation])).values(),
-  ];
-  return Object.entries(RETURN_DELAYS).map(([after, delay]) => {
-    const split = emptySplit();
-    for (const observation of latest) {
-      // A visitor downloads everything on the first visit, whenever this browser happened to.
+  #history: History;
+  #urls = new Set<string>();
+
+  constructor(history: History) {
+    this.#history = history;
+  }
+
+  /** Of several for one URL, the first added counts. */
+  add(observation: Observation): void {
+    const {
+      stored,
+      exchange: { request },
+    } = observation;
+    if (!isJudged(observation) || request.method !== 'GET' || this.#urls.has(request.url)) return;
+    this.#urls.add(request.url);
+    for (const { delay, split } of this.visits) {
       const { prediction, forecast } = outlookOf(
-        observation.stored,
-        { at: Math.min(now, observation.stored.responseTime) + delay * 1000 },
-        browser,
-        history?.evidence,
+        stored,
+        { at: stored.responseTime + delay * 1000 },
+        this.#history.browser,
+        this.#history.evidence,
       );
-      const asks = prediction.outcome === 'revalidate' && forecast.status === 304;
+      const confirmed = prediction.outcome === 'revalidate' && forecast.status === 304;
       count(
-        split[asks ? 'revalidated' : prediction.outcome.endsWith('hit') ? 'cache' : 'network'],
+        split[confirmed ? 'revalidated' : prediction.outcome.endsWith('hit') ? 'cache' : 'network'],
         observation,
       );
     }
-    return { after, split };
-  });
+  }
 }

@@ -16,6 +16,9 @@ import { asObject, asText, isObject } from './json.ts';
 export const LARGEST_HAR = 2 * 1024 ** 3;
 export const HAR_TOO_LARGE = 'It is over the limit of 2 GB after decompression.';
 
+/** Small enough to leave a page responsive. */
+const PIECE = 256 * 1024;
+
 export interface BrokenEntry {
   /** From 0, as in log.entries. */
   index: number;
@@ -66,7 +69,10 @@ function hasCredentials(exchange: Exchange | undefined): boolean {
 }
 
 /** Reads a HAR from its bytes, gzipped or not, without holding its bodies. Throws InputError if it is no HAR. */
-export async function readHar(input: Bytes): Promise<Capture> {
+export async function readHar(
+  input: Bytes,
+  betweenChunks?: () => Promise<void> | undefined,
+): Promise<Capture> {
   const capture: Capture = { exchanges: [], broken: [], browser: undefined, notes: [] };
   const interner = new FieldInterner();
   const pages: string[] = [];
@@ -99,7 +105,10 @@ export async function readHar(input: Bytes): Promise<Capture> {
   let size = 0;
   for await (const chunk of gunzipped(input)) {
     if ((size += chunk.length) > LARGEST_HAR) throw new InputError(HAR_TOO_LARGE);
-    splitter.push(decoder.decode(chunk, false));
+    for (let at = 0; at < chunk.length; at += PIECE) {
+      await betweenChunks?.();
+      splitter.push(decoder.decode(chunk.subarray(at, at + PIECE), false));
+    }
   }
   splitter.push(decoder.decode(new Uint8Array(), true));
 

@@ -56,6 +56,7 @@ export class History {
       source,
       stored: exchange,
       basis: 'none',
+      download: exchange,
       earlier: NO_SIGHTINGS,
       previous: undefined,
       bypass: undefined,
@@ -101,10 +102,14 @@ export class History {
       observation.previous = refreshed ?? copies.find(({ stored }) => isSameVariant(stored, exchange));
 
     if (source === 'cache') {
-      const { stored, basis } = copyBehindHit(exchange, copies);
-      Object.assign(observation, { stored, basis });
+      const { stored, basis, download } = copyBehindHit(exchange, copies);
+      Object.assign(observation, { stored, basis, download });
     } else if (refreshed) {
-      Object.assign(observation, { stored: freshen(refreshed.stored, exchange), basis: refreshed.basis });
+      Object.assign(observation, {
+        stored: freshen(refreshed.stored, exchange),
+        basis: refreshed.basis,
+        download: refreshed.download,
+      });
     } else if (source === 'revalidated') observation.basis = 'only-304';
     else if (!exchange.response.headersWithheld) observation.basis = 'downloaded';
 
@@ -112,8 +117,9 @@ export class History {
     if (observation.basis === 'none') return resource;
 
     // A copy of its own, without `previous`, so that no chain keeps old exchanges alive.
-    const sighting: Sighting = { id, exchange, source, stored: observation.stored, basis: observation.basis };
-    const others = copies.filter(({ stored }) => !invalidated && !isSameVariant(stored, sighting.stored));
+    const { stored: copy, basis, download } = observation;
+    const sighting: Sighting = { id, exchange, source, stored: copy, basis, download };
+    const others = copies.filter(({ stored }) => !invalidated && !isSameVariant(stored, copy));
     resource.copies = [sighting].concat(others.slice(0, VARIANTS_KEPT - 1));
     resource.invalidated = false;
     if (source !== 'cache') {

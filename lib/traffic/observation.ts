@@ -20,6 +20,8 @@ export interface Sighting {
   /** The response to judge: a 304 is merged into what it refreshes, and a hit has the stored copy's times. */
   stored: Exchange;
   basis: Basis;
+  /** The exchange that first showed the stored response's headers. */
+  download: Exchange;
 }
 
 /** Why the browser did not consult its cache as usual. */

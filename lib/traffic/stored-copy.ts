@@ -5,7 +5,7 @@ import { parseAge } from '../fields/age.ts';
 import { listsEntityTag } from '../freshness/preconditions.ts';
 import type { Sighting } from './observation.ts';
 
-type Copy = Pick<Sighting, 'stored' | 'basis'>;
+type Copy = Pick<Sighting, 'stored' | 'basis' | 'download'>;
 
 /** RFC 9111 §3.2 lets a cache keep these, and browsers do. */
 const NOT_UPDATED = [
@@ -64,7 +64,7 @@ export function copyBehindHit(hit: Exchange, copies: readonly Sighting[]): Copy 
     ({ stored, basis }) => blank || (basis !== 'only-304' && isSameResponse(stored, hit)),
   );
   if (known) return known;
-  if (blank) return { stored: hit, basis: 'none' };
+  if (blank) return { stored: hit, basis: 'none', download: hit };
   const time = estimatedArrival(hit);
-  return { stored: { ...hit, requestTime: time, responseTime: time }, basis: 'hit-only' };
+  return { stored: { ...hit, requestTime: time, responseTime: time }, basis: 'hit-only', download: hit };
 }

@@ -1,0 +1,49 @@
+import type { KeyboardEvent, ReactNode } from 'react';
+
+interface Props<Name extends string> {
+  label: string;
+  names: readonly Name[];
+  current: Name;
+  onChange(name: NoInfer<Name>): void;
+  counts?: Partial<Record<Name, number>>;
+  children: ReactNode;
+}
+
+export function Tabs<Name extends string>({
+  label,
+  names,
+  current,
+  onChange,
+  counts,
+  children,
+}: Props<Name>): ReactNode {
+  function onKeyDown({ key, currentTarget }: KeyboardEvent): void {
+    const step = key === 'ArrowRight' ? 1 : key === 'ArrowLeft' ? names.length - 1 : 0;
+    const index = (names.indexOf(current) + step) % names.length;
+    if (step === 0) return;
+    onChange(names[index] as Name);
+    (currentTarget.children[index] as HTMLElement).focus();
+  }
+  return (
+    <>
+      <div className="tabs" role="tablist" aria-label={label} onKeyDown={onKeyDown}>
+        {names.map((name) => (
+          <button
+            key={name}
+            type="button"
+            role="tab"
+            aria-selected={name === current}
+            tabIndex={name === current ? 0 : -1}
+            onClick={() => onChange(name)}
+          >
+            {name}
+            {!!counts?.[name] && <span className="count">{counts[name]}</span>}
+          </button>
+        ))}
+      </div>
+      <div className="tab-panel" role="tabpanel" aria-label={current}>
+        {children}
+      </div>
+    </>
+  );
+}

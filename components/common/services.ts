@@ -1,0 +1,51 @@
+import { createContext, useContext, useEffect, useState } from 'react';
+import { useStore } from 'zustand';
+import type { StoreApi } from 'zustand';
+import type { BrowserId } from '../../lib/freshness/types.ts';
+import type { Host } from '../../lib/extension/host.ts';
+import { createSettingsStore } from '../../lib/extension/settings-store.ts';
+import type { Settings } from '../../lib/extension/settings-store.ts';
+import { createTrafficStore } from '../../lib/extension/traffic-store.ts';
+import type { Traffic } from '../../lib/extension/traffic-store.ts';
+
+export interface Services {
+  host: Host;
+  browser: BrowserId;
+  settings: StoreApi<Settings>;
+  traffic: StoreApi<Traffic>;
+}
+
+export function createServices(host: Host, browser: BrowserId): Services {
+  const settings = createSettingsStore(host.storage);
+  return { host, browser, settings, traffic: createTrafficStore(browser, host, settings) };
+}
+
+export const ServicesContext = createContext<Services | undefined>(undefined);
+
+export function useServices(): Services {
+  const services = useContext(ServicesContext);
+  if (!services) throw new Error('This view needs a ServicesContext.');
+  return services;
+}
+
+export function useTraffic<Slice>(select: (traffic: Traffic) => Slice): Slice {
+  return useStore(useServices().traffic, select);
+}
+
+export function useSettings<Slice>(select: (settings: Settings) => Slice): Slice {
+  return useStore(useServices().settings, select);
+}
+
+/** Ticks each second while live traffic is in view. Undefined for a recording. */
+export function useNow(wanted: boolean = true): number | undefined {
+  const live = useTraffic(({ log }) => log.fileName === undefined);
+  const ticks = useTraffic(({ visible }) => visible) && live && wanted;
+  const [now, setNow] = useState(Date.now);
+  useEffect(() => {
+    if (!ticks) return undefined;
+    const tick = (): void => setNow(Date.now());
+    const [first, timer] = [setTimeout(tick), setInterval(tick, 1000)];
+    return () => [first, timer].forEach(clearInterval);
+  }, [ticks]);
+  return live ? now : undefined;
+}

@@ -1,0 +1,99 @@
+import { Ellipsis, FlaskConical, X } from 'lucide-react';
+import { useMemo, useState } from 'react';
+import type { ReactNode } from 'react';
+import { isTestable } from '../../lib/extension/live-test.ts';
+import type { TestResult } from '../../lib/extension/live-test.ts';
+import { isConditional } from '../../lib/http/headers.ts';
+import { splitUrl } from '../../lib/http/urls.ts';
+import { judgeBy, momentOf } from '../../lib/report/row.ts';
+import type { Row } from '../../lib/report/row.ts';
+import { Boundary } from '../common/Boundary.tsx';
+import { menuBelow } from '../common/Menu.tsx';
+import type { MenuRequest } from '../common/Menu.tsx';
+import { IconButton } from '../common/bits.tsx';
+import { useNow, useServices, useTraffic } from '../common/services.ts';
+import { Explanation } from '../explanation/Explanation.tsx';
+import type { TabName } from '../explanation/Explanation.tsx';
+import { canTest, rowActions } from '../panel/actions.ts';
+import { UrlHistory } from './UrlHistory.tsx';
+
+function testText(result: TestResult): string {
+  if (result.state !== 'done') return result.state === 'failed' ? result.reason : 'Testing…';
+  const { exchange, source } = result.observation;
+  if (source === 'service-worker') return 'A service worker answered the test, so the server was not seen.';
+  if (source === 'revalidated') return 'The server answered 304.';
+  const why = isConditional(exchange.request.headers)
+    ? 'although the request was conditional'
+    : 'since the browser had no validator to send';
+  return `The server answered ${exchange.response.status} in full, ${why}.`;
+}
+
+function LiveTest({ row }: { row: Row }): ReactNode {
+  const result = useTraffic(({ tests }) => tests.get(row.observation.exchange.request.url));
+  const busy = useTraffic(({ stopTests }) => stopTests !== undefined);
+  const test = useTraffic((state) => state.test);
+  return (
+    <div className="line">
+      <button type="button" disabled={busy} onClick={() => void test([row])}>
+        <FlaskConical />
+        Test 304 now
+      </button>
+      <span role="status" className={result?.state === 'failed' ? 'error' : result ? '' : 'soft'}>
+        {result ? testText(result) : 'Sends one conditional request from the page.'}
+      </span>
+    </div>
+  );
+}
+
+function Body({
+  row,
+  tab,
+  onTab,
+}: {
+  row: Row;
+  tab: TabName | undefined;
+  onTab(tab: TabName): void;
+}): ReactNode {
+  const services = useServices();
+  const { observation } = row;
+  const criteria = useTraffic((state) => state.criteria);
+  const history = useTraffic(({ log }) => log.history);
+  const judgement = useMemo(() => judgeBy(observation, criteria), [observation, criteria]);
+  const now = momentOf(row, useNow());
+  return (
+    <Explanation
+      judgement={judgement}
+      viewpoint={{ now, browser: history.browser, history }}
+      tab={tab}
+      onTab={onTab}
+      liveTest={canTest(services) && isTestable(observation) && <LiveTest row={row} />}
+      history={<UrlHistory row={row} />}
+    />
+  );
+}
+
+export function Detail({ row, onMenu }: { row: Row; onMenu(menu: MenuRequest): void }): ReactNode {
+  const services = useServices();
+  const select = useTraffic((state) => state.select);
+  // The tab stays as the selection moves, so that responses can be compared.
+  const [tab, setTab] = useState<TabName>();
+  const { url } = row.observation.exchange.request;
+  return (
+    <section aria-label="Details">
+      <header className="pane-head">
+        <h2 title={url}>
+          {row.name} <span className="soft">{splitUrl(url).host}</span>
+        </h2>
+        <IconButton
+          icon={Ellipsis}
+          label="More actions"
+          onClick={(event) => onMenu(menuBelow(event.currentTarget, rowActions(services, row)))}
+        />
+        <IconButton icon={X} label="Close" onClick={() => select(undefined)} />
+      </header>
+      <Boundary key={row.id}>
+        <Body row={row} tab={tab} onTab={setTab} />
+      </Boundary>
+    </section>
+  );
+}

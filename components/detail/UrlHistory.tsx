@@ -1,0 +1,63 @@
+import { useMemo } from 'react';
+import type { ReactNode } from 'react';
+import { firstValue } from '../../lib/http/headers.ts';
+import { describeComparison, sourceLabel } from '../../lib/report/happenings.ts';
+import type { Row } from '../../lib/report/row.ts';
+import type { Observation, Sighting } from '../../lib/traffic/observation.ts';
+import { useTraffic } from '../common/services.ts';
+
+const MOST_SHOWN = 30;
+
+export function UrlHistory({ row }: { row: Row }): ReactNode {
+  const rows = useTraffic((state) => state.rows);
+  const sightings = useMemo(() => {
+    const { observation } = row;
+    const same = rows
+      .map((other) => other.observation)
+      .filter(({ exchange }) => exchange.request.url === observation.exchange.request.url);
+    // Earlier answers stay in the history after their rows are cleared.
+    const all: (Sighting & Partial<Observation>)[] = [
+      ...observation.earlier,
+      observation,
+      ...same.slice(-MOST_SHOWN),
+    ];
+    return [...new Map(all.map((sighting) => [sighting.id, sighting])).values()].sort(
+      (a, b) => a.exchange.requestTime - b.exchange.requestTime,
+    );
+  }, [rows, row]);
+  return (
+    <table className="facts">
+      <thead>
+        <tr>
+          <th>Time</th>
+          <th>Answer</th>
+          <th>Predicted</th>
+          <th>Validator</th>
+        </tr>
+      </thead>
+      <tbody>
+        {sightings.map((sighting) => {
+          const { id, exchange, stored, comparison } = sighting;
+          const words = comparison && describeComparison(comparison, exchange.response.status);
+          const { headers } = stored.response;
+          return (
+            <tr key={id} className={id === row.id ? 'current' : ''} aria-current={id === row.id}>
+              <td className="unbroken">{new Date(exchange.requestTime).toLocaleTimeString()}</td>
+              <td>
+                {exchange.request.method !== 'GET' && `${exchange.request.method} `}
+                {exchange.response.status} {sourceLabel(sighting)}
+                {exchange.probe && ' (test)'}
+              </td>
+              <td>
+                {words?.predicted ?? '–'} <div className="soft">{words?.cause}</div>
+              </td>
+              <td>
+                <code>{firstValue(headers, 'etag') ?? firstValue(headers, 'last-modified') ?? '–'}</code>
+              </td>
+            </tr>
+          );
+        })}
+      </tbody>
+    </table>
+  );
+}

@@ -1,0 +1,98 @@
+import { Check, CircleHelp } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { Judgement } from '../../lib/report/analysis.ts';
+import { BYPASSES, describeComparison, wasAsPredicted } from '../../lib/report/happenings.ts';
+import { isJudged, outlook, verdict } from '../../lib/report/outlook.ts';
+import type { Viewpoint } from '../../lib/report/outlook.ts';
+import { phasesOf } from '../../lib/report/timeline.ts';
+import type { Observation } from '../../lib/traffic/observation.ts';
+import { Tabs } from '../common/Tabs.tsx';
+import { Headers } from './Headers.tsx';
+import { Issues } from './Issues.tsx';
+import { NextRequest } from './NextRequest.tsx';
+import { Path } from './Path.tsx';
+import { Timeline } from './Timeline.tsx';
+import { Why } from './Why.tsx';
+import './explanation.css';
+
+export type TabName = 'Issues' | 'Why' | 'Next request' | 'Headers' | 'Path' | 'History';
+
+function LastTime({
+  observation: { comparison, exchange, bypass, background },
+}: {
+  observation: Observation;
+}): ReactNode {
+  if (background)
+    return (
+      <p className="soft">The browser made this request in the background, after using its stale copy.</p>
+    );
+  if (!comparison) return bypass && <p className="soft">{BYPASSES[bypass]}</p>;
+  const { predicted, happened, cause } = describeComparison(comparison, exchange.response.status);
+  const right = wasAsPredicted(comparison, exchange.response.status);
+  return (
+    <p className="last-time">
+      {right ? <Check className="good" /> : <CircleHelp className="warning" />} Predicted: {predicted}.
+      Happened: {right ? 'the same' : happened}. {cause}
+    </p>
+  );
+}
+
+interface Props {
+  judgement: Judgement;
+  viewpoint: Viewpoint;
+  /** Until the user picks one: the issues if there are problems, else the reasons. */
+  tab: TabName | undefined;
+  onTab(tab: TabName): void;
+  liveTest?: ReactNode;
+  history?: ReactNode;
+}
+
+/** All that is known of one response: the answer first, then the evidence. */
+export function Explanation({ judgement, viewpoint, tab, onTab, liveTest, history }: Props): ReactNode {
+  const { observation, findings, violations } = judgement;
+  const { stored } = observation;
+  const { prediction } = outlook(observation, viewpoint);
+  const judged = isJudged(observation);
+  const views: Record<TabName, ReactNode> = {
+    Issues: observation.basis !== 'none' && <Issues judgement={judgement} />,
+    Why: judged && <Why observation={observation} viewpoint={viewpoint} />,
+    'Next request': judged && (
+      <NextRequest stored={stored} viewpoint={viewpoint}>
+        {liveTest}
+      </NextRequest>
+    ),
+    Headers: <Headers observation={observation} />,
+    Path: observation.basis !== 'none' && <Path observation={observation} browser={viewpoint.browser} />,
+    History: history,
+  };
+  const names = (Object.keys(views) as TabName[]).filter((name) => views[name]);
+  const hasProblems = violations.length > 0 || findings.some(({ severity }) => severity !== 'info');
+  const current =
+    [tab, hasProblems && 'Issues', 'Why', 'Headers'].find((name): name is TabName =>
+      names.includes(name as TabName),
+    ) ?? 'Headers';
+  return (
+    <div className="explanation">
+      <div className="stack answer">
+        <p className="verdict">{verdict(observation, viewpoint)}</p>
+        {prediction?.freshness.storable && (
+          <Timeline
+            phases={phasesOf(stored, prediction)}
+            seconds={(viewpoint.now - stored.responseTime) / 1000}
+            marker="now"
+          />
+        )}
+        <LastTime observation={observation} />
+      </div>
+      <Tabs
+        label="Evidence"
+        names={names}
+        current={current}
+        onChange={onTab}
+        counts={{ Issues: findings.length + violations.length }}
+      >
+        {views[current]}
+      </Tabs>
+    </div>
+  );
+}

@@ -1,0 +1,116 @@
+import { useState } from 'react';
+import type { ReactNode } from 'react';
+import { formatDuration } from '../../lib/http/durations.ts';
+import type { Exchange } from '../../lib/http/exchange.ts';
+import { CACHE_MODELS } from '../../lib/freshness/caches/index.ts';
+import type { CacheId } from '../../lib/freshness/caches/index.ts';
+import { describeStep } from '../../lib/freshness/describe.ts';
+import { nextRequestHeaders } from '../../lib/freshness/explain.ts';
+import type { Action } from '../../lib/freshness/types.ts';
+import { OUTCOMES } from '../../lib/report/happenings.ts';
+import { outlookOf } from '../../lib/report/outlook.ts';
+import type { Viewpoint } from '../../lib/report/outlook.ts';
+import { phasesOf, positionOf, secondsAt } from '../../lib/report/timeline.ts';
+import { hideMasks } from '../../lib/traffic/mask.ts';
+import { describeForecast } from '../../lib/validation/describe.ts';
+import { Checkbox, Choice, Spec } from '../common/bits.tsx';
+import { Timeline } from './Timeline.tsx';
+import { cacheName } from './Why.tsx';
+
+const ACTIONS: [Action, string][] = [
+  ['load', 'a later load'],
+  ['reload', 'a reload'],
+  ['hard-reload', 'a hard reload'],
+  ['back-forward', 'back or forward'],
+];
+const CACHES = CACHE_MODELS.map(({ id }) => [id, cacheName(id)] as const);
+const STOPS = 240;
+const ABOUT_CACHING = /^(?:if-|cache-control$|pragma$)/i;
+
+/** The next request, and a control to ask "what if": at another time, by another action, in another cache. */
+export function NextRequest({
+  stored,
+  viewpoint,
+  children,
+}: {
+  stored: Exchange;
+  viewpoint: Viewpoint;
+  children: ReactNode;
+}): ReactNode {
+  const [chosenCache, setCache] = useState<CacheId>();
+  const [action, setAction] = useState<Action>('load');
+  const [originFails, setOriginFails] = useState(false);
+  const [chosenTime, setTime] = useState<number>();
+  const cache = chosenCache ?? viewpoint.browser;
+  const seconds = chosenTime ?? (viewpoint.now - stored.responseTime) / 1000;
+  const next = { at: stored.responseTime + seconds * 1000, action, originFails };
+  const { prediction, forecast } = outlookOf(stored, next, cache, viewpoint.history?.evidence);
+  const { outcome, reason, requiredStatus } = prediction;
+  const why = describeStep(reason, cache);
+  const phases = phasesOf(stored, prediction);
+  const headers = nextRequestHeaders(stored, next, cache);
+  const when = chosenTime === undefined ? 'now' : `after ${formatDuration(seconds)}`;
+  const write = (caching: boolean): string =>
+    (headers ?? [])
+      .filter(({ name }) => ABOUT_CACHING.test(name) === caching)
+      .map(({ name, value }) => `${name}: ${hideMasks(value)}`)
+      .join('\n');
+  return (
+    <div className="stack">
+      <div className="line">
+        What if <Choice label="Action" value={action} options={ACTIONS} onChange={setAction} />
+        in <Choice label="Cache" value={cache} options={CACHES} onChange={setCache} />
+        <Checkbox checked={originFails} onChange={setOriginFails}>
+          with the origin failing
+        </Checkbox>
+        {chosenTime !== undefined && (
+          <button type="button" className="link" onClick={() => setTime(undefined)}>
+            Back to now
+          </button>
+        )}
+      </div>
+      <div className="scrubber">
+        <Timeline
+          phases={phases}
+          seconds={seconds}
+          marker={chosenTime === undefined ? 'now (drag to move)' : when}
+        />
+        <input
+          type="range"
+          aria-label="Time since arrival"
+          aria-valuetext={when}
+          min={0}
+          max={STOPS - 1}
+          value={Math.round(positionOf(phases, seconds) * STOPS)}
+          onChange={(event) => setTime(secondsAt(phases, event.target.valueAsNumber / STOPS))}
+        />
+      </div>
+      <p>
+        <strong className="outcome">{OUTCOMES[outcome]}.</strong> {why.text} <Spec spec={why.spec} />
+      </p>
+      {!originFails &&
+        (outcome !== 'fetch' || reason.id !== 'hard-reload') &&
+        prediction.freshness.storable && (
+          <p>
+            {outcome === 'hit' && 'Once it asks again: '}
+            {describeForecast(forecast)}
+            {requiredStatus === 304 && forecast.status !== 304 && ' RFC 9110 requires a 304.'}
+          </p>
+        )}
+      {headers && (
+        <div className="request">
+          <pre>
+            <strong>{write(true) || 'No conditional header'}</strong>
+          </pre>
+          {write(false) && (
+            <details>
+              <summary>Other request headers</summary>
+              <pre>{write(false)}</pre>
+            </details>
+          )}
+        </div>
+      )}
+      {children}
+    </div>
+  );
+}

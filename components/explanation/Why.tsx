@@ -1,0 +1,85 @@
+import type { ReactNode } from 'react';
+import type { Exchange } from '../../lib/http/exchange.ts';
+import type { CacheId } from '../../lib/freshness/caches/index.ts';
+import { explain } from '../../lib/freshness/explain.ts';
+import { cacheModel } from '../../lib/freshness/predict.ts';
+import { cachesToCompare, freshnessLabel, nextRequestLabel, outlookOf } from '../../lib/report/outlook.ts';
+import type { Viewpoint } from '../../lib/report/outlook.ts';
+import type { Observation } from '../../lib/traffic/observation.ts';
+import { Spec } from '../common/bits.tsx';
+
+export function cacheName(cache: CacheId): string {
+  const { label, basis, kind } = cacheModel(cache);
+  return basis === 'documented' ? `${label} (${kind === 'browser' ? 'not measured' : 'estimate'})` : label;
+}
+
+function CacheRow({
+  stored,
+  cache,
+  viewpoint: { now, history, browser },
+}: {
+  stored: Exchange;
+  cache: CacheId;
+  viewpoint: Viewpoint;
+}): ReactNode {
+  const seen = outlookOf(stored, { at: now }, cache, history?.evidence);
+  const { lines, freshness, steps } = explain(stored, { at: now }, cache);
+  const departures = lines.filter((line) => line.departure);
+  // Without a departure, the step that gave the lifetime or ruled one out says why.
+  const reasons =
+    departures.length > 0
+      ? departures
+      : lines
+          .slice(lines.length - steps.length)
+          .slice(freshness.storable ? 1 : 0)
+          .slice(0, 1);
+  return (
+    <tr>
+      <th scope="row">{cacheName(cache)}</th>
+      <td>{freshnessLabel(seen)}</td>
+      <td>{nextRequestLabel(seen)}</td>
+      <td className="soft">{cache === browser ? 'As above.' : reasons.map(({ text }) => text).join(' ')}</td>
+    </tr>
+  );
+}
+
+export function Why({
+  observation: { stored, basis },
+  viewpoint,
+}: {
+  observation: Observation;
+  viewpoint: Viewpoint;
+}): ReactNode {
+  const { now, browser } = viewpoint;
+  const { shown, agreeing } = cachesToCompare(stored, now, browser);
+  return (
+    <div className="stack">
+      <ol className="steps">
+        {explain(stored, { at: now }, browser).lines.map(({ text, spec, departure }, index) => (
+          <li key={index} className={departure ? 'departure' : ''}>
+            {text} <Spec spec={spec} />
+          </li>
+        ))}
+      </ol>
+      {basis === 'hit-only' && (
+        <p className="soft">Its download was not seen, so its arrival is estimated from Date and Age.</p>
+      )}
+      <table className="facts caches">
+        <thead>
+          <tr>
+            <th>Cache</th>
+            <th>Fresh for</th>
+            <th>Next request</th>
+            <th>Because</th>
+          </tr>
+        </thead>
+        <tbody>
+          {shown.map((cache) => (
+            <CacheRow key={cache} stored={stored} cache={cache} viewpoint={viewpoint} />
+          ))}
+        </tbody>
+      </table>
+      {agreeing.length > 0 && <p className="soft">The same in {agreeing.map(cacheName).join(' and ')}.</p>}
+    </div>
+  );
+}

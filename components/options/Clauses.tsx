@@ -1,0 +1,209 @@
+import { X } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { DIRECTIVES } from '../../lib/fields/directives.ts';
+import { RESOURCE_TYPES } from '../../lib/http/exchange.ts';
+import { VALIDATORS } from '../../lib/policy/describe.ts';
+import type { Audience } from '../../lib/policy/facts.ts';
+import { listOf } from '../../lib/policy/schema.ts';
+import type { Expect, Expectation, HeaderTest, HeaderTests, When } from '../../lib/policy/schema.ts';
+import { Choice, IconButton } from '../common/bits.tsx';
+import { withKey } from './editor.ts';
+import type { InputProps } from './editor.ts';
+import {
+  Alternatives,
+  DirectiveTestInput,
+  DurationTestInput,
+  HeaderTestInput,
+  NamedTests,
+  TextInput,
+  WordsInput,
+  YesNo,
+} from './inputs.tsx';
+
+/** One line of the form: a part of `when` or `expect`, and how to edit it. */
+interface Clause<Whole> {
+  label: string;
+  isSet(whole: Whole): boolean;
+  add(whole: Whole): Whole;
+  remove(whole: Whole): Whole;
+  render(whole: Whole, onChange: (whole: Whole) => void): ReactNode;
+}
+
+type Render<Value> = (props: InputProps<Value>) => ReactNode;
+
+function clause<Whole extends object, Key extends keyof Whole>(
+  key: Key,
+  label: string,
+  blank: NonNullable<Whole[Key]>,
+  render: Render<NonNullable<Whole[Key]>>,
+): Clause<Whole> {
+  return {
+    label,
+    isSet: (whole) => whole[key] !== undefined,
+    add: (whole) => withKey(whole, key, blank),
+    remove: (whole) => withKey(whole, key, undefined),
+    render: (whole, onChange) =>
+      render({
+        label,
+        value: whole[key] ?? blank,
+        onChange: (value) => onChange(withKey(whole, key, value)),
+      }),
+  };
+}
+
+/** A clause one level down, as in `lifetime.browser`. */
+function within<Key extends 'lifetime' | 'storable' | 'vary'>(
+  key: Key,
+  inner: Clause<NonNullable<Expect[Key]>>,
+): Clause<Expect> {
+  const part = (whole: Expect): NonNullable<Expect[Key]> => whole[key] ?? {};
+  const put = (whole: Expect, value: NonNullable<Expect[Key]>): Expect =>
+    withKey(whole, key, Object.keys(value).length > 0 ? value : undefined);
+  return {
+    label: inner.label,
+    isSet: (whole) => inner.isSet(part(whole)),
+    add: (whole) => put(whole, inner.add(part(whole))),
+    remove: (whole) => put(whole, inner.remove(part(whole))),
+    render: (whole, onChange) => inner.render(part(whole), (value) => onChange(put(whole, value))),
+  };
+}
+
+/** The form may hold any words; saving checks them. */
+function words<Value>(placeholder: string): Render<Value> {
+  return function Words({ label, value, onChange }) {
+    const change = (items: string[]): void => {
+      const typed = items.map((item) => (/^\d{3}$/.test(item) && label === 'Status' ? Number(item) : item));
+      onChange((typed.length === 1 ? typed[0] : typed) as Value);
+    };
+    return (
+      <WordsInput
+        label={label}
+        placeholder={placeholder}
+        value={listOf(value).map(String)}
+        onChange={change}
+      />
+    );
+  };
+}
+
+const headerTests: Render<HeaderTests> = (props) => (
+  <NamedTests<HeaderTest> {...props} noun="header" Input={HeaderTestInput} />
+);
+const headerAlternatives: Render<HeaderTests | HeaderTests[]> = (props) => (
+  <Alternatives<HeaderTests> {...props} blank={{ '': true }} render={headerTests} />
+);
+const yesNo: Render<boolean> = (props) => <YesNo {...props} />;
+
+const CONDITIONS: Clause<When>[] = [
+  clause('path', 'Path', [], words('/static/**, /assets/*.js')),
+  clause('contentType', 'Content type', [], words('text/html, image/*')),
+  clause('status', 'Status', '2xx', words('2xx, 404')),
+  clause('host', 'Host', [], words('example.com, *.example.com')),
+  clause('method', 'Method', ['GET', 'HEAD'], words('GET, POST, or * for any')),
+  clause('hashed', 'Name has a content hash', true, yesNo),
+  clause('resourceType', 'Used as', [], words(RESOURCE_TYPES.slice(0, 7).join(', '))),
+  clause('pathRegex', 'Path matches', '', (props) => (
+    <Alternatives<string>
+      {...props}
+      blank=""
+      render={(item) => <TextInput {...item} className="wide" placeholder="^/(health|ready)$" />}
+    />
+  )),
+  clause('hasBody', 'Has a body', true, yesNo),
+  clause('requestHeaders', 'Request header', { '': true }, headerAlternatives),
+  clause('responseHeaders', 'Response header', { '': true }, headerAlternatives),
+];
+
+const AUDIENCES: [Audience, string][] = [
+  ['browser', 'browsers'],
+  ['shared', 'shared caches'],
+];
+
+const EXPECTATIONS: Clause<Expect>[] = [
+  ...AUDIENCES.map(([key, name]) =>
+    within(
+      'lifetime',
+      clause(key, `Lifetime in ${name}`, '5m', (props) => <DurationTestInput {...props} />),
+    ),
+  ),
+  clause('directives', 'Directive', { '': true }, (props) => (
+    <NamedTests {...props} noun="directive" list="directives" Input={DirectiveTestInput} />
+  )),
+  ...AUDIENCES.map(([key, name]) => within('storable', clause(key, `Storable in ${name}`, false, yesNo))),
+  clause('validator', 'Validator', 'any', (props) => (
+    <Choice {...props} options={Object.entries(VALIDATORS) as [keyof typeof VALIDATORS, string][]} />
+  )),
+  within(
+    'vary',
+    clause('require', 'Vary has', ['Accept-Encoding'], (props) => (
+      <WordsInput {...props} placeholder="Accept-Encoding" />
+    )),
+  ),
+  within(
+    'vary',
+    clause('forbid', 'Vary does not have', ['User-Agent'], (props) => (
+      <WordsInput {...props} placeholder="User-Agent, Cookie" />
+    )),
+  ),
+  clause('expiresMatchesMaxAge', 'Expires agrees with max-age', true, yesNo),
+  clause('headers', 'Header', { '': true }, headerTests),
+];
+
+const ANY_OF = clause<Expect, 'anyOf'>('anyOf', 'One of', [{}, {}], ({ onChange, ...props }) => (
+  <Alternatives<Expectation>
+    {...props}
+    blank={{}}
+    onChange={(value) => onChange(listOf(value))}
+    render={(item) => <Clauses {...item} clauses={EXPECTATIONS} adding="Add to this alternative…" />}
+  />
+));
+
+function Clauses<Whole>({
+  value,
+  onChange,
+  clauses,
+  adding,
+}: InputProps<Whole> & { clauses: Clause<Whole>[]; adding: string }): ReactNode {
+  const unset = clauses.filter(({ isSet }) => !isSet(value));
+  return (
+    <div className="clauses wide">
+      {clauses.map(
+        ({ label, isSet, render, remove }) =>
+          isSet(value) && (
+            <div key={label} className="clause">
+              <span>{label}</span>
+              <div className="line">{render(value, onChange)}</div>
+              <IconButton icon={X} label={`Remove “${label}”`} onClick={() => onChange(remove(value))} />
+            </div>
+          ),
+      )}
+      {unset.length > 0 && (
+        <div>
+          <Choice
+            label={adding}
+            value=""
+            options={[['', adding], ...unset.map(({ label }) => [label, label] as const)]}
+            onChange={(chosen) => onChange(unset.find(({ label }) => label === chosen)?.add(value) ?? value)}
+          />
+        </div>
+      )}
+    </div>
+  );
+}
+
+export function Conditions(props: InputProps<When>): ReactNode {
+  return <Clauses {...props} clauses={CONDITIONS} adding="Add a condition…" />;
+}
+
+export function Expectations(props: InputProps<Expect>): ReactNode {
+  return (
+    <>
+      <Clauses {...props} clauses={[...EXPECTATIONS, ANY_OF]} adding="Add an expectation…" />
+      <datalist id="directives">
+        {Object.entries(DIRECTIVES).map(
+          ([name, grammar]) => 'response' in grammar && <option key={name} value={name} />,
+        )}
+      </datalist>
+    </>
+  );
+}

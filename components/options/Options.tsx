@@ -1,0 +1,179 @@
+import { Plus, Upload } from 'lucide-react';
+import { useState } from 'react';
+import type { ReactNode } from 'react';
+import { createEditorStore } from '../../lib/extension/editor-store.ts';
+import type { Editor } from '../../lib/extension/editor-store.ts';
+import type { Destination } from '../../lib/extension/host.ts';
+import type { SavedProfile } from '../../lib/extension/stored-profiles.ts';
+import { messageOf } from '../../lib/input/error.ts';
+import { decodeText } from '../../lib/input/text.ts';
+import { TOO_LARGE } from '../../lib/policy/file.ts';
+import { PRESETS } from '../../lib/policy/presets/index.ts';
+import { LARGEST_PROFILE } from '../../lib/policy/schema.ts';
+import type { Profile } from '../../lib/policy/schema.ts';
+import { Choice } from '../common/bits.tsx';
+import { useFileDrop, useWindowEvent } from '../common/hooks.ts';
+import { useServices, useSettings } from '../common/services.ts';
+import { Import } from './Import.tsx';
+import type { Incoming } from './Import.tsx';
+import { ProfileEditor } from './ProfileEditor.tsx';
+import { StorageNotices } from './StorageNotices.tsx';
+import { EditorContext, mayLeave, useEditor } from './editor.ts';
+import '../explanation/explanation.css';
+import './options.css';
+
+type Arrival = Extract<Destination, { page: 'options' }>;
+
+const BLANK: Profile = { version: 1, name: 'My policy', rules: [] };
+
+/** Opens what the panel asked for. What it hands over stays unsaved, for the user to look at first. */
+function arrive(editor: Editor, profiles: SavedProfile[], { profileId, newRule, newProfile }: Arrival): void {
+  const saved = profiles.find(({ id }) => id === profileId);
+  if (newProfile) editor.create(newProfile);
+  else if (newRule && !saved) editor.create({ ...BLANK, rules: [newRule] });
+  else editor.open(saved ?? profiles[0]);
+  if (newRule && saved) editor.edit({ ...saved.profile, rules: [newRule, ...saved.profile.rules] });
+}
+
+function Start({ onCreate }: { onCreate(profile: Profile): void }): ReactNode {
+  return (
+    <div className="stack">
+      <h2>Agree on a caching policy</h2>
+      <p>
+        A profile is a list of rules that the Cache panel holds each response against. Start from a preset, or
+        choose “Draft a profile from this page” in the panel.
+      </p>
+      <ul className="presets">
+        {[...PRESETS].map(([id, preset]) => (
+          <li key={id}>
+            <button type="button" onClick={() => onCreate(preset)}>
+              <strong>{preset.name}</strong>
+              <span className="soft">{preset.description}</span>
+            </button>
+          </li>
+        ))}
+      </ul>
+    </div>
+  );
+}
+
+function Page({
+  firstOpen,
+}: {
+  firstOpen: { id: string | undefined; index: number | undefined };
+}): ReactNode {
+  const editor = useEditor();
+  const { draft } = editor;
+  const profiles = useSettings((settings) => settings.profiles);
+  const [incoming, setIncoming] = useState<Incoming>();
+
+  function leaveFor(go: () => void): void {
+    if (!mayLeave(editor)) return;
+    setIncoming(undefined);
+    go();
+  }
+  const create = (profile: Profile): void => leaveFor(() => editor.create(profile));
+  async function readFile(file: File): Promise<void> {
+    try {
+      if (file.size > LARGEST_PROFILE) throw new RangeError(TOO_LARGE.message);
+      setIncoming({ text: decodeText(new Uint8Array(await file.arrayBuffer())) || ' ' });
+    } catch (error) {
+      setIncoming({ text: '', fault: `${file.name}: ${messageOf(error)}` });
+    }
+  }
+  useFileDrop(readFile);
+  useWindowEvent('paste', ({ target, clipboardData }) => {
+    const text = clipboardData?.getData('text/plain');
+    if (text && !(target as Element).matches?.('input, textarea')) setIncoming({ text });
+  });
+  useWindowEvent('beforeunload', (event) => draft?.dirty && event.preventDefault());
+
+  return (
+    <div className="options">
+      <nav className="stack" aria-label="Profiles">
+        <h1>
+          <img src="/icon/48.png" alt="" /> Policy profiles
+        </h1>
+        <ul>
+          {profiles.map((saved) => (
+            <li key={saved.id} className={saved.id === draft?.id ? 'current' : ''}>
+              <input
+                type="checkbox"
+                aria-label={`Enable ${saved.profile.name}`}
+                title="Enabled"
+                checked={saved.enabled}
+                onChange={(event) => void editor.enable(saved.id, event.target.checked)}
+              />
+              <button
+                type="button"
+                aria-current={saved.id === draft?.id}
+                onClick={() =>
+                  saved.id === draft?.id ? setIncoming(undefined) : leaveFor(() => editor.open(saved))
+                }
+              >
+                {saved.profile.name}
+              </button>
+            </li>
+          ))}
+          {draft && !profiles.some(({ id }) => id === draft.id) && (
+            <li className="current">
+              <em>{draft.profile.name} (unsaved)</em>
+            </li>
+          )}
+        </ul>
+        <button type="button" onClick={() => create(BLANK)}>
+          <Plus />
+          New profile
+        </button>
+        <button type="button" onClick={() => setIncoming({ text: '' })}>
+          <Upload />
+          Import…
+        </button>
+        <Choice
+          label="Start from a preset"
+          value=""
+          options={[
+            ['', 'Start from a preset…'],
+            ...[...PRESETS].map(([id, { name }]) => [id, name] as const),
+          ]}
+          onChange={(id) => create(PRESETS.get(id) ?? BLANK)}
+        />
+      </nav>
+      <main>
+        <StorageNotices />
+        {incoming ? (
+          <Import incoming={incoming} onChange={setIncoming} onFile={readFile} />
+        ) : draft ? (
+          <ProfileEditor
+            key={draft.id}
+            draft={draft}
+            firstOpen={draft.id === firstOpen.id ? firstOpen.index : undefined}
+          />
+        ) : (
+          <Start onCreate={create} />
+        )}
+      </main>
+    </div>
+  );
+}
+
+function Loaded({ destination }: { destination: Arrival }): ReactNode {
+  const { host, settings } = useServices();
+  const [{ store, firstOpen }] = useState(() => {
+    const editor = createEditorStore(host.storage, settings);
+    arrive(editor.getState(), settings.getState().profiles, destination);
+    return {
+      store: editor,
+      firstOpen: { id: editor.getState().draft?.id, index: destination.newRule ? 0 : destination.ruleIndex },
+    };
+  });
+  return (
+    <EditorContext value={store}>
+      <Page firstOpen={firstOpen} />
+    </EditorContext>
+  );
+}
+
+export function Options({ destination }: { destination: Arrival }): ReactNode {
+  return useSettings((settings) => settings.loaded) && <Loaded destination={destination} />;
+}

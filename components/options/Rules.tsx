@@ -1,0 +1,179 @@
+import { ArrowDown, ArrowUp, ChevronDown, ChevronRight, Plus, Trash2 } from 'lucide-react';
+import { useEffect, useMemo, useRef, useState } from 'react';
+import type { ReactNode } from 'react';
+import { SEVERITIES } from '../../lib/findings/types.ts';
+import { describeRule } from '../../lib/policy/describe.ts';
+import { unreachableRules } from '../../lib/policy/reachability.ts';
+import type { Rule } from '../../lib/policy/schema.ts';
+import type { ProfileProblem } from '../../lib/policy/validate.ts';
+import { Banner, Checkbox, Choice, IconButton } from '../common/bits.tsx';
+import { Conditions, Expectations } from './Clauses.tsx';
+import { withKey } from './editor.ts';
+import { TextInput } from './inputs.tsx';
+
+const PAGE = 100;
+
+const unlessEmpty = <Value extends object>(value: Value): Value | undefined =>
+  Object.keys(value).length > 0 ? value : undefined;
+
+function RuleForm({ rule, onChange }: { rule: Rule; onChange(rule: Rule): void }): ReactNode {
+  const form = useRef<HTMLDivElement>(null);
+  useEffect(() => void form.current?.scrollIntoView?.({ block: 'nearest' }), []);
+  const set = <Key extends keyof Rule>(key: Key, value: Rule[Key] | undefined): void =>
+    onChange(withKey(rule, key, value));
+  return (
+    <div ref={form} className="stack rule-form">
+      <div className="line">
+        <TextInput
+          className="wide"
+          label="Rule name"
+          value={rule.name}
+          onChange={(name) => set('name', name)}
+        />
+        <Choice
+          label="Severity"
+          value={rule.severity ?? 'error'}
+          options={SEVERITIES.map((name) => [name, name])}
+          onChange={(severity) => set('severity', severity === 'error' ? undefined : severity)}
+        />
+        <Checkbox
+          checked={rule.enabled !== false}
+          onChange={(enabled) => set('enabled', enabled && undefined)}
+        >
+          Enabled
+        </Checkbox>
+        <Checkbox
+          checked={rule.continue === true}
+          onChange={(goesOn) => set('continue', goesOn || undefined)}
+        >
+          Go on to later rules
+        </Checkbox>
+      </div>
+      <TextInput
+        label="Rule description"
+        placeholder="Why this rule exists (optional)"
+        value={rule.description ?? ''}
+        onChange={(text) => set('description', text || undefined)}
+      />
+      <fieldset>
+        <legend>When</legend>
+        <Conditions
+          label="When"
+          value={rule.when ?? {}}
+          onChange={(when) => set('when', unlessEmpty(when))}
+        />
+      </fieldset>
+      <fieldset>
+        <legend>Expect</legend>
+        <Expectations
+          label="Expect"
+          value={rule.expect ?? {}}
+          onChange={(expect) => set('expect', unlessEmpty(expect))}
+        />
+      </fieldset>
+    </div>
+  );
+}
+
+interface Props {
+  rules: Rule[];
+  problems: ProfileProblem[];
+  firstOpen: number | undefined;
+  onChange(rules: Rule[]): void;
+}
+
+export function Rules({ rules, problems, firstOpen, onChange }: Props): ReactNode {
+  const [open, setOpen] = useState(firstOpen);
+  const [shown, setShown] = useState(PAGE);
+  const unreachable = useMemo(() => unreachableRules(rules), [rules]);
+  const count = Math.max(shown, (open ?? 0) + 1);
+
+  function move(from: number, to: number): void {
+    onChange(rules.toSpliced(from, 1).toSpliced(to, 0, rules[from] as Rule));
+    setOpen(open === from ? to : open === to ? from : open);
+  }
+  function remove(index: number): void {
+    onChange(rules.toSpliced(index, 1));
+    setOpen(undefined);
+  }
+  function add(): void {
+    // A default at the end stays at the end, where it does not hide the new rule.
+    const last = rules.at(-1);
+    const index = last && !last.when && !last.continue && last.expect ? rules.length - 1 : rules.length;
+    onChange(rules.toSpliced(index, 0, { name: `Rule ${rules.length + 1}` }));
+    setOpen(index);
+  }
+
+  return (
+    <div className="stack">
+      <p className="soft">Rules run in order, and the first that matches ends the search.</p>
+      <ol className="stack rules">
+        {rules.slice(0, count).map((rule, index) => (
+          <li key={index} className="rule">
+            <div className="line">
+              <button
+                type="button"
+                className="link"
+                aria-expanded={open === index}
+                onClick={() => setOpen(open === index ? undefined : index)}
+              >
+                {open === index ? <ChevronDown /> : <ChevronRight />}
+                <strong>
+                  {index + 1}. {rule.name}
+                </strong>
+              </button>
+              {rule.enabled === false ? (
+                <span className="tag">disabled</span>
+              ) : (
+                rule.severity && <span className="tag">{rule.severity}</span>
+              )}
+              <span className="push">
+                <IconButton
+                  icon={ArrowUp}
+                  label={`Move ${rule.name} up`}
+                  disabled={index === 0}
+                  onClick={() => move(index, index - 1)}
+                />
+                <IconButton
+                  icon={ArrowDown}
+                  label={`Move ${rule.name} down`}
+                  disabled={index === rules.length - 1}
+                  onClick={() => move(index, index + 1)}
+                />
+                <IconButton icon={Trash2} label={`Delete ${rule.name}`} onClick={() => remove(index)} />
+              </span>
+            </div>
+            <p className="sentence">{describeRule(rule)}</p>
+            {unreachable.has(index) && (
+              <Banner severity="warning">
+                This rule can never be reached: “{rules[unreachable.get(index) ?? 0]?.name}” matches all of
+                its responses first.
+              </Banner>
+            )}
+            {open === index && (
+              <RuleForm rule={rule} onChange={(next) => onChange(rules.with(index, next))} />
+            )}
+            {problems
+              .filter(({ path }) => path[0] === 'rules' && path[1] === index)
+              .map(({ message }) => (
+                <Banner key={message} severity="warning">
+                  {message.replace(/^rules\[\d+\]\./, '')}
+                </Banner>
+              ))}
+          </li>
+        ))}
+      </ol>
+      <div className="line">
+        <button type="button" onClick={add}>
+          <Plus />
+          Add a rule
+        </button>
+        {rules.length > count && (
+          <button type="button" className="link" onClick={() => setShown(count + PAGE)}>
+            Show more of the {rules.length} rules
+          </button>
+        )}
+      </div>
+    </div>
+  );
+}

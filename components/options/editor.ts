@@ -1,0 +1,31 @@
+import { createContext, useContext } from 'react';
+import { useStore } from 'zustand';
+import type { StoreApi } from 'zustand';
+import type { Editor } from '../../lib/extension/editor-store.ts';
+
+export const EditorContext = createContext<StoreApi<Editor> | undefined>(undefined);
+
+export function useEditor(): Editor {
+  return useStore(useContext(EditorContext) as StoreApi<Editor>);
+}
+
+export function mayLeave({ draft }: Editor): boolean {
+  return !draft?.dirty || confirm(`Discard the unsaved changes to “${draft.profile.name}”?`);
+}
+
+/** A copy with one key changed; undefined takes the key out. */
+export function withKey<Value extends object, Key extends keyof Value>(
+  object: Value | undefined,
+  key: Key,
+  value: Value[Key] | undefined,
+): Value {
+  const copy = { ...object, [key]: value } as Value;
+  if (value === undefined) delete copy[key];
+  return copy;
+}
+
+export interface InputProps<Value> {
+  label: string;
+  value: Value;
+  onChange(value: Value): void;
+}

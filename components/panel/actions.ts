@@ -1,0 +1,107 @@
+import { copyText } from '../../lib/extension/clipboard.ts';
+import { downloadText } from '../../lib/extension/download.ts';
+import { isTestable } from '../../lib/extension/live-test.ts';
+import { inSlices } from '../../lib/extension/slices.ts';
+import { messageOf } from '../../lib/input/error.ts';
+import type { Judgement } from '../../lib/report/analysis.ts';
+import { curlCommand, diagnosisAsMarkdown, diagnosisOf } from '../../lib/report/diagnosis.ts';
+import { redactText } from '../../lib/report/redact.ts';
+import { judgeBy, momentOf } from '../../lib/report/row.ts';
+import type { Row } from '../../lib/report/row.ts';
+import type { MenuItem } from '../common/Menu.tsx';
+import type { Services } from '../common/services.ts';
+
+// What is needed only on a click is loaded on the click.
+
+function item({ traffic }: Services, label: string, action: () => unknown): MenuItem {
+  const fail = (error: unknown): void =>
+    traffic.setState({ notice: { text: `${label} failed: ${messageOf(error)}`, severity: 'error' } });
+  return { label, run: () => void (async () => action())().catch(fail) };
+}
+
+export function canTest({ host, traffic }: Services): boolean {
+  return host.inspected !== undefined && traffic.getState().log.fileName === undefined;
+}
+
+export function rowActions(services: Services, row: Row): MenuItem[] {
+  const { host, traffic, settings } = services;
+  const { observation } = row;
+  const { stored, basis } = observation;
+  const { criteria, log, test } = traffic.getState();
+  const curl = curlCommand(stored);
+  const diagnosis = (): string => {
+    const now = momentOf(row, log.fileName === undefined ? Date.now() : undefined);
+    return diagnosisAsMarkdown(
+      diagnosisOf(judgeBy(observation, criteria), {
+        now,
+        browser: log.history.browser,
+        history: log.history,
+      }),
+    );
+  };
+  const playground = (): void => {
+    const lines = [
+      `HTTP/1.1 ${stored.response.status}`,
+      ...stored.response.headers.map(({ name, value }) => `${name}: ${value}`),
+    ];
+    host.open({
+      page: 'viewer',
+      url: redactText(stored.request.url),
+      headers: lines.map(redactText).join('\n'),
+    });
+  };
+  const makeRule = async (): Promise<void> => {
+    const { ruleFromResponse } = await import('../../lib/policy/draft.ts');
+    const profileId = settings
+      .getState()
+      .profiles.find(({ policy }) => criteria.policies.includes(policy) && policy.check(observation))?.id;
+    host.open({ page: 'options', profileId, newRule: ruleFromResponse(observation) });
+  };
+  const items = [
+    canTest(services) && isTestable(observation) && item(services, 'Test 304 now', () => test([row])),
+    item(services, 'Copy diagnosis', () => copyText(diagnosis())),
+    curl !== undefined && item(services, 'Copy conditional request as curl', () => copyText(curl)),
+    item(services, 'Copy URL', () => copyText(stored.request.url)),
+    basis !== 'none' && item(services, 'Try a change in the playground', playground),
+    basis !== 'none' && item(services, 'Make a rule from this response', makeRule),
+  ];
+  return items.filter((entry) => entry !== false);
+}
+
+export function draftAction(services: Services): MenuItem {
+  return item(services, 'Draft a profile from this page', async () => {
+    const { draftProfile } = await import('../../lib/policy/draft.ts');
+    services.host.open({
+      page: 'options',
+      newProfile: draftProfile(services.traffic.getState().rows.map((row) => row.observation)),
+    });
+  });
+}
+
+export function exportActions(services: Services): MenuItem[] {
+  const { rows, criteria, log } = services.traffic.getState();
+  const report = (format: 'markdown' | 'json', name: string) => async (): Promise<void> => {
+    const { formatReport } = await import('../../lib/report/formats.ts');
+    const judgements: Judgement[] = [];
+    await inSlices(rows, ({ observation }) => judgements.push(judgeBy(observation, criteria)));
+    downloadText(
+      name,
+      [...formatReport({ judgements }, format)],
+      format === 'json' ? 'application/json' : 'text/markdown',
+    );
+  };
+  const har = async (): Promise<void> => {
+    const { exportHar, withAntecedents } = await import('../../lib/report/har-export.ts');
+    const pieces: string[] = [];
+    await inSlices(
+      exportHar(withAntecedents(rows.map((row) => row.observation)), log.history.browser),
+      (piece) => pieces.push(piece),
+    );
+    downloadText('cachelens.har', pieces, 'application/octet-stream');
+  };
+  return [
+    item(services, 'Export HAR', har),
+    item(services, 'Export report as Markdown', report('markdown', 'cachelens-report.md')),
+    item(services, 'Export report as JSON', report('json', 'cachelens-report.json')),
+  ];
+}

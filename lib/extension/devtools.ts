@@ -1,0 +1,78 @@
+import { Recorder } from './recorder.ts';
+import type { CaptureEvent } from './recorder.ts';
+
+export type PanelMessage = { events: CaptureEvent[]; visible: boolean };
+
+/** Firefox does not answer getHAR until something has been requested. */
+const BACKLOG_WAIT = 1500;
+
+/** Runs an expression in the inspected page. Undefined where that cannot be done, as on an error page. */
+export function evaluateInPage<Result>(expression: string): Promise<Result | undefined> {
+  return new Promise((resolve) =>
+    chrome.devtools.inspectedWindow.eval(expression, (...[result]) => resolve(result as Result | undefined)),
+  );
+}
+
+/** Runs in the devtools page, which lives as long as DevTools does; the panel loads only when first shown. */
+export function startCapture(): void {
+  const { network, panels } = chrome.devtools;
+  const name = crypto.randomUUID();
+  const channel = new BroadcastChannel(name);
+  let connected = false;
+  let visible = true;
+  let timer: ReturnType<typeof setTimeout> | undefined;
+
+  function send(): void {
+    timer = undefined;
+    if (connected) channel.postMessage({ events: recorder.take(), visible } satisfies PanelMessage);
+  }
+  const recorder = new Recorder(import.meta.env.FIREFOX ? 'firefox' : 'chromium', () => {
+    if (connected) timer ??= setTimeout(send, 100);
+  });
+  channel.addEventListener('message', () => {
+    connected = true;
+    send();
+  });
+
+  network.onRequestFinished.addListener((entry) => recorder.finished(entry));
+  network.getHAR((log) => recorder.backlog(log?.entries ?? []));
+  setTimeout(() => recorder.backlog([]), BACKLOG_WAIT);
+  void evaluateInPage<string>('location.origin').then(
+    (origin) => (recorder.pageUrl ??= origin?.startsWith('http') ? origin : undefined),
+  );
+  network.onNavigated.addListener(async (url) => {
+    recorder.pageUrl = /^https?:/.test(url) ? new URL(url).origin : undefined;
+    // This event also comes for pushState, and after some of the new page's requests; the page's own clock settles both.
+    const since = await evaluateInPage<number>('performance.timeOrigin');
+    if (typeof since === 'number') recorder.emit({ type: 'navigated', since });
+  });
+
+  panels.create('Cache', '/icon/32.png', `/panel.html?channel=${name}`, (panel) => {
+    const setVisible = (state: boolean) => (): void => {
+      visible = state;
+      send();
+    };
+    panel.onShown.addListener(setVisible(true));
+    panel.onHidden.addListener(setVisible(false));
+  });
+}
+
+/** Runs in the panel. */
+export function receiveCapture(onMessage: (message: PanelMessage) => void): void {
+  const channel = new BroadcastChannel(new URLSearchParams(location.search).get('channel') ?? '');
+  channel.addEventListener('message', ({ data }: MessageEvent<PanelMessage>) => onMessage(data));
+  channel.postMessage('ready');
+}
+
+export function followTheme(): void {
+  // Chrome has a handler to set and Firefox an event; neither is in the shared types.
+  const panels: typeof chrome.devtools.panels & {
+    setThemeChangeHandler?(handler: (theme: string) => void): void;
+    onThemeChanged?: { addListener(handler: (theme: string) => void): void };
+  } = chrome.devtools.panels;
+  const apply = (theme: string): void =>
+    void (document.documentElement.dataset.theme = theme === 'dark' ? 'dark' : 'light');
+  apply(panels.themeName);
+  panels.setThemeChangeHandler?.(apply);
+  panels.onThemeChanged?.addListener(apply);
+}

@@ -1,0 +1,42 @@
+import { InputError } from '../input/error.ts';
+import { chunksOf } from '../input/gzip.ts';
+import { replay } from '../report/analysis.ts';
+import type { Criteria } from '../report/row.ts';
+import { HAR_TOO_LARGE, LARGEST_HAR, readHar } from '../traffic/har-file.ts';
+import { breather, inSlices } from './slices.ts';
+import { TrafficLog } from './traffic-log.ts';
+
+/** Of the progress bar; the rest is for judging. */
+const READING_SHARE = 0.8;
+
+/** Reads in small pieces, so that the page stays responsive and can cancel. */
+export async function openHar(
+  file: File,
+  criteria: Criteria,
+  onProgress: (share: number) => void,
+  signal: AbortSignal,
+): Promise<{ log: TrafficLog; notes: string[] }> {
+  if (file.size > LARGEST_HAR) throw new InputError(HAR_TOO_LARGE);
+  async function* pieces(): AsyncGenerator<Uint8Array> {
+    let done = 0;
+    for await (const chunk of chunksOf(file.stream())) {
+      yield chunk;
+      onProgress(((done += chunk.length) / file.size) * READING_SHARE);
+    }
+  }
+  const { exchanges, broken, notes, browser = 'chrome' } = await readHar(pieces(), breather(signal));
+  const log = new TrafficLog(browser, file.name);
+  await inSlices(
+    replay(exchanges, log.history),
+    (observation) => {
+      log.show(observation, criteria);
+      onProgress(READING_SHARE + (log.rows.length / exchanges.length) * (1 - READING_SHARE));
+    },
+    signal,
+  );
+  log.rows.sort(
+    (a, b) => a.observation.exchange.requestTime - b.observation.exchange.requestTime || a.id - b.id,
+  );
+  const more = broken.length > 3 ? [`${broken.length - 3} more entries cannot be read.`] : [];
+  return { log, notes: [...broken.slice(0, 3).map(({ message }) => message), ...more, ...notes] };
+}

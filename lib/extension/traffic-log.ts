@@ -1,0 +1,68 @@
+import type { Exchange } from '../http/exchange.ts';
+import type { BrowserId } from '../freshness/types.ts';
+import { makeRow, tally } from '../report/row.ts';
+import type { Criteria, Row } from '../report/row.ts';
+import { isTopDocument } from '../traffic/bypass.ts';
+import { History } from '../traffic/history.ts';
+import type { Bypass, Observation } from '../traffic/observation.ts';
+import { RETENTION } from './recorder.ts';
+import { inSlices } from './slices.ts';
+
+/** The page's clock and DevTools' differ by a little. */
+const CLOCK_SLACK = 30;
+
+/** The rows of one capture, live or from a file. The history outlasts the rows, as the browser's cache does. */
+export class TrafficLog {
+  readonly history: History;
+  readonly fileName: string | undefined;
+  rows: Row[] = [];
+  /** Exchanges that went past the retention limit, or could not be read. */
+  lost = 0;
+  /** How the latest page load treated the cache. */
+  bypass: Bypass | undefined;
+  #limit: number;
+  #pageStart = 0;
+
+  constructor(
+    browser: BrowserId,
+    fileName?: string,
+    limit: number = fileName === undefined ? RETENTION : Infinity,
+  ) {
+    this.history = new History(browser, limit / 5);
+    this.fileName = fileName;
+    this.#limit = limit;
+  }
+
+  observe(exchange: Exchange): Observation {
+    const observation = this.history.add(exchange);
+    if (isTopDocument(exchange) || observation.bypass === 'cache-disabled') this.bypass = observation.bypass;
+    return observation;
+  }
+
+  show(observation: Observation, criteria: Criteria): void {
+    if (observation.exchange.requestTime < this.#pageStart) return;
+    const { history } = this;
+    if (this.rows.push(makeRow(observation, criteria, { browser: history.browser, history })) <= this.#limit)
+      return;
+    this.lost += this.rows.splice(0, Math.ceil(this.#limit / 11)).length;
+  }
+
+  /** Keeps only what the page that began to load at `since` has requested. */
+  startPage(since: number): void {
+    this.#pageStart = since - CLOCK_SLACK;
+    this.rows = this.rows.filter(({ observation }) => observation.exchange.requestTime >= this.#pageStart);
+  }
+
+  clear(): void {
+    [this.rows, this.lost, this.bypass] = [[], 0, undefined];
+  }
+
+  /** Newest first, since those are most likely in view. */
+  rejudge(criteria: Criteria, signal: AbortSignal): Promise<void> {
+    return inSlices(
+      this.rows.toReversed(),
+      (row) => Object.assign(row, tally(row.observation, criteria)),
+      signal,
+    );
+  }
+}

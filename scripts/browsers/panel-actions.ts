@@ -1,0 +1,49 @@
+import { until } from '../machine/processes.ts';
+import type { Scriptable } from './browser.ts';
+
+/** The text of each cell by its column, with the URL and the labels of the icons. */
+export type ShownRow = Record<string, string> & { url: string; icons: string };
+
+/** The rows that are in view. */
+export function readRows(panel: Scriptable): Promise<ShownRow[]> {
+  return panel.evaluate(() =>
+    [...document.querySelectorAll('.rows [role=row]')].map((row) => ({
+      ...Object.fromEntries(
+        [...row.querySelectorAll<HTMLElement>('[data-column]')].map((cell) => [
+          cell.dataset.column,
+          cell.textContent,
+        ]),
+      ),
+      url: row.querySelector('[data-column=name] [title]')?.getAttribute('title') ?? '',
+      icons: [...row.querySelectorAll('[aria-label]')].map((icon) => icon.getAttribute('aria-label')).join(),
+    })),
+  ) as Promise<ShownRow[]>;
+}
+
+/** Clicks the last element that fits the selector and has this text, or this label, at its start. */
+export function click(page: Scriptable, selector: string, text: string = ''): Promise<boolean> {
+  return until(`${selector} “${text}”`, () =>
+    page.evaluate(
+      ([css, start]) => {
+        const names = (element: Element): string[] => [
+          element.textContent.trim(),
+          element.getAttribute('aria-label') ?? '',
+        ];
+        const fits = [...document.querySelectorAll<HTMLElement>(css)].filter(
+          (element) => element.checkVisibility() && names(element).some((name) => name.startsWith(start)),
+        );
+        const target = fits.findLast((element) => !element.matches(':disabled'));
+        target?.click();
+        return target !== undefined;
+      },
+      [selector, text] as const,
+    ),
+  );
+}
+
+export function textOf(page: Scriptable, selector: string): Promise<string> {
+  return page.evaluate(
+    (css) => [...document.querySelectorAll<HTMLElement>(css)].map((element) => element.innerText).join('\n'),
+    selector,
+  );
+}
