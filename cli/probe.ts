@@ -8,7 +8,7 @@ import { InputError } from '../lib/input/error.ts';
 import { analyse } from '../lib/report/analysis.ts';
 import { validatorConditions } from '../lib/report/diagnosis.ts';
 import { plain } from '../lib/report/escape.ts';
-import { fixOf } from '../lib/report/report.ts';
+import { fixOf } from '../lib/report/issue.ts';
 import { maskField, withoutUserInfo } from '../lib/traffic/mask.ts';
 import { forecastReason } from '../lib/validation/describe.ts';
 import { validatorsChanged } from '../lib/validation/evidence.ts';

@@ -4,6 +4,9 @@ import { statSync } from 'node:fs';
 
 const changed = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
-if (changed('node_modules/.package-lock.json') < changed('package-lock.json') || !changed('node_modules/wxt')) {
+if (
+  changed('node_modules/.package-lock.json') < changed('package-lock.json') ||
+  !changed('node_modules/wxt')
+) {
   execSync('npm ci --include=dev --no-audit --no-fund --loglevel=error', { stdio: 'inherit' });
 }

@@ -140,7 +140,6 @@ function Page({
         />
       </nav>
       <main>
-        <StorageNotices />
         {incoming ? (
           <Import incoming={incoming} onChange={setIncoming} onFile={readFile} />
         ) : draft ? (
@@ -152,6 +151,7 @@ function Page({
         ) : (
           <Start onCreate={create} />
         )}
+        <StorageNotices />
       </main>
     </div>
   );

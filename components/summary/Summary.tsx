@@ -6,7 +6,7 @@ import type { PageSummary } from '../../lib/extension/summarise.ts';
 import { FINDING_RULES } from '../../lib/findings/catalogue.ts';
 import { formatBytes } from '../../lib/http/sizes.ts';
 import { resourceName } from '../../lib/http/urls.ts';
-import { isFinding } from '../../lib/report/causes.ts';
+import { isFinding } from '../../lib/report/issue.ts';
 import type { Cause } from '../../lib/report/causes.ts';
 import { plural, scopeOf } from '../../lib/report/report.ts';
 import type { Split } from '../../lib/report/totals.ts';
@@ -154,7 +154,7 @@ export function Summary(): ReactNode {
               <tr>
                 <th colSpan={2}>A visitor who returns after</th>
                 <th>Downloads</th>
-                <th>Waits for</th>
+                <th>Requests</th>
               </tr>
             </thead>
             <tbody>

@@ -30,8 +30,6 @@ export interface Column {
   cell(row: Row, outlook: Outlook): ReactNode;
 }
 
-export const NAME_WIDTH = 140;
-
 const TYPE_ICONS: Partial<Record<ResourceType, LucideIcon>> = {
   document: FileText,
   script: FileCode,
@@ -118,7 +116,7 @@ function issues({ worst, problems }: Row): ReactNode {
 }
 
 const COLUMNS: Column[] = [
-  { id: 'name', title: 'Name', width: NAME_WIDTH, rank: 0, cell: name },
+  { id: 'name', title: 'Name', width: 130, rank: 0, cell: name },
   {
     id: 'status',
     title: 'Status',
@@ -126,9 +124,9 @@ const COLUMNS: Column[] = [
     rank: 3,
     cell: ({ observation }) => observation.exchange.response.status || '–',
   },
-  { id: 'source', title: 'Came from', width: 112, rank: 2, cell: source },
+  { id: 'source', title: 'Came from', width: 124, rank: 2, cell: source },
   { id: 'fresh', title: 'Fresh for', width: 118, rank: 0, cell: fresh },
-  { id: 'next', title: 'Next request', width: 102, rank: 0, cell: next },
+  { id: 'next', title: 'Next request', width: 110, rank: 0, cell: next },
   { id: 'edge', title: 'Edge', width: 84, rank: 4, cell: ({ edge }) => edge },
   { id: 'issues', title: 'Issues', width: 54, rank: 1, cell: issues },
 ];

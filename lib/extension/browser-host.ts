@@ -1,4 +1,4 @@
-import { evaluateInPage } from './devtools.ts';
+import { evaluateInPage } from './inspected-page.ts';
 import { pathOf } from './host.ts';
 import type { Destination, Host, KeyValueStorage } from './host.ts';
 

@@ -1,3 +1,4 @@
+import { evaluateInPage, markServiceWorkerAnswer, pageStart } from './inspected-page.ts';
 import { Recorder } from './recorder.ts';
 import type { CaptureEvent } from './recorder.ts';
 
@@ -5,13 +6,6 @@ export type PanelMessage = { events: CaptureEvent[]; visible: boolean };
 
 /** Firefox does not answer getHAR until something has been requested. */
 const BACKLOG_WAIT = 1500;
-
-/** Runs an expression in the inspected page. Undefined where that cannot be done, as on an error page. */
-export function evaluateInPage<Result>(expression: string): Promise<Result | undefined> {
-  return new Promise((resolve) =>
-    chrome.devtools.inspectedWindow.eval(expression, (...[result]) => resolve(result as Result | undefined)),
-  );
-}
 
 /** Runs in the devtools page, which lives as long as DevTools does; the panel loads only when first shown. */
 export function startCapture(): void {
@@ -34,7 +28,11 @@ export function startCapture(): void {
     send();
   });
 
-  network.onRequestFinished.addListener((entry) => recorder.finished(entry));
+  let inOrder = Promise.resolve();
+  network.onRequestFinished.addListener((entry) => {
+    const complete = import.meta.env.FIREFOX ? markServiceWorkerAnswer(entry) : entry;
+    inOrder = inOrder.then(async () => recorder.finished(await complete));
+  });
   network.getHAR((log) => recorder.backlog(log?.entries ?? []));
   setTimeout(() => recorder.backlog([]), BACKLOG_WAIT);
   void evaluateInPage<string>('location.origin').then(
@@ -43,8 +41,7 @@ export function startCapture(): void {
   network.onNavigated.addListener(async (url) => {
     recorder.pageUrl = /^https?:/.test(url) ? new URL(url).origin : undefined;
     // This event also comes for pushState, and after some of the new page's requests; the page's own clock settles both.
-    const since = await evaluateInPage<number>('performance.timeOrigin');
-    if (typeof since === 'number') recorder.emit({ type: 'navigated', since });
+    recorder.emit({ type: 'navigated', since: await pageStart() });
   });
 
   panels.create('Cache', '/icon/32.png', `/panel.html?channel=${name}`, (panel) => {

@@ -34,9 +34,6 @@ export async function openHar(
     },
     signal,
   );
-  log.rows.sort(
-    (a, b) => a.observation.exchange.requestTime - b.observation.exchange.requestTime || a.id - b.id,
-  );
   const more = broken.length > 3 ? [`${broken.length - 3} more entries cannot be read.`] : [];
   return { log, notes: [...broken.slice(0, 3).map(({ message }) => message), ...more, ...notes] };
 }

@@ -10,6 +10,7 @@ import { inSlices } from './slices.ts';
 
 /** The page's clock and DevTools' differ by a little. */
 const CLOCK_SLACK = 30;
+const FURTHEST_BACK = 1000;
 
 /** The rows of one capture, live or from a file. The history outlasts the rows, as the browser's cache does. */
 export class TrafficLog {
@@ -41,10 +42,15 @@ export class TrafficLog {
 
   show(observation: Observation, criteria: Criteria): void {
     if (observation.exchange.requestTime < this.#pageStart) return;
-    const { history } = this;
-    if (this.rows.push(makeRow(observation, criteria, { browser: history.browser, history })) <= this.#limit)
-      return;
-    this.lost += this.rows.splice(0, Math.ceil(this.#limit / 11)).length;
+    const { history, rows } = this;
+    // Requests are reported as they finish, and shown as they started.
+    const { requestTime } = observation.exchange;
+    const index =
+      rows.findLastIndex(
+        (row, at) => row.observation.exchange.requestTime <= requestTime || at < rows.length - FURTHEST_BACK,
+      ) + 1;
+    rows.splice(index, 0, makeRow(observation, criteria, { browser: history.browser, history }));
+    if (rows.length > this.#limit) this.lost += rows.splice(0, Math.ceil(this.#limit / 11)).length;
   }
 
   /** Keeps only what the page that began to load at `since` has requested. */

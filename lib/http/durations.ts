@@ -57,3 +57,11 @@ export function writeDuration(seconds: number): string | number {
   const unit = UNITS.find(([, size]) => size > 1 && seconds > 0 && seconds % size === 0);
   return unit ? `${seconds / unit[1]}${unit[0].charAt(0)}` : seconds;
 }
+
+/** One unit, rounded to the nearest, so that a year less a minute is still `1 y`. */
+export function roughDuration(seconds: number): string {
+  const unit = UNITS.find(([, size]) => seconds >= size * 0.99);
+  return unit && Number.isFinite(seconds)
+    ? `${Math.round(seconds / unit[1])} ${unit[0]}`
+    : formatDuration(seconds);
+}

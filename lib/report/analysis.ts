@@ -7,6 +7,7 @@ import type { Policy } from '../policy/check.ts';
 import type { PolicyResult, Violation } from '../policy/types.ts';
 import { History } from '../traffic/history.ts';
 import type { Observation } from '../traffic/observation.ts';
+import { issuesOf } from './issue.ts';
 
 /** Everything that is held against one exchange. */
 export interface Judgement {
@@ -38,7 +39,7 @@ export function worstSeverity({
   findings,
   violations,
 }: Pick<Judgement, 'findings' | 'violations'>): Severity | undefined {
-  return [...findings, ...violations].sort(bySeverity)[0]?.severity;
+  return issuesOf({ findings, violations }).sort(bySeverity)[0]?.severity;
 }
 
 /** A profile has it in scope, but no rule matched or might have. */

@@ -1,9 +1,10 @@
 import { downloadSize } from '../http/sizes.ts';
 import { bySeverity } from '../findings/types.ts';
-import type { Finding, Severity } from '../findings/types.ts';
-import type { Violation } from '../policy/types.ts';
+import type { Severity } from '../findings/types.ts';
 import { isFirstParty } from '../traffic/party.ts';
 import type { Judgement } from './analysis.ts';
+import { isFinding, issuesOf, titleOf } from './issue.ts';
+import type { Issue } from './issue.ts';
 
 /** One fault, however many responses have it. */
 export interface Cause {
@@ -12,18 +13,10 @@ export interface Cause {
   severity: Severity;
   firstParty: boolean;
   /** The first response of the worst severity speaks for the rest. */
-  example: Finding | Violation;
+  example: Issue;
   exampleId: number;
   urls: Set<string>;
   bytes: number;
-}
-
-export function isFinding(issue: Finding | Violation): issue is Finding {
-  return 'id' in issue;
-}
-
-export function titleOf(issue: Finding | Violation): string {
-  return isFinding(issue) ? issue.title : `${issue.profile}: ${issue.rule}`;
 }
 
 /** Gathers causes one judgement at a time, so that the judgements need not be kept. */
@@ -34,7 +27,7 @@ export class CauseTally {
     if (findings.length + violations.length === 0) return;
     const { url } = observation.exchange.request;
     const firstParty = isFirstParty(observation.exchange);
-    for (const issue of [...violations, ...findings]) {
+    for (const issue of issuesOf({ findings, violations })) {
       const key = JSON.stringify([
         firstParty,
         issue.severity,

@@ -10,11 +10,10 @@ import { explain } from '../freshness/explain.ts';
 import { cacheModel } from '../freshness/predict.ts';
 import { BROWSERS } from '../findings/wording.ts';
 import type { Judgement } from './analysis.ts';
-import { titleOf } from './causes.ts';
 import { codeBlock, markdown, plain, shellWord } from './escape.ts';
 import { freshnessLabel, isJudged, nextRequestLabel, outlookOf, verdict } from './outlook.ts';
 import type { Viewpoint } from './outlook.ts';
-import { fixOf } from './report.ts';
+import { fixOf, issuesOf, titleOf } from './issue.ts';
 
 /** The whole explanation of one response, before it is given a format. */
 export interface Diagnosis {
@@ -45,7 +44,7 @@ export function diagnosisOf(
   const sections = [
     {
       title: 'Issues',
-      lines: [...violations, ...findings].flatMap((issue) => [
+      lines: issuesOf({ findings, violations }).flatMap((issue) => [
         `${issue.severity}: ${titleOf(issue)}. ${issue.message}`,
         `  Fix: ${fixOf(issue)}`,
       ]),

@@ -1,11 +1,12 @@
 import type { Severity } from '../findings/types.ts';
 import { clip } from '../findings/wording.ts';
 import type { Judgement } from './analysis.ts';
-import { isFinding, rankCauses, titleOf } from './causes.ts';
+import { rankCauses } from './causes.ts';
 import type { Cause } from './causes.ts';
 import { codeBlock, json, markdown, plain, xml } from './escape.ts';
+import { fixOf, isFinding, issuesOf, titleOf } from './issue.ts';
 import { redactText } from './redact.ts';
-import { fixOf, overview, reaches, scopeOf } from './report.ts';
+import { overview, reaches, scopeOf } from './report.ts';
 import type { Report, Threshold } from './report.ts';
 
 export interface FormatOptions {
@@ -123,10 +124,6 @@ function* junit(
   { judgements, broken = [] }: Report,
   { threshold = 'error' }: FormatOptions,
 ): Iterable<string> {
-  const issuesOf = ({
-    findings,
-    violations,
-  }: Judgement): (Judgement['findings'] | Judgement['violations'])[number][] => [...violations, ...findings];
   const failures = judgements.filter((judgement) =>
     issuesOf(judgement).some((issue) => reaches(issue, threshold)),
   ).length;

@@ -1,4 +1,4 @@
-import { formatDuration } from '../http/durations.ts';
+import { formatDuration, roughDuration } from '../http/durations.ts';
 import type { Exchange } from '../http/exchange.ts';
 import { isHttpUrl } from '../http/urls.ts';
 import type { CacheId } from '../freshness/caches/index.ts';
@@ -100,9 +100,7 @@ export function freshnessLabel({ standing, remaining, prediction }: Outlook): st
     };
     return standing in labels ? labels[standing as keyof typeof labels] : standing;
   }
-  return (
-    formatDuration(remaining, 1) + (prediction?.freshness.lifetimeSource === 'heuristic' ? ', guessed' : '')
-  );
+  return roughDuration(remaining) + (prediction?.freshness.lifetimeSource === 'heuristic' ? ', guessed' : '');
 }
 
 export function nextRequestLabel({ standing, prediction, forecast }: Outlook): string {
@@ -129,6 +127,15 @@ function answerClause(stored: Exchange, forecast: Forecast): string {
     return `downloads ${wholeSize(stored)} again: it has no validator to ask with`;
   if (forecast.verdict === 'expected') return 'asks the server, and a 304 is expected';
   return `asks the server, which will probably resend ${wholeSize(stored)}: ${forecastReason(forecast)}`;
+}
+
+function whyChecked({ reason, freshness }: Prediction, label: string): string {
+  if (reason.id === 'departure') return `${label} ${reason.text}`;
+  if (reason.id === 'no-cache' || reason.id === 'vary-any')
+    return `it says ${reason.id === 'no-cache' ? 'no-cache' : 'Vary: *'}`;
+  return freshness.lifetimeSource === 'none'
+    ? 'it states no usable lifetime'
+    : `${freshness.lifetimeField} gives it a lifetime of 0`;
 }
 
 /** The answer in one or two plain sentences. */
@@ -158,7 +165,7 @@ export function verdictOf(
     case 'stale-usable':
       return `Stale, but usable for ${formatDuration(freshness.lifetime + freshness.staleWhileRevalidate - age)} more. ${label} shows it at once and refreshes it in the background.`;
     case 'always-checks':
-      return `Stored, but never reused unchecked. Each time, ${name} ${then}.`;
+      return `Never reused unchecked, because ${whyChecked(prediction, label)}. Each time, ${name} ${then}.`;
     default:
       return `${freshness.initialAge >= freshness.lifetime ? 'Stale on arrival' : `Stale for ${formatDuration(age - freshness.lifetime)}`}. Next time ${name} ${then}.`;
   }

@@ -1,11 +1,9 @@
 import { formatBytes } from '../http/sizes.ts';
 import { SEVERITIES } from '../findings/types.ts';
-import type { Finding, Severity } from '../findings/types.ts';
-import type { Violation } from '../policy/types.ts';
+import type { Severity } from '../findings/types.ts';
 import type { BrokenEntry } from '../traffic/har-file.ts';
 import { isUncovered } from './analysis.ts';
 import type { Judgement } from './analysis.ts';
-import { isFinding } from './causes.ts';
 import type { Cause } from './causes.ts';
 import { splitBySource } from './totals.ts';
 
@@ -24,12 +22,6 @@ export function reaches({ severity }: { severity: Severity }, threshold: Thresho
 
 export function plural(count: number, noun: string): string {
   return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
-}
-
-export function fixOf(issue: Finding | Violation): string {
-  if (!isFinding(issue) || !issue.header) return issue.fix;
-  const { name, value } = issue.header;
-  return value === undefined ? issue.fix : `${issue.fix} ${name}: ${value}`;
 }
 
 export function scopeOf({ urls, bytes, firstParty }: Cause): string {

@@ -115,7 +115,9 @@ export function exchangeFromHarEntry(entry: unknown, exporter: Exporter = 'other
   exchange.transferSize = transferSize(response, exchange);
   // Without a request on the wire, most browsers list only the few headers that the page had set.
   const provisional =
-    exchange.source !== 'network' && exchange.source !== 'revalidated' && !hasField(sent, 'accept-encoding');
+    exchange.source !== 'network' &&
+    exchange.source !== 'revalidated' &&
+    !(hasField(sent, 'accept-encoding') && hasField(sent, 'connection'));
   exchange.request.headersWithheld = provisional || (sent.length === 0 && exporter !== 'other');
   if (isObject(entry._cachelens)) restore(exchange, entry._cachelens);
   return exchange;

@@ -1,5 +1,5 @@
 import type { Exchange } from '../http/exchange.ts';
-import { isConditional } from '../http/headers.ts';
+import { fieldValue, isConditional } from '../http/headers.ts';
 import { isHttpUrl } from '../http/urls.ts';
 import type { Exporter } from './exporter.ts';
 import { asAmount, asObject, asText } from './json.ts';
@@ -21,7 +21,9 @@ export function sourceOf(entry: JsonObject, exchange: Exchange, exporter: Export
   const { status, headers } = exchange.response;
   const mark = (asText(entry._fromCache) ?? asText(entry._fetchType) ?? '').toLowerCase();
   if (!isHttpUrl(exchange.request.url)) return { source: 'unknown' };
-  if (status === 0) return { source: headers.length > 0 && !exchange.error ? 'unknown' : 'failed' };
+  // Some requests, such as that for a service worker's script, succeed without their response being reported.
+  const answered = headers.length > 0 || !!asAmount(response._transferSize);
+  if (status === 0) return { source: answered && !exchange.error ? 'unknown' : 'failed' };
   if (response._fetchedViaServiceWorker === true || mark === 'service worker')
     return { source: 'service-worker' };
   if (status === 304) {
@@ -33,8 +35,9 @@ export function sourceOf(entry: JsonObject, exchange: Exchange, exporter: Export
   // A redirect that the browser made up itself, such as one for HSTS.
   if (headers.some((field) => field.name === 'Non-Authoritative-Reason')) return { source: 'unknown' };
   if (entry._fromCache === true || response._fromDiskCache === true) return { source: 'cache' };
-  return {
-    source:
-      status >= 200 && !exchange.error && isUnmarkedHit(entry, response, exporter) ? 'cache' : 'network',
-  };
+  if (status < 200 || exchange.error || !isUnmarkedHit(entry, response, exporter))
+    return { source: 'network' };
+  // Firefox reports a favicon like a hit even when it may not be stored.
+  const doubtful = exporter === 'firefox' && fieldValue(headers, 'cache-control')?.includes('no-store');
+  return { source: doubtful ? 'unknown' : 'cache' };
 }

@@ -83,7 +83,7 @@ export async function launchChromium(options: LaunchOptions = {}): Promise<Chrom
     userDataDir: options.profile,
     args: flags(options),
   });
-  const id = options.extension && (await browser.installExtension(options.extension));
+  const id = options.extension && (await browser.installExtension(options.extension)).id;
   const page = (await browser.pages())[0] ?? (await browser.newPage());
   return {
     ...scriptable(page),

@@ -1,0 +1,28 @@
+import type { Finding } from '../findings/types.ts';
+import type { Violation } from '../policy/types.ts';
+
+export type Issue = Finding | Violation;
+
+export function isFinding(issue: Issue): issue is Finding {
+  return 'id' in issue;
+}
+
+/** Violations first: they are what the team agreed on. */
+export function issuesOf({
+  findings,
+  violations,
+}: {
+  findings: Finding[];
+  violations: Violation[];
+}): Issue[] {
+  return [...violations, ...findings];
+}
+
+export function titleOf(issue: Issue): string {
+  return isFinding(issue) ? issue.title : `${issue.profile}: ${issue.rule}`;
+}
+
+export function fixOf(issue: Issue): string {
+  const header = isFinding(issue) ? issue.header : undefined;
+  return header?.value === undefined ? issue.fix : `${issue.fix} ${header.name}: ${header.value}`;
+}
