@@ -20,6 +20,8 @@ export interface Host {
   inspected?: {
     evaluate<Result>(expression: string): Promise<Result | undefined>;
     reload(): void;
+    /** Looks for traffic that the browser has not reported. */
+    catchUp(): void;
   };
 }
 

@@ -42,7 +42,7 @@ export function varyMismatch(
   rules?: Pick<Rules, 'varyMembers' | 'normalise'>,
 ): string | undefined {
   let mismatch: string | undefined;
-  for (const member of rules?.varyMembers(vary) ?? vary.split(',')) {
+  for (const member of new Set(rules?.varyMembers(vary) ?? vary.split(','))) {
     const name = member.trim().toLowerCase();
     if (name === '*') return name;
     const [a, b] = [fieldValue(stored.headers, name), fieldValue(presented.headers, name)];

@@ -36,14 +36,20 @@ export function globMatcher(text: string): Matcher {
   if (literal === glob) return (path) => path === glob;
   // In a URL these are ordinary characters; to picomatch they would be a regular expression.
   const escaped = glob.replace(/\\.|[()|+!"^$@]/g, (match) => (match.length > 1 ? match : `\\${match}`));
-  const { output } = picomatch.parse(escaped, { dot: true, noextglob: true, fastpaths: false } as object);
+  // picomatch lets /**/ stand for no folder at all only after a first segment, so both sides are given one.
+  const root = glob.startsWith('/') ? 'root' : '';
+  const { output } = picomatch.parse(root + escaped, {
+    dot: true,
+    noextglob: true,
+    fastpaths: false,
+  } as object);
   const matches = regexMatcher(
     `^(?:${LOOK_AHEADS.reduce((source, look) => source.replaceAll(look, ''), output)})$`,
   );
   const prefix = literal.replace(/\/$/, '');
   // A pattern without a slash, such as *.js, is about the file's name.
   if (!glob.includes('/')) return (path) => matches(path.slice(path.lastIndexOf('/') + 1));
-  return (path) => path.startsWith(prefix) && matches(path);
+  return (path) => path.startsWith(prefix) && matches(root + path);
 }
 
 export function escapeGlob(path: string): string {

@@ -1,14 +1,15 @@
 import type { Exchange, Field } from '../http/exchange.ts';
 import { hideMasks, maskField, replaceMasks } from '../traffic/mask.ts';
 
-const PARAMETER = /([?&#;])([\w.%[\]-]{1,80})=([^&#\s"<>]+)/g;
+// A URL inside a parameter, as in a redirect after sign-in, can hold a token too, encoded or not.
+const PARAMETER = /([?&#;])([\w.%[\]-]{1,80})=((?:[^?&#;\s"<>]|[?;](?![\w.%[\]-]{1,80}=))+)/g;
+const ENCODED_PARAMETER = /(%3F|%26)([\w.-]{1,80})%3D((?:(?!%26|%3F)[^&#\s"<>])+)/gi;
 const SECRET_NAME =
   /token|secret|passw|credential|signature|session|sessid|jwt|api.?key|access.?key|assertion|(?:^|[^a-z])(?:key|sig|sid|auth|authorization|code|pass|pwd|otp|ticket|hmac|nonce|bearer)(?:$|[^a-z])/i;
 const VERSION_NAME = /^(?:v|ver|version|rev|hash|h)$/i;
 /** A JSON Web Token, or a long run of both cases and digits. */
 const SECRET_SHAPE =
   /^eyJ[\w-]+\.[\w-]+\.|^(?=[^a-z]*[a-z])(?=[^A-Z]*[A-Z])(?=\D*\d)[\w+-]{32,}(?:=|%3D){0,2}$/;
-const ENCODED_PARAMETER = /(%3F|%26)([\w.-]{1,80})%3D((?:(?!%26).)+)/gi;
 const REDACTED = /^REDACTED/;
 
 function isSecret(name: string, value: string): boolean {
@@ -21,12 +22,11 @@ function isSecret(name: string, value: string): boolean {
 
 function replaceSecrets(text: string, replacement: (secret: string) => string): string {
   if (!text.includes('=')) return text;
-  return text.replace(PARAMETER, (_match, lead: string, name: string, value: string) => {
-    // A URL inside a parameter, as in a redirect after sign-in, can hold a token too.
-    const inner = (match: string, mark: string, key: string, secret: string): string =>
-      isSecret(key, secret) ? `${mark}${key}%3D${replacement(secret)}` : match;
-    return `${lead}${name}=${isSecret(name, value) ? replacement(value) : replaceSecrets(value, replacement).replace(ENCODED_PARAMETER, inner)}`;
-  });
+  const replace =
+    (sign: string) =>
+    (match: string, lead: string, name: string, value: string): string =>
+      isSecret(name, value) ? `${lead}${name}${sign}${replacement(value)}` : match;
+  return text.replace(PARAMETER, replace('=')).replace(ENCODED_PARAMETER, replace('%3D'));
 }
 
 /** For any text that leaves in a report: no credential, and no token-like value in a URL. */

@@ -71,6 +71,7 @@ function addField(draft: Draft, side: 'request' | 'response', field: Field): voi
 function readDrafts(lines: string[]): Draft[] {
   const drafts: Draft[] = [{ request: [], response: [] }];
   const separate = !lines.some((line) => /^\s*[\w-]+:\s+\S/.test(line) && !/^\s*https?:/.test(line));
+  const spaced = isSpaced(lines);
   let side: 'request' | 'response' | 'body' = 'response';
   for (let at = 0; at < lines.length; at++) {
     const line = lines[at]?.trim() ?? '';
@@ -93,7 +94,7 @@ function readDrafts(lines: string[]): Draft[] {
     } else if (heading) side = /^request/i.test(line) ? 'request' : 'response';
     else if (line === '')
       side =
-        side === 'response' && draft.version !== undefined && draft.response.length > 0 && !isSpaced(lines)
+        side === 'response' && draft.version !== undefined && draft.response.length > 0 && !spaced
           ? 'body'
           : side;
     else if (side !== 'body') {
@@ -110,7 +111,7 @@ function readDrafts(lines: string[]): Draft[] {
 
 /** Some editors and chat tools put a blank line after every line. */
 function isSpaced(lines: string[]): boolean {
-  const start = lines.findIndex((line) => STATUS_LINE.test(line.trim()));
+  const start = lines.findLastIndex((line) => STATUS_LINE.test(line.trim()));
   return lines[start + 1]?.trim() === '';
 }
 

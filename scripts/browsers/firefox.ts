@@ -62,7 +62,12 @@ export async function launchFirefox(options: LaunchOptions = {}): Promise<Browse
     const page: Scriptable = {
       evaluate(code, argument) {
         const text = `(async () => JSON.stringify(await (${String(code)})(${JSON.stringify(argument)})))()`;
-        return run('chrome', privileged.EVALUATE_IN_EXTENSION, { id, path, code: text });
+        // A frame script is read as Latin-1.
+        const ascii = text.replace(
+          /[\u0080-\uffff]/g,
+          (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
+        );
+        return run('chrome', privileged.EVALUATE_IN_EXTENSION, { id, path, code: ascii });
       },
     };
     await until(path, () => page.evaluate(() => document.readyState === 'complete'));

@@ -1,4 +1,14 @@
 import { cleanup } from '@testing-library/react';
-import { afterEach } from 'vitest';
+import { afterEach, vi } from 'vitest';
 
-afterEach(cleanup);
+// happy-dom lays nothing out, and the table draws only the rows that fit.
+Object.defineProperties(HTMLElement.prototype, {
+  clientWidth: { value: 1000 },
+  clientHeight: { value: 440 },
+});
+
+afterEach(() => {
+  cleanup();
+  vi.restoreAllMocks();
+  vi.useRealTimers();
+});

@@ -26,3 +26,28 @@ export function exchange(headers = {}, options = {}) {
     ...rest,
   };
 }
+
+/** The HAR entry that an exporter would write for an exchange. `changes` are merged into it. */
+export function harEntry({ request, response, requestTime }, { response: inResponse, ...changes } = {}) {
+  return {
+    startedDateTime: new Date(requestTime).toISOString(),
+    time: 0,
+    request: { ...request, httpVersion: 'HTTP/1.1' },
+    response: {
+      ...response,
+      httpVersion: 'HTTP/1.1',
+      content: { size: 2000 },
+      headersSize: 200,
+      bodySize: 2000,
+      ...inResponse,
+    },
+    serverIPAddress: '192.0.2.1',
+    ...changes,
+  };
+}
+
+export const harText = (entries, creator = 'test') =>
+  JSON.stringify({ log: { version: '1.2', creator: { name: creator }, entries } }, undefined, 1);
+
+/** Markup, quotes, shell syntax and escape codes. */
+export const HOSTILE = `<img src=x onerror="window.hacked=1">'"\`$(touch hacked);]]>&|\u001b[31m\u009b\u202e`;

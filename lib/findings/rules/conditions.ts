@@ -129,7 +129,7 @@ export const conditions: FindingRule[] = [
     title: '304 drops required headers',
     severity: 'warning',
     spec: rfc(9110, '15.4.5'),
-    when: 'A 304 lacks the Cache-Control or ETag of its 200. For Expires, Vary, Content-Location or Date alone, only information.',
+    when: 'A 304 lacks the Cache-Control or ETag of its 200. For Expires, Vary, Content-Location or Date alone, or after no-cache with a weak ETag, only information.',
     fix: 'Send the same Cache-Control, ETag, Expires and Vary on a 304 as on the 200.',
     detect({ observation: { source, exchange, previous } }) {
       if (source !== 'revalidated' || previous?.basis !== 'downloaded' || exchange.response.headersWithheld)
@@ -142,9 +142,12 @@ export const conditions: FindingRule[] = [
       const dropped = REQUIRED_IN_304.filter(
         (name) => matters(name) && !hasField(exchange.response.headers, name.toLowerCase()),
       );
+      // Development servers such as Vite's answer with a bare 304. A copy that is checked every time anyway loses nothing by it.
+      const harmless = had('Cache-Control') === 'no-cache' && had('ETag')?.startsWith('W/');
       return (
         dropped.length > 0 && {
-          severity: dropped.includes('Cache-Control') || dropped.includes('ETag') ? 'warning' : 'info',
+          severity:
+            !harmless && (dropped.includes('Cache-Control') || dropped.includes('ETag')) ? 'warning' : 'info',
           message: `The 304 lacks the ${list(dropped)} that the 200 had, so users with a stored copy keep the old values and never learn of a change to them.`,
           evidence: dropped.map((name) => `Only on the 200: ${name}: ${had(name)}`),
         }

@@ -1,0 +1,62 @@
+import { CATALOGUE } from '../lib/findings/catalogue.ts';
+import type { FindingRule, Sample } from '../lib/findings/rule.ts';
+import { CACHE_MODELS } from '../lib/freshness/caches/index.ts';
+import { profileJsonSchema } from '../lib/policy/schema.ts';
+
+const NOTICE = '<!-- Written by `npm run generate`. Change the source, not this page. -->';
+
+function sampleText(samples: readonly Sample[]): string {
+  return samples.map((sample) => sample.map((item) => `\`${item}\``).join(', ')).join('; then ');
+}
+
+function findingSection({ id, title, severity, when, fix, spec, example, nearMiss }: FindingRule): string {
+  return `### ${id}
+
+**${title}** (${severity}, [${spec.label}](${spec.url})). ${when}
+
+- Raised by: ${sampleText(example)}
+- Not by: ${sampleText(nearMiss)}
+- Fix: ${fix.replaceAll('*', '\\*')}
+`;
+}
+
+function findingsPage(): string {
+  const sections = Object.entries(CATALOGUE).map(
+    ([heading, rules]) => `## ${heading}\n\n${rules.map(findingSection).join('\n')}`,
+  );
+  return `${NOTICE}
+
+# Findings
+
+Cachelens raises these with no configuration. An id never changes. A finding can be muted in the panel, and a [profile](profiles.md) can turn it off or change its severity.
+
+Lifetimes in a finding are Chrome's unless it names another browser, whichever browser made the traffic. A finding that needs a header which was withheld is not raised. In the examples, a line that starts with \`>\` is a request header, and exchanges are a minute apart, from 12:00 GMT on 1 December 2026.
+
+${sections.join('\n')}`;
+}
+
+function cachesPage(): string {
+  const basis = {
+    specified: 'RFC 9111 as written',
+    measured: 'measured',
+    documented: 'from documents or source, not measured',
+  };
+  const sections = CACHE_MODELS.map(({ id, label, departures, basis: how }) => {
+    const list = departures.map(({ text }) => `- ${label} ${text.replaceAll('*', '\\*')}.\n`).join('');
+    return `## ${label}\n\n\`${id}\`: ${basis[how]}.\n${list && `\n${list}`}`;
+  });
+  return `${NOTICE}
+
+# Cache models
+
+Each model is RFC 9111 with the departures listed here; [Accuracy](accuracy.md) says how well the measured ones match. A proxy or CDN is modelled with its default settings. Its lifetime is an estimate: dashboards override headers, and vendors remove their own before the browser sees them.
+
+${sections.join('\n')}`;
+}
+
+/** Files that are made from the source, by path. A test fails when one is out of date. */
+export const GENERATED: Record<string, () => string> = {
+  'docs/findings.md': findingsPage,
+  'docs/caches.md': cachesPage,
+  'public/profile.schema.json': () => `${JSON.stringify(profileJsonSchema(), undefined, 2)}\n`,
+};

@@ -1,0 +1,27 @@
+import { readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import webExt from 'web-ext';
+import { scriptWeight } from '../support/bundle.ts';
+
+test.each(['chrome', 'firefox'])('the only permission in %s is storage', (browser) => {
+  const manifest = JSON.parse(readFileSync(`.output/${browser}-mv3/manifest.json`, 'utf8'));
+  expect(manifest.permissions).toEqual(['storage']);
+  expect(
+    Object.keys(manifest).filter((key) => /_permissions|content_scripts|web_accessible|externally/.test(key)),
+  ).toEqual([]);
+});
+
+test('web-ext lint reports no error', async () => {
+  const { errors } = await webExt.cmd.lint(
+    { sourceDir: '.output/firefox-mv3', output: 'none' },
+    { shouldExitProgram: false },
+  );
+  expect(errors).toEqual([]);
+});
+
+test.each([
+  ['panel', 200_000],
+  ['devtools', 10_000],
+])('the %s page first loads under %i bytes of gzipped script', (page, limit) => {
+  expect(scriptWeight(page)).toBeLessThan(limit);
+});

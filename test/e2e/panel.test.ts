@@ -1,0 +1,219 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
+import { BAD, GOOD } from '../../demo/resources.ts';
+import { startDemo } from '../../demo/server.ts';
+import { click, readRows } from '../../scripts/browsers/panel-actions.ts';
+import { until } from '../../scripts/machine/processes.ts';
+import {
+  BLANK,
+  fill,
+  htmlPage,
+  launchWithExtension,
+  openDevTools,
+  showPanel,
+  waitForText,
+} from '../support/devtools.ts';
+
+const PATHS = ['/', ...Object.keys({ ...GOOD, ...BAD })];
+const SWR = '/api/news';
+const WORKER = `oninstall = () => skipWaiting(); onactivate = (event) => event.waitUntil(clients.claim());
+  onfetch = (event) => event.request.url.endsWith('/made') && event.respondWith(new Response('made'));`;
+
+const EXTRA = {
+  ...BLANK,
+  '/strict': htmlPage('<img src=/banner.svg?strict>', { 'Content-Security-Policy': "connect-src 'none'" }),
+  '/app/': htmlPage(`<script>navigator.serviceWorker.register('worker.js')</script>`),
+  '/app/worker.js': { type: 'text/javascript', body: WORKER, headers: {} },
+  '/checked': htmlPage('<script src=/checked.js></script>'),
+  '/checked.js': {
+    type: 'text/javascript',
+    body: `void 0;${' '.repeat(180_000)}`,
+    headers: { 'Cache-Control': 'no-cache', ETag: '"a"' },
+  },
+  '/aged': {
+    type: 'text/plain',
+    body: 'aged',
+    headers: { 'Cache-Control': 'max-age=600', ETag: '"a"', Age: '7200' },
+  },
+};
+
+describe.each(['chrome', 'firefox'])('in real %s DevTools', (name) => {
+  let demo, browser, devtools, panel;
+  beforeAll(async () => {
+    demo = await startDemo(EXTRA);
+    browser = await launchWithExtension(name);
+    devtools = await openDevTools(browser, demo);
+  });
+  afterEach(() => panel && fill(panel, 'Filter', ''));
+  afterAll(() => browser?.close().finally(demo.close));
+
+  const ownRows = async () =>
+    (await readRows(panel))
+      .filter(({ url }) => url.startsWith(demo.url))
+      .map((row) => ({ ...row, path: row.url.slice(demo.url.length) }));
+  const fetchInPage = (...paths) =>
+    browser.evaluate(
+      (urls) =>
+        Promise.all(
+          urls.map((url) =>
+            fetch(url).then(
+              (response) => response.text(),
+              () => '',
+            ),
+          ),
+        ),
+      paths,
+    );
+  const rowFor = (path) => until(path, async () => (await ownRows()).findLast((row) => row.path === path));
+
+  /** What the server's log says of each resource, beside what the panel says. */
+  async function load(action) {
+    demo.log.length = 0;
+    await action();
+    // The refresh of a stale response is the last thing to reach the server.
+    await until('the last request', () => demo.log.some(({ path }) => path === SWR));
+    await sleep(500);
+    panel ??= await showPanel(devtools);
+    const served = (path) => demo.log.find((entry) => entry.path === path);
+    const expected = Object.fromEntries(
+      PATHS.map((path) => [
+        path,
+        !served(path) || (path === SWR && served(path).status === 304)
+          ? 'cache'
+          : served(path).status === 304
+            ? 'revalidated'
+            : 'network',
+      ]),
+    );
+    // Firefox's DevTools reports an image that comes from memory only the first time.
+    const reported = (path) => !(name === 'firefox' && path.endsWith('.svg') && expected[path] === 'cache');
+    const rows = await until('every row', async () => {
+      const shown = (await ownRows()).filter((row) => !row.name.startsWith('refresh'));
+      return PATHS.filter(reported).every((path) => shown.some((row) => row.path === path)) && shown;
+    });
+    expect(rows.map((row) => [row.path, row.source.replace(/^(memory|disk) /, '')]).sort()).toEqual(
+      Object.entries(expected)
+        .filter(([path]) => rows.some((row) => row.path === path))
+        .sort(),
+    );
+    return { rows, served };
+  }
+
+  let firstLoad;
+
+  test('the first load is captured before the panel is shown, each request once', async () => {
+    firstLoad = (await load(() => browser.goto(demo.url))).rows;
+    expect(firstLoad.map(({ source }) => source)).toEqual(PATHS.map(() => 'network'));
+  });
+
+  test('the second load does what was predicted for each resource', async () => {
+    await browser.goto(`${demo.url}/blank`);
+    const { rows, served } = await load(() => browser.goto(demo.url));
+    const happened = (path) => {
+      const { status, headers } = served(path) ?? {};
+      if (!status || path === SWR) return status ? 'cache + refresh' : 'from cache';
+      return status === 304 ? '304 expected' : headers['if-none-match'] ? '304 unlikely' : 'download';
+    };
+    expect(firstLoad.map(({ path, next }) => [path, next])).toEqual(
+      firstLoad.map(({ path }) => [path, happened(path)]),
+    );
+    expect(rows.filter(({ icons }) => !icons.startsWith('as predicted'))).toEqual([]);
+  });
+
+  test('a reload shows the sources that the server’s log gives', async () => {
+    const { served } = await load(() => browser.reload());
+    expect([served('/').status, served('/legacy.js')]).toEqual([304, undefined]);
+  });
+
+  test('Test 304 asks the server once, and marks its request', async () => {
+    demo.log.length = 0;
+    await click(panel, '[role=row]', 'app.3f9a1c7e.js');
+    await click(panel, '[role=tab]', 'Next request');
+    await click(panel, 'button', 'Test 304 now');
+    expect(await waitForText(panel, '[role=tabpanel] [role=status]', /answered/)).toBe(
+      'The server answered 304.',
+    );
+    expect(demo.log).toMatchObject([
+      { path: '/assets/app.3f9a1c7e.js', status: 304, headers: { 'if-none-match': '"3f9a1c7e"' } },
+    ]);
+    expect(await rowFor('/assets/app.3f9a1c7e.js')).toMatchObject({
+      name: 'testapp.3f9a1c7e.js',
+      source: 'revalidated',
+    });
+    await click(panel, 'button', 'Close');
+  });
+
+  test('Test 304 does all that are shown', async () => {
+    await fill(panel, 'Filter', '.js');
+    await click(panel, '.toolbar button', 'Test 304');
+    expect(await waitForText(panel, '.banner', /^Test 304: 1 .* 2 /)).toMatch(
+      /1 answered 304, 2 sent in full/,
+    );
+  });
+
+  // Firefox leaves most of these out of onRequestFinished.
+  test('every 304 of a script is shown, once', async () => {
+    for (let visit = 0; visit < 5; visit++) {
+      await browser.goto(`${demo.url}/checked?${visit}`);
+      const sources = async () => (await ownRows()).map(({ path, source }) => `${path} ${source}`);
+      await expect
+        .poll(sources, { timeout: 30_000 })
+        .toEqual([`/checked?${visit} network`, `/checked.js ${visit ? 'revalidated' : 'network'}`]);
+    }
+  });
+
+  test('a blocked test says why', async () => {
+    await browser.goto(`${demo.url}/strict`);
+    await rowFor('/banner.svg?strict');
+    await fill(panel, 'Filter', '?strict');
+    await click(panel, '.toolbar button', 'Test 304');
+    expect(await waitForText(panel, '.banner', /1 failed/)).toMatch(/Content-Security-Policy/);
+  });
+
+  test('a hard reload and a disabled cache are noticed', async () => {
+    await browser.hardReload();
+    expect(await waitForText(panel, '.banner', /hard reload/)).toMatch(/skipped the cache/);
+    await devtools.disableCache(true);
+    await browser.goto(`${demo.url}/blank`);
+    expect(await waitForText(panel, '.banner', /is disabled/)).toMatch(/The cache is disabled/);
+    await devtools.disableCache(false);
+  });
+
+  test('the Age of a stored response outlasts a 304 that has none, as predicted', async () => {
+    await browser.goto(`${demo.url}/blank`);
+    await fetchInPage('/aged');
+    delete EXTRA['/aged'].headers.Age;
+    await fetchInPage('/aged');
+    await fetchInPage('/aged');
+    EXTRA['/aged'].headers.Age = '7200';
+    const rows = await until(
+      'three rows',
+      async () => (await ownRows()).filter(({ path }) => path === '/aged').slice(2)[0],
+    );
+    expect(rows.icons).toMatch(/^as predicted/);
+  });
+
+  test('a service worker’s answer and a failure are told from a hit', async () => {
+    await browser.goto(`${demo.url}/app/`);
+    await until('the worker', () => browser.evaluate(() => !!navigator.serviceWorker.controller));
+    await fetchInPage('/app/made');
+    expect((await rowFor('/app/made')).source).toBe('service worker');
+    await browser.goto(`${demo.url}/blank`);
+    const gone = await startDemo();
+    gone.close();
+    await fetchInPage(`${gone.url}/down`);
+    expect(
+      await until('the failure', async () =>
+        (await readRows(panel)).find(({ url }) => url.endsWith('/down')),
+      ),
+    ).toMatchObject({ source: 'failed' });
+  });
+
+  test('a burst of 1,000 requests loses none, while the panel is hidden too', async () => {
+    await click(panel, 'button', 'Clear');
+    await devtools.hidePanel();
+    await fetchInPage(...Array.from({ length: 1000 }, (_, index) => `/api/me?${index}`));
+    await devtools.showPanel();
+    expect(await waitForText(panel, '.status-bar', /^1,000 requests/)).toMatch(/^1,000 requests/);
+  });
+});

@@ -1,0 +1,164 @@
+import { execFile } from 'node:child_process';
+import { truncateSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { afterAll, describe, expect, onTestFinished, test } from 'vitest';
+import { startDemo } from '../../demo/server.ts';
+import { removeFolder, scratchFolder } from '../../scripts/machine/processes.ts';
+import { exchange, harEntry, harText } from '../support/exchanges.ts';
+import { serve } from '../support/http.ts';
+
+const cwd = scratchFolder('cli');
+afterAll(() => removeFolder(cwd));
+
+function file(name, content) {
+  writeFileSync(join(cwd, name), content);
+  return name;
+}
+
+function run(args, input = '') {
+  return new Promise((done) => {
+    const child = execFile(process.execPath, [resolve('cli/main.ts'), ...args], { cwd }, (_error, out, err) =>
+      done({ status: child.exitCode, out, err }),
+    );
+    child.stdin.end(input);
+  });
+}
+
+const asset = (path, value, options) =>
+  harEntry(
+    exchange({ 'Cache-Control': value, ETag: '"a"' }, { url: `https://example.com/${path}`, ...options }),
+  );
+const SITE = harText([
+  asset('a.js', 'no-cache', { status: 304, at: 9, request: { 'If-None-Match': '"a"' } }),
+  asset('a.js', 'no-cache'),
+  null,
+  asset('b.js', 'public max-age=5'),
+]);
+const site = file('site.har', SITE);
+const policy = file(
+  'policy.json',
+  JSON.stringify({
+    version: 1,
+    name: 'Shop',
+    rules: [{ name: 'Scripts', when: { path: '/a.js' }, expect: { directives: { public: true } } }],
+  }),
+);
+
+describe('check', () => {
+  test('JSON has an element for each entry in the file’s order, a broken one too', async () => {
+    const { status, out, err } = await run(['check', site, '--profile', policy, '--format', 'json']);
+    const violations = [{ profile: 'Shop', rule: 'Scripts', severity: 'error', message: expect.any(String) }];
+    expect(JSON.parse(out)).toMatchObject({
+      version: 1,
+      entries: [
+        { url: 'https://example.com/a.js', status: 304, source: 'revalidated', findings: [], violations },
+        { status: 200, source: 'network', violations },
+        { source: 'unknown', error: expect.stringMatching(/^Entry 2/) },
+        {
+          findings: [
+            {
+              id: 'cache-control-separator',
+              severity: 'warning',
+              fix: expect.stringContaining('public, max-age=5'),
+            },
+          ],
+          violations: [],
+        },
+      ],
+    });
+    expect([status, err]).toEqual([1, expect.stringMatching(/site\.har: Entry 2/)]);
+  });
+
+  test.each([
+    [[], 0],
+    [['--fail-on', 'warning'], 1],
+    [['--profile', policy, '--fail-on', 'never'], 0],
+    [['--profile', 'spa', '--profile', '5gms'], 1],
+  ])('with %j it exits %i', async (flags, status) => {
+    expect((await run(['check', site, ...flags])).status).toBe(status);
+  });
+
+  test('gzip on standard input gives the same text, without colour in a pipe', async () => {
+    const [named, piped] = [await run(['check', site]), await run(['check', '-'], gzipSync(SITE))];
+    expect(piped.out).toBe(named.out);
+    expect(named.out).toMatch(
+      /^warning {2}Directives not separated by commas \[cache-control-separator\] 1 URL/,
+    );
+  });
+});
+
+const huge = file('huge.har', '{');
+truncateSync(join(cwd, huge), 2 ** 31 + 1);
+
+test.each([
+  [['check', 'missing.har'], /missing\.har: There is no such file/],
+  [['check', '.'], /is a folder/],
+  [['check', huge], /over the limit of 2 GB/],
+  [['check', policy], /looks like a profile/],
+  [['check', site, '--profile', 'spaa'], /Did you mean spa/],
+  [['check', site, '--format', 'yaml'], /Allowed choices/],
+  [
+    ['profile', 'validate', file('bad.json', '{"version":1,"name":"a","rules":[],\n"scoop":[]}')],
+    /bad\.json: Line 2: scoop .*"scope"/,
+  ],
+  [['explain', 'hello there'], /No response headers/],
+  [['probe', 'ftp://127.0.0.1/'], /not an http/],
+  [['frobnicate'], /unknown command/],
+])('%j exits 2 and names the cause', async (args, cause) => {
+  expect(await run(args)).toEqual({ status: 2, out: '', err: expect.stringMatching(cause) });
+});
+
+test('--help has examples, and --version a version', async () => {
+  expect(await run(['--help'])).toMatchObject({
+    status: 0,
+    out: expect.stringMatching(/Examples:\n {2}cachelens check/),
+  });
+  expect(await run(['--version'])).toMatchObject({
+    status: 0,
+    out: expect.stringMatching(/^\d+\.\d+\.\d+\n$/),
+  });
+});
+
+test('explain takes text or standard input, for the chosen browser', async () => {
+  expect((await run(['explain', 'max-age=600, max-age=60', '--browser', 'firefox'])).out).toMatch(
+    /Fresh for 1 min more[^]*Firefox uses the last max-age/,
+  );
+  expect((await run(['explain'], 'HTTP/2 200\r\ncache-control: no-store\r\n\r\n')).out).toMatch(/Not stored/);
+});
+
+test('a drafted profile validates, and passes the file that it came from', async () => {
+  const drafted = file(
+    'draft.json',
+    (await run(['profile', 'draft', file('hashed.har', harText([asset('a.3f9a1c7e.js', 'max-age=60')]))]))
+      .out,
+  );
+  expect((await run(['profile', 'validate', drafted])).out).toMatch(/is valid, with 1 rule/);
+  expect((await run(['check', 'hashed.har', '--profile', drafted])).status).toBe(0);
+});
+
+describe('probe', () => {
+  test('repeats the request with each validator, and shows predicted beside actual', async () => {
+    const demo = await startDemo();
+    onTestFinished(demo.close);
+    expect((await run(['probe', `${demo.url}/logo.svg`, '-H', 'X-Team: shop'])).out).toMatch(
+      /If-Modified-Since +predicted 304, actual 304, as predicted/,
+    );
+    expect(demo.log.map(({ status, headers }) => [status, headers['x-team']])).toEqual([
+      [200, 'shop'],
+      [304, 'shop'],
+    ]);
+    expect((await run(['probe', `${demo.url}/vendor.js`])).out).toMatch(
+      /If-None-Match +predicted 200, actual 200.*Apache[^]*Fix: Strip the suffix/,
+    );
+  });
+
+  test('gives up on a server that does not answer', async () => {
+    const silent = await serve(() => {});
+    onTestFinished(silent.close);
+    expect(await run(['probe', silent.url, '--timeout', '0.2'])).toMatchObject({
+      status: 2,
+      err: expect.stringMatching(/timed out after 0.2 s/),
+    });
+  });
+});

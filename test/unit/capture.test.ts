@@ -1,0 +1,61 @@
+import { expect, test } from 'vitest';
+import { RETENTION, Recorder } from '../../lib/extension/recorder.ts';
+import { TrafficLog } from '../../lib/extension/traffic-log.ts';
+import { T0, exchange, harEntry } from '../support/exchanges.ts';
+
+const entry = (name, changes) => harEntry(exchange({}, { url: `https://example.com/${name}` }), changes);
+const names = (recorder) =>
+  recorder.take().map((event) => event.exchange?.request.url.slice(20) ?? event.type);
+
+test('an entry that is both in the backlog and reported live counts once, and twins count twice', () => {
+  const recorder = new Recorder('chromium');
+  ['both', 'twin', 'twin', 'new'].forEach((name) => recorder.finished(entry(name)));
+  recorder.backlog([
+    entry('old'),
+    entry('both'),
+    entry('twin'),
+    entry('late'),
+    entry('pending', { response: { status: 0 } }),
+  ]);
+  ['late', 'pending'].forEach((name) => recorder.finished(entry(name)));
+  recorder.finished({});
+  expect(names(recorder)).toEqual(['old', 'both', 'twin', 'late', 'twin', 'new', 'pending', 'lost']);
+});
+
+test('a later look at the whole log adds only what was not reported', () => {
+  const recorder = new Recorder('firefox');
+  recorder.backlog([]);
+  recorder.finished(entry('told'));
+  for (const log of [
+    ['told', 'missed'],
+    ['told', 'missed', 'missed'],
+  ])
+    recorder.catchUp(log.map((name) => entry(name)));
+  expect(names(recorder)).toEqual(['told', 'missed', 'missed']);
+});
+
+test('while no panel takes them, the oldest events go and are counted', () => {
+  const recorder = new Recorder('chromium');
+  const event = { type: 'exchange', exchange: exchange() };
+  for (let count = 0; count < RETENTION * 2; count++) recorder.emit(event);
+  const [notice, ...kept] = recorder.take();
+  expect(kept.length).toBeLessThanOrEqual(RETENTION);
+  expect(notice.count + kept.length).toBe(RETENTION * 2);
+});
+
+const add = (log, at) => log.show(log.observe(exchange({}, { at })), { policies: [], muted: [] });
+const times = (log) => log.rows.map(({ observation }) => (observation.exchange.requestTime - T0) / 1000);
+
+test('rows are in starting order, and a new page keeps only its own, also those that finish late', () => {
+  const log = new TrafficLog('chrome');
+  [1, 6, 5].forEach((at) => add(log, at));
+  log.startPage(T0 + 5000);
+  [2, 7].forEach((at) => add(log, at));
+  expect(times(log)).toEqual([5, 6, 7]);
+});
+
+test('past the limit the oldest rows go, and are counted', () => {
+  const log = new TrafficLog('chrome', undefined, 11);
+  for (let at = 0; at < 30; at++) add(log, at);
+  expect([log.lost, times(log)[0], times(log).at(-1)]).toEqual([19, 19, 29]);
+});

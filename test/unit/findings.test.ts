@@ -1,0 +1,178 @@
+import { readFileSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { BAD, GOOD, RESOURCES } from '../../demo/resources.ts';
+import { FINDING_RULES } from '../../lib/findings/catalogue.ts';
+import { sampleExchanges } from '../../lib/findings/samples.ts';
+import { SNIPPET_SERVERS, recogniseServer, snippet } from '../../lib/findings/snippets.ts';
+import { Policy, analyse } from '../../lib/index.ts';
+import { rankCauses } from '../../lib/report/causes.ts';
+import { GENERATED } from '../../scripts/generated.ts';
+import { HOSTILE, exchange, httpDate } from '../support/exchanges.ts';
+
+const findingsOf = (exchanges, options) => analyse(exchanges, options).at(-1).findings;
+const problems = (exchanges) =>
+  findingsOf(exchanges)
+    .filter(({ severity }) => severity !== 'info')
+    .map(({ id }) => id);
+const sample = (...samples) => sampleExchanges(samples);
+
+describe.each(FINDING_RULES)('$id', ({ id, example, nearMiss, supersedes = [] }) => {
+  const raised = (exchanges) => findingsOf(exchanges).find((finding) => finding.id === id);
+
+  test('is raised by its example, in full, and not by its near miss', () => {
+    const finding = raised(sampleExchanges(example));
+    expect(finding).toMatchObject({
+      id: expect.stringMatching(/^[a-z]+(-[a-z]+)*$/),
+      message: expect.stringMatching(/\.$/),
+      fix: expect.stringMatching(/\.$/),
+    });
+    expect(finding.evidence).not.toEqual([]);
+    expect(raised(sampleExchanges(nearMiss))).toBeUndefined();
+    expect(FINDING_RULES.map((rule) => rule.id)).toEqual(expect.arrayContaining([...supersedes]));
+  });
+});
+
+test('each finding that gives a header is cured by it', () => {
+  const curable = FINDING_RULES.map(({ id, example }) => {
+    const exchanges = sampleExchanges(example);
+    return { id, exchanges, header: findingsOf(exchanges).find((finding) => finding.id === id).header };
+  }).filter(({ header }) => header);
+  expect(curable.length).toBeGreaterThan(25);
+  for (const { id, exchanges, header } of curable) {
+    const misplaced = ({ name }) => name.toLowerCase() === header.name.toLowerCase() || /max-age/.test(name);
+    for (const { response } of exchanges) {
+      response.headers = [
+        ...response.headers.filter((field) => !misplaced(field)),
+        ...(header.value ? [header] : []),
+      ];
+    }
+    expect(findingsOf(exchanges).map((finding) => finding.id)).not.toContain(id);
+  }
+});
+
+test('ids are unique', () =>
+  expect(new Set(FINDING_RULES.map(({ id }) => id)).size).toBe(FINDING_RULES.length));
+
+test.each(Object.keys(GENERATED))('%s is up to date; if not, run npm run generate', (path) => {
+  expect(readFileSync(path, 'utf8')).toBe(GENERATED[path]());
+});
+
+describe('quiet on a good site', () => {
+  const demo = (path) => {
+    const { headers, type, body, status } = RESOURCES[path];
+    return exchange(
+      { ...headers, 'Content-Type': type, Date: httpDate() },
+      { url: `https://example.com${path}`, status, contentSize: body.length },
+    );
+  };
+  test('the demo’s good page raises nothing, and its bad resources do', () => {
+    expect(['/good', ...Object.keys(GOOD)].flatMap((path) => problems([demo(path)]))).toEqual([]);
+    expect(
+      Object.keys(BAD).filter((path) => problems([demo(path)]).length > 0).length,
+    ).toBeGreaterThanOrEqual(6);
+  });
+
+  test.each([
+    ['/api/me.json', 'Cache-Control: no-store', 'ETag: W/"a"', '> Authorization: Bearer x'],
+    [
+      '/account',
+      'Cache-Control: private, no-cache, no-store, max-age=0, must-revalidate',
+      'Expires: -1',
+      'Pragma: no-cache',
+      'Set-Cookie: session=1',
+    ],
+    ['/pixel.png', 'Cache-Control: no-store', 'Content-Length: 43'],
+    [
+      '/a.3f9a1c7e.js',
+      'Cache-Control: public, max-age=31536000',
+      'Set-Cookie: __cf_bm=1',
+      'Date: Tue, 01 Dec 2026 02:00:00 GMT',
+      'Age: 36000',
+    ],
+    ['/news', 'Cache-Control: public, max-age=60', '> Cookie: _ga=1; theme=dark'],
+    ['/docs', 301, 'Location: /docs/'],
+    ['/app.js', 304, '> If-None-Match: "a"', 'ETag: "a"'],
+  ])('%s with %s', (...lines) => expect(problems(sample(lines))).toEqual([]));
+});
+
+test.each([
+  [/Apache adds -br/, ['> If-None-Match: "a-br"', 'ETag: "a-br"', 'Server: Apache']],
+  [/compares the strings exactly/, ['> If-None-Match: W/"a"', 'ETag: W/"a"', 'Content-Encoding: gzip']],
+  [
+    /equal Last-Modified exactly/,
+    [`> If-Modified-Since: ${httpDate()}`, `Last-Modified: ${httpDate(-99)}`, 'Server: nginx'],
+  ],
+  [
+    /never answers 304 to a request with no-cache/,
+    ['> If-None-Match: "a"', '> Cache-Control: no-cache', 'ETag: "a"', 'X-Powered-By: Express'],
+  ],
+])('a missed 304 gives its cause: %s', (cause, lines) => {
+  expect(findingsOf(sample(['Cache-Control: no-cache', ...lines]))[0].message).toMatch(cause);
+});
+
+test('a syntax fault says what each browser makes of it, and is an error when no-store is lost', () => {
+  expect(findingsOf(sample(['Cache-Control: max-age="60"']))[0].message).toMatch(
+    /Chrome and Firefox ask the server every time, while Safari reuses it for 1 min/,
+  );
+  expect(findingsOf(sample(['Cache-Control: max-age=60; no-store']))[0].severity).toBe('error');
+});
+
+test('a profile turns a finding off or changes its severity, within its scope', () => {
+  const severities = (scope, change) =>
+    findingsOf(sample(['/a.css', 'Cache-Control: no-store']), {
+      policies: [
+        new Policy({ version: 1, name: 'P', scope, rules: [], findings: { 'no-store-on-static': change } }),
+      ],
+    }).map(({ severity }) => severity);
+  expect([
+    severities(['example.com'], 'off'),
+    severities(['example.com'], 'error'),
+    severities(['example.org'], 'off'),
+  ]).toEqual([[], ['error'], ['warning']]);
+});
+
+test('200 images with one fault are one cause, and the site’s own come first', () => {
+  const pageUrl = 'https://www.shop.co.uk/';
+  const images = Array.from({ length: 200 }, (_, at) =>
+    exchange({ 'Cache-Control': 'no-store' }, { url: `https://img.shop.co.uk/${at}.png`, pageUrl }),
+  );
+  const foreign = exchange(
+    { 'Cache-Control': 'max-age=999999' },
+    { url: 'https://other.co.uk/x.png', status: 404, pageUrl },
+  );
+  expect(
+    rankCauses(analyse([foreign, ...images])).map(({ urls, firstParty, severity }) => [
+      urls.size,
+      firstParty,
+      severity,
+    ]),
+  ).toEqual([
+    [200, true, 'warning'],
+    [1, false, 'error'],
+  ]);
+});
+
+describe('snippets', () => {
+  const header = { name: 'Cache-Control', value: 'no-cache' };
+  test.each([
+    ['nginx', { Server: 'nginx' }],
+    ['Apache', { Server: 'Apache/2.4' }],
+    ['Express', { Server: 'nginx', 'X-Powered-By': 'Express' }],
+    ['Spring', { ETag: `"0${'a1'.repeat(16)}"` }],
+    ['Netlify', { Server: 'Netlify' }],
+    ['Cloudflare', { Server: 'cloudflare' }],
+    ['Vercel', { 'X-Vercel-Cache': 'HIT' }],
+  ])('%s is recognised, and gets the path and the header', (server, headers) => {
+    expect(recogniseServer(exchange(headers))).toBe(server);
+    expect(snippet(header, 'https://example.com/page', server)).toMatch(
+      /\/page[^]*Cache-Control[^]*no-cache/,
+    );
+  });
+
+  test.each(SNIPPET_SERVERS)('nothing from traffic becomes %s syntax', (server) => {
+    expect(snippet(header, `https://example.com/${HOSTILE}`, server)).toBe(
+      snippet(header, 'https://example.com/your/path', server),
+    );
+    expect(snippet({ name: 'Vary', value: HOSTILE }, 'https://example.com/', server)).toBeUndefined();
+  });
+});

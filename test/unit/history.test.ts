@@ -1,0 +1,147 @@
+import { describe, expect, test } from 'vitest';
+import { fieldValue } from '../../lib/http/headers.ts';
+import { outlook, verdict } from '../../lib/report/outlook.ts';
+import { History } from '../../lib/traffic/history.ts';
+import { T0, exchange, httpDate } from '../support/exchanges.ts';
+
+const HEADERS = {
+  Date: httpDate(),
+  'Cache-Control': 'max-age=60',
+  ETag: '"a"',
+  'Content-Type': 'text/css',
+  'Content-Length': '900',
+};
+const ASKING = { 'If-None-Match': '"a"' };
+const NO_CACHE = { 'Cache-Control': 'no-cache', Pragma: 'no-cache' };
+
+function play(...exchanges) {
+  const history = new History('chrome');
+  const seen = exchanges.map((each) => history.add(each));
+  const last = seen.at(-1);
+  return { seen, last, viewpoint: { now: last.exchange.responseTime, browser: 'chrome', history } };
+}
+
+test('a 304 is merged into the response that it refreshes', () => {
+  const { last, viewpoint } = play(
+    exchange(HEADERS),
+    exchange({ Date: httpDate(100), 'Content-Length': '0' }, { status: 304, at: 100, request: ASKING }),
+  );
+  expect(
+    ['cache-control', 'date', 'content-length'].map((name) => fieldValue(last.stored.response.headers, name)),
+  ).toEqual(['max-age=60', httpDate(100), '900']);
+  expect([last.stored.response.status, outlook(last, viewpoint).remaining]).toEqual([200, 60]);
+  expect(last.comparison).toEqual({ predicted: 'revalidate', predictedStatus: 304, happened: 'revalidate' });
+});
+
+test('a 304 whose 200 was never seen says so, also when another version was', () => {
+  for (const before of [[], [exchange({ ...HEADERS, ETag: '"old"' })]]) {
+    const { last, viewpoint } = play(...before, exchange({ ETag: '"a"' }, { status: 304, request: ASKING }));
+    expect([last.basis, verdict(last, viewpoint)]).toEqual([
+      'only-304',
+      expect.stringMatching(/download was not seen/),
+    ]);
+  }
+});
+
+test('a hit keeps the age of the stored copy, whether or not its download was seen', () => {
+  const hit = exchange(HEADERS, { source: 'cache', at: 45 });
+  for (const [before, basis] of [
+    [[exchange(HEADERS)], 'downloaded'],
+    [[], 'hit-only'],
+  ]) {
+    const { last, viewpoint } = play(...before, hit);
+    expect([last.basis, outlook(last, viewpoint).remaining]).toEqual([basis, 15]);
+  }
+});
+
+test('a hit without headers takes those of the copy', () => {
+  const blank = {
+    ...exchange({}, { source: 'cache', at: 5 }),
+    response: { status: 200, headers: [], headersWithheld: true },
+  };
+  expect([play(exchange(HEADERS), blank).last.stored.responseTime, play(blank).last.basis]).toEqual([
+    T0,
+    'none',
+  ]);
+});
+
+test('each variant has its own copy', () => {
+  const variant = (language, at) =>
+    exchange(
+      { ...HEADERS, Vary: 'Accept-Language', ETag: `"${language}"` },
+      { at, request: { 'Accept-Language': language } },
+    );
+  const { seen, last } = play(
+    variant('en', 0),
+    variant('de', 1),
+    exchange({}, { status: 304, at: 2, request: { 'Accept-Language': 'en', 'If-None-Match': '"en"' } }),
+  );
+  expect([seen[1].comparison.cause, fieldValue(last.stored.response.headers, 'etag')]).toEqual([
+    'other-variant',
+    '"en"',
+  ]);
+});
+
+test.each([
+  ['POST', 200, 'invalidated'],
+  ['PUT', 204, 'invalidated'],
+  ['DELETE', 303, 'invalidated'],
+  ['POST', 500, 'fresh'],
+  ['OPTIONS', 200, 'fresh'],
+])('after a %s answered with %i the copy is %s', (method, status, standing) => {
+  const { seen, viewpoint } = play(exchange(HEADERS), exchange({}, { method, status, at: 1 }));
+  expect(outlook(seen[0], viewpoint).standing).toBe(standing);
+});
+
+describe('a difference from the prediction is explained', () => {
+  test.each([
+    ['evicted', [exchange(HEADERS, { at: 5 })]],
+    ['invalidated', [exchange({}, { method: 'POST', at: 1 }), exchange(HEADERS, { at: 5 })]],
+    ['no-cache-request', [exchange(HEADERS, { at: 5, request: NO_CACHE })]],
+    ['content-changed', [exchange({ ...HEADERS, ETag: '"b"' }, { at: 99, request: ASKING })]],
+    ['condition-ignored', [exchange(HEADERS, { at: 99, request: ASKING })]],
+    ['history-navigation', [exchange(HEADERS, { at: 99, source: 'cache', cacheLayer: 'disk' })]],
+  ])('%s', (cause, later) => expect(play(exchange(HEADERS), ...later).last.comparison.cause).toBe(cause));
+});
+
+test('a hard reload repeats the page and ends with its load; a disabled cache does neither', () => {
+  const page = (path, at, request = {}) =>
+    exchange({}, { url: `https://example.com${path}`, resourceType: 'document', at, request });
+  const image = (at) => exchange({}, { resourceType: 'image', at, request: NO_CACHE });
+  const { seen } = play(
+    page('/a', 0),
+    page('/a', 1, { 'Cache-Control': 'max-age=0' }),
+    page('/a', 2, NO_CACHE),
+    image(3),
+    image(99),
+    page('/b', 100, NO_CACHE),
+  );
+  expect(seen.map(({ bypass }) => bypass)).toEqual([
+    undefined,
+    'reload',
+    'hard-reload',
+    'hard-reload',
+    'cache-disabled',
+    'cache-disabled',
+  ]);
+});
+
+test('the request after a stale hit is its background refresh', () => {
+  const headers = { ...HEADERS, 'Cache-Control': 'max-age=1, stale-while-revalidate=60' };
+  const { seen, last } = play(
+    exchange(headers),
+    exchange(headers, { source: 'cache', at: 9 }),
+    exchange({}, { status: 304, at: 12, request: ASKING }),
+  );
+  expect([seen[1].comparison.happened, last.background, last.comparison]).toEqual([
+    'stale-hit',
+    true,
+    undefined,
+  ]);
+});
+
+test('a polled URL keeps no chain of old exchanges', () => {
+  const { last } = play(...Array.from({ length: 100 }, (_, at) => exchange(HEADERS, { at })));
+  expect(last.earlier).toHaveLength(4);
+  expect([last.previous, ...last.earlier].flatMap(Object.keys)).not.toContain('previous');
+});

@@ -1,0 +1,22 @@
+import { expect, test } from 'vitest';
+import { generate, toScenario } from '../conformance/generate.ts';
+import { CACHES, readScenarios, score } from '../conformance/score.ts';
+
+const scenarios = readScenarios(new URL('../conformance/recording.jsonl.gz', import.meta.url));
+
+/** docs/accuracy.md explains each. */
+const KNOWN_MISSES = { chrome: [], firefox: [], nginx: [], varnish: [] };
+
+test.each(CACHES)('predicts what the real %s did', (cache) => {
+  const { total, misses } = score(scenarios, cache);
+  expect(total).toBeGreaterThan(1500);
+  expect(misses.map(({ id }) => id)).toEqual(KNOWN_MISSES[cache]);
+});
+
+test('a seed always gives the same scenarios, and another seed others', () => {
+  const [first, again, other] = [1, 1, 2].map((seed) =>
+    generate(seed, 50).map((plan) => toScenario(plan).stored),
+  );
+  expect(again).toEqual(first);
+  expect(other).not.toEqual(first);
+});

@@ -1,0 +1,182 @@
+import { execFileSync } from 'node:child_process';
+import { runInNewContext } from 'node:vm';
+import { describe, expect, test } from 'vitest';
+import { testScript } from '../../lib/extension/live-test.ts';
+import { FINDING_RULES } from '../../lib/findings/catalogue.ts';
+import { sampleExchanges } from '../../lib/findings/samples.ts';
+import { PRESETS, Policy, analyse, formatReport, readHar } from '../../lib/index.ts';
+import {
+  curlCommand,
+  diagnosisAsMarkdown,
+  diagnosisAsText,
+  diagnosisOf,
+} from '../../lib/report/diagnosis.ts';
+import { exportHar, withAntecedents } from '../../lib/report/har-export.ts';
+import { redactText } from '../../lib/report/redact.ts';
+import { ReturnVisits } from '../../lib/report/totals.ts';
+import { History } from '../../lib/traffic/history.ts';
+import { HOSTILE, T0, exchange, harEntry, harText } from '../support/exchanges.ts';
+
+const report = (judgements, format) => [...formatReport({ judgements }, format)].join('');
+const reopen = (text) => readHar([Buffer.from(text)]);
+
+function everyOutput(judgements) {
+  const diagnosis = diagnosisOf(judgements[0], { now: T0, browser: 'chrome' });
+  return {
+    ...Object.fromEntries(
+      ['text', 'json', 'markdown', 'junit'].map((format) => [format, report(judgements, format)]),
+    ),
+    explain: diagnosisAsText(diagnosis),
+    diagnosis: diagnosisAsMarkdown(diagnosis),
+    curl: curlCommand(judgements[0].observation.stored),
+    har: [
+      ...exportHar(
+        judgements.map(({ observation }) => observation.exchange),
+        'chrome',
+      ),
+    ].join(''),
+  };
+}
+
+describe('text from traffic or a profile stays text', () => {
+  const url = `https://example.com/${HOSTILE}`;
+  const stored = exchange(
+    { 'Cache-Control': `max-age=${HOSTILE}`, ETag: HOSTILE, Server: '```\n# x' },
+    { url },
+  );
+  const policies = [
+    new Policy({
+      version: 1,
+      name: HOSTILE,
+      rules: [{ name: `[a](https://example.org) ${HOSTILE}`, expect: { validator: 'any' } }],
+    }),
+  ];
+  const outputs = everyOutput(analyse([stored], { policies }));
+
+  test.each(Object.keys(outputs))('no escape code reaches a terminal through %s', (name) => {
+    expect(outputs[name]).toContain('touch hacked');
+    expect(outputs[name].replaceAll('\n', '')).not.toMatch(/[\p{Cc}\u202e]/u);
+  });
+
+  test.each(['markdown', 'diagnosis'])('%s has no markup of theirs outside its code blocks', (name) => {
+    expect(outputs[name].replace(/^(`{3,})\n[^]*?\n\1$/gm, '')).not.toMatch(/<img|\[a\]\(|^# x/m);
+  });
+
+  test('JUnit has only its own elements, and JSON keeps the value', () => {
+    expect(new Set(outputs.junit.match(/<[a-z-]+/g))).toEqual(
+      new Set(['<testsuites', '<testsuite', '<testcase', '<failure']),
+    );
+    expect(JSON.parse(outputs.json).entries[0]).toMatchObject({ url, violations: [{ profile: HOSTILE }] });
+  });
+
+  test('a shell passes the URL and the ETag to curl as one word each', () => {
+    const words = execFileSync('sh', ['-c', `curl() { printf '%s\\n' "$@"; }; ${outputs.curl}`], {
+      encoding: 'utf8',
+    })
+      .trimEnd()
+      .split('\n');
+    const visible = HOSTILE.replace(/[\p{Cc}\u202e]/gu, '');
+    expect(words.slice(-4)).toEqual([
+      '-H',
+      `If-None-Match: ${visible}`,
+      '--url',
+      `https://example.com/${visible}`,
+    ]);
+  });
+
+  test('the live test gets the URL as data', () => {
+    const fetched = [];
+    const page = {
+      window: {},
+      AbortSignal,
+      addEventListener() {},
+      fetch: (target) => new Promise(() => fetched.push(target)),
+    };
+    const target = `${url}");window.hacked=1;("\u2028`;
+    runInNewContext(testScript(1, exchange({}, { url: target })), page);
+    expect([fetched, page.window.hacked]).toEqual([[target], undefined]);
+  });
+});
+
+test('no cookie, credential or token leaves in any output', async () => {
+  const headers = {
+    'Cache-Control': 'public, max-age=999999',
+    'Set-Cookie': 'session=SECRET',
+    Location: '/next?code=SECRET#id_token=SECRET',
+    Vary: 'Cookie, Authorization, Referer',
+  };
+  const request = {
+    Cookie: 'session=SECRET',
+    Authorization: 'Bearer SECRET',
+    Referer: 'https://example.com/?apiKey=SECRET',
+    'X-Auth-Token': 'SECRET',
+  };
+  const url =
+    'https://user:SECRET@example.com/a;jsessionid=SECRET?access_token=SECRET&X-Amz-Signature=SECRET&to=%2Fb%3Ftoken%3DSECRET&j=eyJSECRET.a.b';
+  const { exchanges } = await reopen(harText([harEntry(exchange(headers, { url, request, status: 302 }))]));
+  const policies = [
+    new Policy({
+      version: 1,
+      name: 'P',
+      rules: [{ name: 'R', expect: { headers: { 'set-cookie': false, location: false } } }],
+    }),
+  ];
+  for (const [name, output] of Object.entries(everyOutput(analyse(exchanges, { policies }))))
+    expect(output, name).not.toMatch(/SECRET|masked:\w{5}/);
+});
+
+test('ordinary query values stay', () => {
+  const url =
+    'https://example.com/?v=5d41402abc4b2a76b9719d911017c592&keyword=tea&page=2&author=me&zipcode=1';
+  expect(redactText(url)).toBe(url);
+});
+
+describe('an exported HAR reopens with the same results', () => {
+  const policies = [...PRESETS.values()].map((preset) => new Policy(preset));
+  const exported = async (exchanges) =>
+    (await reopen([...exportHar(exchanges, 'firefox')].join(''))).exchanges;
+
+  test('for the example of every finding', async () => {
+    for (const { example } of FINDING_RULES) {
+      const { exchanges } = await reopen(harText(sampleExchanges(example).map((each) => harEntry(each))));
+      expect(report(analyse(await exported(exchanges), { policies }), 'json')).toBe(
+        report(analyse(exchanges, { policies }), 'json'),
+      );
+    }
+  });
+
+  test('for URLs that differ only in a token, and for a 304 whose 200 is no longer shown', async () => {
+    const history = new History('firefox');
+    const signed = (token, headers, options) =>
+      history.add(exchange(headers, { url: `https://example.com/?token=${token}`, ...options }));
+    const asking = { status: 304, request: { 'If-None-Match': '"a"' } };
+    signed('one', { ETag: '"a"' });
+    const shown = [1, 2, 3, 4, 5, 6]
+      .map((at) => signed(at < 6 ? 'one' : 'two', {}, { ...asking, at }))
+      .slice(-2);
+    expect(
+      analyse(await exported(withAntecedents(shown)))
+        .slice(-2)
+        .map(({ observation }) => observation.basis),
+    ).toEqual(['downloaded', 'only-304']);
+  });
+});
+
+test('a returning visitor downloads what has expired without a validator', () => {
+  const history = new History('chrome');
+  const visits = new ReturnVisits(history);
+  visits.add(
+    history.add(
+      exchange({ 'Cache-Control': 'max-age=600', 'Content-Length': '100' }, { url: 'https://example.com/a' }),
+    ),
+  );
+  visits.add(history.add(exchange({ 'Cache-Control': 'max-age=7200', 'Content-Length': '20', ETag: '"a"' })));
+  expect(
+    visits.visits.map(({ split }) => [split.cache.bytes, split.revalidated.bytes, split.network.bytes]),
+  ).toEqual([
+    [120, 0, 0],
+    [20, 0, 100],
+    [0, 20, 100],
+    [0, 20, 100],
+  ]);
+});
