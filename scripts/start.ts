@@ -20,7 +20,8 @@ async function printVerdicts(panel: Panel): Promise<void> {
     'the demo’s requests',
     async () => (await readRows(panel)).length >= Object.keys(RESOURCES).length - 1,
   );
-  for (const { name: resource = '', source } of await readRows(panel)) {
+  for (const { name: shown = '', source } of await readRows(panel)) {
+    const resource = shown.replace(/^inferred/, '');
     if (resource.startsWith('refresh') || resource.startsWith('data:')) continue;
     await click(panel, '[role=row]', resource);
     await until('the details', async () => (await textOf(panel, '.pane-head h2')).startsWith(resource));

@@ -21,7 +21,9 @@ function testText(result: TestResult): string {
   if (result.state !== 'done') return result.state === 'failed' ? result.reason : 'Testing…';
   const { exchange, source } = result.observation;
   if (source === 'service-worker') return 'A service worker answered the test, so the server was not seen.';
-  if (source === 'revalidated') return 'The server answered 304.';
+  if (source === 'revalidated')
+    return `The server answered 304${exchange.inferred ? ', by inference: Firefox reports every other answer' : ''}.`;
+  if (source === 'unknown') return 'The request was sent, but the browser did not report the answer.';
   const why = isConditional(exchange.request.headers)
     ? 'although the request was conditional'
     : 'since the browser had no validator to send';

@@ -38,7 +38,7 @@ export function UrlHistory({ row }: { row: Row }): ReactNode {
       <tbody>
         {sightings.map((sighting) => {
           const { id, exchange, stored, comparison } = sighting;
-          const words = comparison && describeComparison(comparison, exchange.response.status);
+          const words = comparison && describeComparison(comparison);
           const { headers } = stored.response;
           return (
             <tr key={id} className={id === row.id ? 'current' : ''} aria-current={id === row.id}>

@@ -18,7 +18,7 @@ import './explanation.css';
 export type TabName = 'Issues' | 'Why' | 'Next request' | 'Headers' | 'Path' | 'History';
 
 function LastTime({
-  observation: { comparison, exchange, bypass, background },
+  observation: { comparison, bypass, background },
 }: {
   observation: Observation;
 }): ReactNode {
@@ -27,8 +27,8 @@ function LastTime({
       <p className="soft">The browser made this request in the background, after using its stale copy.</p>
     );
   if (!comparison) return bypass && <p className="soft">{BYPASSES[bypass]}</p>;
-  const { predicted, happened, cause } = describeComparison(comparison, exchange.response.status);
-  const right = wasAsPredicted(comparison, exchange.response.status);
+  const { predicted, happened, cause } = describeComparison(comparison);
+  const right = wasAsPredicted(comparison);
   return (
     <p className="last-time">
       {right ? <Check className="good" /> : <CircleHelp className="warning" />} Predicted: {predicted}.
@@ -83,6 +83,12 @@ export function Explanation({ judgement, viewpoint, tab, onTab, liveTest, histor
           />
         )}
         <LastTime observation={observation} />
+        {observation.exchange.inferred && (
+          <p className="soft">
+            Firefox did not report this request, as often happens with a 304. It is inferred from the page’s
+            own timing.
+          </p>
+        )}
       </div>
       <Tabs
         label="Evidence"

@@ -43,7 +43,13 @@ const TYPE_ICONS: Partial<Record<ResourceType, LucideIcon>> = {
 function name({ name: text, type, observation: { exchange, background } }: Row): ReactNode {
   const { method, url } = exchange.request;
   const Icon = exchange.probe ? FlaskConical : (TYPE_ICONS[type] ?? File);
-  const tag = exchange.probe ? 'test' : background ? 'refresh' : method !== 'GET' && method;
+  const tag = exchange.probe
+    ? 'test'
+    : background
+      ? 'refresh'
+      : exchange.inferred
+        ? 'inferred'
+        : method !== 'GET' && method;
   return (
     <>
       <Icon className="soft" />
@@ -56,9 +62,9 @@ function name({ name: text, type, observation: { exchange, background } }: Row):
 }
 
 function source({ observation }: Row): ReactNode {
-  const { comparison, exchange } = observation;
-  const words = comparison && describeComparison(comparison, exchange.response.status);
-  const right = comparison && wasAsPredicted(comparison, exchange.response.status);
+  const { comparison } = observation;
+  const words = comparison && describeComparison(comparison);
+  const right = comparison && wasAsPredicted(comparison);
   return (
     <>
       <span className={`text ${observation.source === 'failed' ? 'error' : ''}`}>

@@ -1,4 +1,3 @@
-import { requestTraffic } from './devtools.ts';
 import { evaluateInPage } from './inspected-page.ts';
 import { pathOf } from './host.ts';
 import type { Destination, Host, KeyValueStorage } from './host.ts';
@@ -14,11 +13,7 @@ export const tabHost: Host = { storage, open: (destination) => void chrome.runti
 
 export const devtoolsHost: Host = {
   ...tabHost,
-  inspected: {
-    evaluate: evaluateInPage,
-    catchUp: requestTraffic,
-    reload: () => chrome.devtools.inspectedWindow.reload({}),
-  },
+  inspected: { evaluate: evaluateInPage, reload: () => chrome.devtools.inspectedWindow.reload({}) },
 };
 
 /** Runs in the background, because a DevTools panel cannot open a tab in Firefox. */

@@ -1,15 +1,12 @@
+import { GapFinder } from './gap-finder.ts';
 import { evaluateInPage, markServiceWorkerAnswer, pageStart } from './inspected-page.ts';
-import { Recorder, statusOf } from './recorder.ts';
+import { Recorder } from './recorder.ts';
 import type { CaptureEvent } from './recorder.ts';
-import { Sweeper } from './sweeper.ts';
 
 export type PanelMessage = { events: CaptureEvent[]; visible: boolean };
 
 /** Firefox does not answer getHAR until something has been requested. */
 const BACKLOG_WAIT = 1500;
-const SWEEP_WAIT = 30_000;
-
-const giveUp = (after: number): Promise<never[]> => new Promise((resolve) => setTimeout(resolve, after, []));
 
 /** Runs in the devtools page, which lives as long as DevTools does; the panel loads only when first shown. */
 export function startCapture(): void {
@@ -27,43 +24,41 @@ export function startCapture(): void {
   const recorder = new Recorder(import.meta.env.FIREFOX ? 'firefox' : 'chromium', () => {
     if (connected) timer ??= setTimeout(send, 100);
   });
-  const wholeLog = (): Promise<unknown[]> =>
-    new Promise((resolve) => network.getHAR((log) => resolve(log?.entries ?? [])));
-  const sweeper = import.meta.env.FIREFOX
-    ? new Sweeper(async () =>
-        recorder.catchUp(
-          (await Promise.race([wholeLog(), giveUp(SWEEP_WAIT)])).filter((entry) => statusOf(entry) === 304),
-        ),
-      )
-    : undefined;
   channel.addEventListener('message', () => {
     connected = true;
-    sweeper?.request('now');
     send();
   });
 
+  const gaps = import.meta.env.FIREFOX
+    ? new GapFinder((load) => recorder.emit({ type: 'unreported', load }))
+    : undefined;
+  let navigation = pageStart(0);
   let inOrder = Promise.resolve();
   network.onRequestFinished.addListener((entry) => {
-    const complete = import.meta.env.FIREFOX ? markServiceWorkerAnswer(entry) : entry;
-    sweeper?.request('soon');
+    const complete = import.meta.env.FIREFOX ? navigation.then(() => markServiceWorkerAnswer(entry)) : entry;
+    gaps?.reported(entry.request.url, Date.parse(entry.startedDateTime));
     inOrder = inOrder.then(async () => recorder.finished(await complete));
   });
-  void Promise.race([wholeLog(), giveUp(BACKLOG_WAIT)]).then((entries) => recorder.backlog(entries));
+  network.getHAR((log) => recorder.backlog(log?.entries ?? []));
+  setTimeout(() => recorder.backlog([]), BACKLOG_WAIT);
   void evaluateInPage<string>('location.origin').then(
     (origin) => (recorder.pageUrl ??= origin?.startsWith('http') ? origin : undefined),
   );
-  network.onNavigated.addListener(async (url) => {
+  network.onNavigated.addListener((url) => {
     recorder.pageUrl = /^https?:/.test(url) ? new URL(url).origin : undefined;
     // This event also comes for pushState, and after some of the new page's requests; the page's own clock settles both.
-    sweeper?.request('soon');
-    recorder.emit({ type: 'navigated', since: await pageStart() });
+    gaps?.check();
+    navigation = navigation.then(pageStart).then((since) => {
+      recorder.emit({ type: 'navigated', since });
+      return since;
+    });
   });
 
   panels.create('Cache', '/icon/32.png', `/panel.html?channel=${name}`, (panel) => {
     const setVisible = (state: boolean) => (): void => {
       visible = state;
-      if (sweeper) sweeper.watching = state;
-      sweeper?.request('soon');
+      if (gaps) gaps.watching = state;
+      gaps?.check();
       send();
     };
     panel.onShown.addListener(setVisible(true));
@@ -71,18 +66,11 @@ export function startCapture(): void {
   });
 }
 
-let panelChannel: BroadcastChannel | undefined;
-
-/** Asks the devtools page for all that it has. */
-export function requestTraffic(): void {
-  panelChannel?.postMessage('send');
-}
-
 /** Runs in the panel. */
 export function receiveCapture(onMessage: (message: PanelMessage) => void): void {
-  panelChannel = new BroadcastChannel(new URLSearchParams(location.search).get('channel') ?? '');
-  panelChannel.addEventListener('message', ({ data }: MessageEvent<PanelMessage>) => onMessage(data));
-  requestTraffic();
+  const channel = new BroadcastChannel(new URLSearchParams(location.search).get('channel') ?? '');
+  channel.addEventListener('message', ({ data }: MessageEvent<PanelMessage>) => onMessage(data));
+  channel.postMessage('ready');
 }
 
 export function followTheme(): void {

@@ -20,8 +20,6 @@ export interface Host {
   inspected?: {
     evaluate<Result>(expression: string): Promise<Result | undefined>;
     reload(): void;
-    /** Looks for traffic that the browser has not reported. */
-    catchUp(): void;
   };
 }
 

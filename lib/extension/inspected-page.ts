@@ -7,15 +7,21 @@ export function evaluateInPage<Result>(expression: string): Promise<Result | und
   );
 }
 
-/** A page that has only just been committed cannot run scripts yet, and an error page never can. */
-export async function pageStart(): Promise<number> {
-  const estimate = Date.now() - 2000;
-  for (let attempt = 0; attempt < 20; attempt++) {
-    const start = await evaluateInPage<number>('performance.timeOrigin');
-    if (typeof start === 'number') return start;
-    await new Promise((resolve) => setTimeout(resolve, 50));
+const pause = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms));
+
+/**
+ * When the page that has just been navigated to began to load. For a moment Chrome runs no script in it, and Firefox
+ * still runs them in the page before, whose start is `previous`. An error page never runs any.
+ */
+export async function pageStart(previous: number): Promise<number> {
+  let start = Date.now() - 2000;
+  for (let attempt = 0; attempt < 30; attempt++) {
+    // Unlike performance.timeOrigin, this does not drift from the clock in a process that has lived long.
+    const answer = await evaluateInPage<number>('Date.now() - performance.now()');
+    if (typeof answer === 'number' && Math.abs((start = answer) - previous) > 10) break;
+    await pause(50);
   }
-  return estimate;
+  return start;
 }
 
 /** A page that is busy or paused in the debugger must not hold up the capture. */
@@ -28,10 +34,13 @@ const PATIENCE = 1000;
 export async function markServiceWorkerAnswer(entry: unknown): Promise<unknown> {
   const { request, response, serverIPAddress, _securityState: leftThePage } = asObject(entry);
   if (serverIPAddress || !leftThePage || asObject(response).headersSize) return entry;
-  const answered = evaluateInPage(`((url) => {
-    const timing = navigator.serviceWorker?.controller && performance.getEntriesByName(url).at(-1);
-    return !!timing && timing.nextHopProtocol === '' && timing.requestStart > 0;
-  })(${JSON.stringify(asObject(request).url)})`);
-  const byWorker = await Promise.race([answered, new Promise((resolve) => setTimeout(resolve, PATIENCE))]);
+  const question = `((url) => {
+    if (!navigator.serviceWorker?.controller) return false;
+    const timing = performance.getEntriesByName(url).at(-1);
+    return timing && timing.nextHopProtocol === '' && timing.requestStart > 0;
+  })(${JSON.stringify(asObject(request).url)})`;
+  const ask = (): Promise<unknown> => Promise.race([evaluateInPage(question), pause(PATIENCE)]);
+  // The timing can come a moment after the report.
+  const byWorker = (await ask()) ?? (await pause(200).then(ask));
   return byWorker === true ? { ...asObject(entry), _fetchType: 'Service Worker' } : entry;
 }

@@ -9,7 +9,7 @@ const AT_A_TIME = 4;
 const TIME_LIMIT = 20_000;
 const POLL = 100;
 /** How long after the page's fetch has ended DevTools may take to report it. */
-const REPORT_WAIT = 5000;
+const REPORT_WAIT = 8000;
 
 export type TestResult =
   { state: 'running' } | { state: 'done'; observation: Observation } | { state: 'failed'; reason: string };
@@ -100,7 +100,6 @@ export class LiveTester {
       await new Promise((resolve) => setTimeout(resolve, POLL));
       if (state !== 'running') continue;
       state = String((await this.#page.evaluate(`${RESULTS}[${id}]`)) ?? 'gone');
-      if (state === 'sent' && !pending.seen) this.#page.catchUp();
       if (state !== 'running') deadline = Date.now() + (state === 'sent' ? REPORT_WAIT : 5 * POLL);
     }
     this.#pending.delete(url);

@@ -1,29 +1,24 @@
 import type { Exchange } from '../http/exchange.ts';
-import { RecentMap } from '../http/recent-map.ts';
 import type { Exporter } from '../traffic/exporter.ts';
 import { exchangeFromHarEntry } from '../traffic/har-entry.ts';
 import { FieldInterner } from '../traffic/interner.ts';
 import { asObject } from '../traffic/json.ts';
+import type { PageLoad } from '../traffic/unreported.ts';
 
 /** The most exchanges that are held. Past it the oldest 5,000 go, so that 50,000 always stay. */
 export const RETENTION = 55_000;
 
 export type CaptureEvent =
   | { type: 'exchange'; exchange: Exchange }
+  | { type: 'unreported'; load: PageLoad }
   /** `since` is when the new page began to load. */
   | { type: 'navigated'; since: number }
   | { type: 'lost'; count: number };
 
-const NEVER_SEEN = { live: 0, recorded: 0 };
-
-export function statusOf(entry: unknown): unknown {
-  return asObject(asObject(entry).response).status;
-}
-
 function keyOf(entry: unknown): string {
   const { startedDateTime, request } = asObject(entry);
   const { method, url } = asObject(request);
-  return `${Date.parse(String(startedDateTime))} ${String(method)} ${String(url).slice(0, 500)} ${String(statusOf(entry))}`;
+  return `${Date.parse(String(startedDateTime))} ${String(method)} ${String(url)}`;
 }
 
 /** Turns what DevTools reports into events, and holds them until there is a panel to take them. */
@@ -35,8 +30,8 @@ export class Recorder {
   #onEvent: (() => void) | undefined;
   /** Live entries wait here until the backlog has come. */
   #early: unknown[] | undefined = [];
-  /** Entries have no id, and two can be alike, so they are counted by what they have. */
-  #counts = new RecentMap<typeof NEVER_SEEN>(RETENTION);
+  /** Entries of the backlog that may yet be reported live. */
+  #backlog = new Map<string, number>();
 
   constructor(exporter: Exporter, onEvent?: () => void) {
     this.#exporter = exporter;
@@ -71,31 +66,24 @@ export class Recorder {
 
   finished(entry: unknown): void {
     if (this.#early) return void this.#early.push(entry);
-    const key = keyOf(entry);
-    const { live, recorded } = this.#counts.get(key) ?? NEVER_SEEN;
-    this.#counts.set(key, { live: live + 1, recorded: Math.max(recorded, live + 1) });
-    if (live >= recorded) this.#record(entry);
+    const key = this.#backlog.size > 0 ? keyOf(entry) : '';
+    const known = this.#backlog.get(key);
+    if (known) this.#backlog.set(key, known - 1);
+    else this.#record(entry);
   }
 
-  /** Adds the entries of DevTools' own log that have not been reported. One may yet be, and then counts once. */
-  catchUp(entries: readonly unknown[]): void {
-    const occurrences = new Map<string, number>();
-    for (const entry of entries) {
-      const key = keyOf(entry);
-      const occurrence = (occurrences.get(key) ?? 0) + 1;
-      const { live, recorded } = this.#counts.get(key) ?? NEVER_SEEN;
-      occurrences.set(key, occurrence);
-      this.#counts.set(key, { live, recorded: Math.max(recorded, occurrence) });
-      if (occurrence > recorded) this.#record(entry);
-    }
-  }
-
-  /** What DevTools had seen before the listener was added. One that is still under way is reported when it ends. */
+  /** What DevTools had seen before the listener was added. It overlaps with what the listener gets. */
   backlog(entries: readonly unknown[]): void {
     const early = this.#early;
     if (!early) return;
     this.#early = undefined;
-    this.catchUp(entries.filter((entry) => statusOf(entry) || asObject(asObject(entry).response)._error));
+    for (const entry of entries) {
+      const { status, _error: error } = asObject(asObject(entry).response);
+      // One that is still under way is reported when it ends.
+      if (!status && !error) continue;
+      this.#backlog.set(keyOf(entry), (this.#backlog.get(keyOf(entry)) ?? 0) + 1);
+      this.#record(entry);
+    }
     early.forEach((entry) => this.finished(entry));
   }
 }

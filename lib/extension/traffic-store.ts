@@ -6,6 +6,7 @@ import type { Criteria, Row } from '../report/row.ts';
 import type { Sort, TypeFilter } from '../report/row-query.ts';
 import { FieldInterner } from '../traffic/interner.ts';
 import type { Bypass } from '../traffic/observation.ts';
+import { inferExchange } from '../traffic/unreported.ts';
 import type { PanelMessage } from './devtools.ts';
 import type { Host } from './host.ts';
 import { LiveTester, isTestable } from './live-test.ts';
@@ -161,9 +162,10 @@ export function createTrafficStore(
       if (!preserveLog && !paused) live.startPage(event.since);
     } else {
       try {
-        const tested = tester?.claim(event.exchange);
+        const exchange = event.type === 'exchange' ? event.exchange : inferExchange(event.load, live.history);
+        const tested = tester?.claim(exchange);
         // While paused the history goes on, because the browser's cache does.
-        const observation = live.observe(interner.share(event.exchange));
+        const observation = live.observe(interner.share(exchange));
         tested?.(observation);
         if (!paused || tested) live.show(observation, criteria);
       } catch (error) {

@@ -49,6 +49,13 @@ export interface Exchange {
   pageUrl?: string;
   /** The Date that came with Expires, where a 304 has since renewed Date alone. */
   dateOfExpires?: string;
+  /** The browser did not report it; it was pieced together from the page's timing and the URL's history. */
+  inferred?: boolean;
   /** Made by "Test 304", not by the page. */
   probe?: boolean;
+}
+
+/** The status that the server sent. Some exporters give a 304 that of the response which it refreshed. */
+export function wireStatus({ source, response }: Exchange): number {
+  return source === 'revalidated' ? 304 : response.status;
 }

@@ -37,10 +37,13 @@ const CAUSES: Record<DifferenceCause, string> = {
   unexplained: 'The headers do not explain it; another tab may have replaced the stored copy.',
 };
 
-export function describeComparison(
-  { predicted, predictedStatus, happened, cause }: Comparison,
-  status: number,
-): Record<'predicted' | 'happened' | 'cause', string | undefined> {
+export function describeComparison({
+  predicted,
+  predictedStatus,
+  happened,
+  status,
+  cause,
+}: Comparison): Record<'predicted' | 'happened' | 'cause', string | undefined> {
   return {
     predicted: OUTCOMES[predicted] + (predictedStatus ? `, ${predictedStatus}` : ''),
     happened: OUTCOMES[happened] + (happened === 'revalidate' ? `, ${status}` : ''),
@@ -48,9 +51,6 @@ export function describeComparison(
   };
 }
 
-export function wasAsPredicted(
-  { predicted, predictedStatus, happened }: Comparison,
-  status: number,
-): boolean {
+export function wasAsPredicted({ predicted, predictedStatus, happened, status }: Comparison): boolean {
   return predicted === happened && (predictedStatus ?? status) === status;
 }

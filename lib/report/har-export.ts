@@ -46,6 +46,7 @@ function entryOf({ request, response, ...exchange }: Exchange): object {
       responseHeadersWithheld: response.headersWithheld || undefined,
       pageUrl: exchange.pageUrl,
       probe: exchange.probe || undefined,
+      inferred: exchange.inferred,
     },
   };
 }

@@ -24,8 +24,7 @@ const FLAGS: Record<string, RowTest> = {
   'is:failed': source('failed'),
   'is:service-worker': source('service-worker'),
   'is:test': (row) => row.observation.exchange.probe === true,
-  'is:unexpected': ({ observation: { comparison, exchange } }) =>
-    !!comparison && !wasAsPredicted(comparison, exchange.response.status),
+  'is:unexpected': ({ observation: { comparison } }) => !!comparison && !wasAsPredicted(comparison),
   'is:uncovered': (row) => row.uncovered,
   'has:problem': (row) => row.problems > 0,
   'has:violation': (row) => row.violations > 0,

@@ -1,3 +1,4 @@
+import { wireStatus } from '../http/exchange.ts';
 import type { Exchange } from '../http/exchange.ts';
 import { fieldValue, hasField, isConditional } from '../http/headers.ts';
 import { predict } from '../freshness/predict.ts';
@@ -51,7 +52,7 @@ export function compare(
   const { exchange, source } = observation;
   const { outcome: predicted, conditions } = predict(held, { at: exchange.requestTime }, browser);
   const happened = whatHappened(observation, predicted);
-  const comparison: Comparison = { predicted, happened };
+  const comparison: Comparison = { predicted, happened, status: wireStatus(exchange) };
   if (predicted === 'revalidate')
     comparison.predictedStatus = forecastValidation(held, conditions, evidence).status;
   if (predicted !== happened) comparison.cause = causeOfDifference(observation, held, happened, invalidated);

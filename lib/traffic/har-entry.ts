@@ -66,6 +66,7 @@ function restore(exchange: Exchange, saved: JsonObject): void {
   exchange.response.headersWithheld = saved.responseHeadersWithheld === true;
   exchange.pageUrl = asText(saved.pageUrl);
   exchange.probe = saved.probe === true;
+  if (saved.inferred === true) exchange.inferred = true;
 }
 
 /** Cookie and credential values are masked here, where traffic enters. Throws InputError on a broken entry. */

@@ -1,5 +1,5 @@
 import type { Exchange } from '../http/exchange.ts';
-import { fieldValue, isConditional } from '../http/headers.ts';
+import { fieldValue, hasField, isConditional } from '../http/headers.ts';
 import { isHttpUrl } from '../http/urls.ts';
 import type { Exporter } from './exporter.ts';
 import { asAmount, asObject, asText } from './json.ts';
@@ -12,7 +12,20 @@ function isUnmarkedHit(entry: JsonObject, response: JsonObject, exporter: Export
   const headersSize = asAmount(response.headersSize);
   if (exporter === 'firefox') return !headersSize && !asText(entry.serverIPAddress);
   // Headers always cross the network, so no bytes means no request.
-  return response._transferSize === 0 && !headersSize && !asAmount(response.bodySize);
+  return (
+    response._transferSize === 0 && (exporter === 'chromium' || !headersSize) && !asAmount(response.bodySize)
+  );
+}
+
+/** Playwright gives a 304 the status of the stored response, but the 304's own headers and size. */
+function isDisguised304(
+  response: JsonObject,
+  { request, response: { status, headers }, contentSize }: Exchange,
+): boolean {
+  if (status !== 200 || !isConditional(request.headers)) return false;
+  return response.bodySize === 0
+    ? !!contentSize
+    : response._transferSize === -1 && !hasField(headers, 'content-type');
 }
 
 /** Who answered. `exchange` holds what has been read of the entry so far. */
@@ -30,6 +43,8 @@ export function sourceOf(entry: JsonObject, exchange: Exchange, exporter: Export
     const local = exporter === 'internet-explorer' && !isConditional(exchange.request.headers);
     return { source: local ? 'cache' : 'revalidated' };
   }
+  if (exporter === 'chromium' && !mark && isDisguised304(response, exchange))
+    return { source: 'revalidated' };
   if (mark.startsWith('memory')) return { source: 'cache', cacheLayer: 'memory' };
   if (mark.startsWith('disk')) return { source: 'cache', cacheLayer: 'disk' };
   // A redirect that the browser made up itself, such as one for HSTS.

@@ -46,6 +46,7 @@ export interface Comparison {
   /** The answer that was expected to a conditional request. */
   predictedStatus?: number;
   happened: Outcome;
+  status: number;
   /** Set when they differ, or when a conditional request was answered in full. */
   cause?: DifferenceCause;
 }

@@ -1,3 +1,4 @@
+import { wireStatus } from '../http/exchange.ts';
 import type { Exchange } from '../http/exchange.ts';
 import { fieldValue, firstValue, isConditional } from '../http/headers.ts';
 import { RecentMap } from '../http/recent-map.ts';
@@ -57,7 +58,7 @@ export class ValidationEvidence {
 
   /** `stored` is the response whose validators the request carried. */
   record(exchange: Exchange, stored: Exchange | undefined): void {
-    const { status } = exchange.response;
+    const status = wireStatus(exchange);
     if (!stored || (status !== 304 && (status !== 200 || !echoes(exchange, stored)))) return;
     const url = withoutFragment(exchange.request.url);
     if (status === 200 && validatorsChanged(stored, exchange)) {

@@ -26,7 +26,7 @@ export function click(page: Scriptable, selector: string, text: string = ''): Pr
     page.evaluate(
       ([css, start]) => {
         const names = (element: Element): string[] => [
-          element.textContent.trim(),
+          element.textContent.trim().replace(/^inferred/, ''),
           element.getAttribute('aria-label') ?? '',
         ];
         const fits = [...document.querySelectorAll<HTMLElement>(css)].filter(

@@ -85,12 +85,13 @@ describe.each(['chrome', 'firefox'])('in real %s DevTools', (name) => {
             : 'network',
       ]),
     );
-    // Firefox's DevTools reports an image that comes from memory only the first time.
+    // Nothing shows that Firefox took an image from memory, after the first time.
     const reported = (path) => !(name === 'firefox' && path.endsWith('.svg') && expected[path] === 'cache');
-    const rows = await until('every row', async () => {
-      const shown = (await ownRows()).filter((row) => !row.name.startsWith('refresh'));
-      return PATHS.filter(reported).every((path) => shown.some((row) => row.path === path)) && shown;
-    });
+    const shown = async () => (await ownRows()).filter((row) => !row.name.startsWith('refresh'));
+    await expect
+      .poll(async () => (await shown()).map(({ path }) => path), { timeout: 20_000 })
+      .toEqual(expect.arrayContaining(PATHS.filter(reported)));
+    const rows = await shown();
     expect(rows.map((row) => [row.path, row.source.replace(/^(memory|disk) /, '')]).sort()).toEqual(
       Object.entries(expected)
         .filter(([path]) => rows.some((row) => row.path === path))
@@ -130,8 +131,8 @@ describe.each(['chrome', 'firefox'])('in real %s DevTools', (name) => {
     await click(panel, '[role=row]', 'app.3f9a1c7e.js');
     await click(panel, '[role=tab]', 'Next request');
     await click(panel, 'button', 'Test 304 now');
-    expect(await waitForText(panel, '[role=tabpanel] [role=status]', /answered/)).toBe(
-      'The server answered 304.',
+    expect(await waitForText(panel, '[role=tabpanel] [role=status]', /answered/)).toMatch(
+      /^The server answered 304/,
     );
     expect(demo.log).toMatchObject([
       { path: '/assets/app.3f9a1c7e.js', status: 304, headers: { 'if-none-match': '"3f9a1c7e"' } },
@@ -177,6 +178,10 @@ describe.each(['chrome', 'firefox'])('in real %s DevTools', (name) => {
     await browser.goto(`${demo.url}/blank`);
     expect(await waitForText(panel, '.banner', /is disabled/)).toMatch(/The cache is disabled/);
     await devtools.disableCache(false);
+    // The setting takes a moment to reach the page.
+    await until('the cache', () =>
+      browser.goto(`${demo.url}/blank`).then(() => !demo.log.at(-1).headers.pragma),
+    );
   });
 
   test('the Age of a stored response outlasts a 304 that has none, as predicted', async () => {
@@ -210,7 +215,7 @@ describe.each(['chrome', 'firefox'])('in real %s DevTools', (name) => {
   });
 
   test('a burst of 1,000 requests loses none, while the panel is hidden too', async () => {
-    await click(panel, 'button', 'Clear');
+    await click(panel, 'button.icon', 'Clear');
     await devtools.hidePanel();
     await fetchInPage(...Array.from({ length: 1000 }, (_, index) => `/api/me?${index}`));
     await devtools.showPanel();

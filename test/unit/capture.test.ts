@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { RETENTION, Recorder } from '../../lib/extension/recorder.ts';
 import { TrafficLog } from '../../lib/extension/traffic-log.ts';
+import { inferExchange } from '../../lib/traffic/unreported.ts';
 import { T0, exchange, harEntry } from '../support/exchanges.ts';
 
 const entry = (name, changes) => harEntry(exchange({}, { url: `https://example.com/${name}` }), changes);
@@ -22,17 +23,28 @@ test('an entry that is both in the backlog and reported live counts once, and tw
   expect(names(recorder)).toEqual(['old', 'both', 'twin', 'late', 'twin', 'new', 'pending', 'lost']);
 });
 
-test('a later look at the whole log adds only what was not reported', () => {
-  const recorder = new Recorder('firefox');
-  recorder.backlog([]);
-  recorder.finished(entry('told'));
-  for (const log of [
-    ['told', 'missed'],
-    ['told', 'missed', 'missed'],
-  ])
-    recorder.catchUp(log.map((name) => entry(name)));
-  expect(names(recorder)).toEqual(['told', 'missed', 'missed']);
-});
+test.each([
+  ['no-cache', true, 'revalidated'],
+  ['no-cache', undefined, 'revalidated'],
+  ['max-age=60', false, 'cache'],
+  ['max-age=60', undefined, 'cache'],
+  ['no-store', true, 'unknown'],
+])(
+  'an unreported load of a response with %s, transferred: %s, is inferred to be %s',
+  (value, transferred, source) => {
+    const load = {
+      url: 'https://example.com/r',
+      initiator: 'img',
+      requestTime: T0 + 5000,
+      responseTime: T0 + 5000,
+      transferred,
+    };
+    const { history } = new TrafficLog('firefox');
+    expect(inferExchange(load, history).source).toBe('unknown');
+    history.add(exchange({ 'Cache-Control': value, ETag: '"a"' }));
+    expect(inferExchange(load, history)).toMatchObject({ source, inferred: true });
+  },
+);
 
 test('while no panel takes them, the oldest events go and are counted', () => {
   const recorder = new Recorder('chromium');

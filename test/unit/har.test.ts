@@ -13,6 +13,7 @@ const pieces = (bytes, size) =>
   );
 
 describe('who answered', () => {
+  const asking = exchange({}, { request: { 'If-None-Match': '"a"' } }).request;
   const local = { serverIPAddress: undefined };
   test.each([
     ['WebInspector', {}, 'network'],
@@ -23,6 +24,9 @@ describe('who answered', () => {
     ['WebInspector', { response: { status: 0, headers: [], _error: 'net::ERR_FAILED' } }, 'failed'],
     ['WebInspector', { response: { status: 0, headers: [], _transferSize: 150 } }, 'unknown'],
     ['Playwright', { response: { status: -1, headers: [], _failureText: 'aborted' } }, 'failed'],
+    ['Playwright', { response: { _transferSize: 0, bodySize: -200 } }, 'cache'],
+    ['Playwright', { request: asking, response: { _transferSize: 200, bodySize: 0 } }, 'revalidated'],
+    ['Playwright', { request: asking, response: { _transferSize: 2200 } }, 'network'],
     ['Firefox', { ...local, response: { headersSize: 0 } }, 'cache'],
     ['Firefox', { ...local, response: { headersSize: undefined, headers: [] } }, 'cache'],
     [

@@ -30,7 +30,12 @@ test('a 304 is merged into the response that it refreshes', () => {
     ['cache-control', 'date', 'content-length'].map((name) => fieldValue(last.stored.response.headers, name)),
   ).toEqual(['max-age=60', httpDate(100), '900']);
   expect([last.stored.response.status, outlook(last, viewpoint).remaining]).toEqual([200, 60]);
-  expect(last.comparison).toEqual({ predicted: 'revalidate', predictedStatus: 304, happened: 'revalidate' });
+  expect(last.comparison).toEqual({
+    predicted: 'revalidate',
+    predictedStatus: 304,
+    happened: 'revalidate',
+    status: 304,
+  });
 });
 
 test('a 304 whose 200 was never seen says so, also when another version was', () => {
