@@ -5,14 +5,25 @@ import { messageOf } from '../../lib/input/error.ts';
 interface Props {
   children: ReactNode;
   role?: string;
+  /** What is shown. When it changes, a fault is forgotten. */
+  subject?: unknown;
+}
+
+interface State {
+  subject?: unknown;
+  fault?: string;
 }
 
 /** Keeps a fault in one part from blanking the rest. */
-export class Boundary extends Component<Props, { fault?: string }> {
-  override state: { fault?: string } = {};
+export class Boundary extends Component<Props, State> {
+  override state: State = {};
 
   static getDerivedStateFromError(error: unknown): { fault: string } {
     return { fault: messageOf(error) };
+  }
+
+  static getDerivedStateFromProps({ subject }: Props, state: State): State | null {
+    return subject === state.subject ? null : { subject, fault: undefined };
   }
 
   override render(): ReactNode {

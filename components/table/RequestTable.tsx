@@ -1,6 +1,6 @@
 import { useVirtualizer } from '@tanstack/react-virtual';
 import { ArrowDown, ArrowUp } from 'lucide-react';
-import { useEffect, useEffectEvent, useLayoutEffect, useMemo, useRef } from 'react';
+import { memo, useEffect, useEffectEvent, useLayoutEffect, useMemo, useRef } from 'react';
 import type { KeyboardEvent, MouseEvent, ReactNode } from 'react';
 import { outlook } from '../../lib/report/outlook.ts';
 import { momentOf } from '../../lib/report/row.ts';
@@ -14,8 +14,19 @@ import type { Column } from './columns.tsx';
 import './table.css';
 
 const ROW_HEIGHT = 22;
+const OVERSCAN = 3;
 
-function Cells({ row, columns, now }: { row: Row; columns: Column[]; now: number | undefined }): ReactNode {
+/** Scrolling leaves the rows that stay in view alone. New `rows` can mean a new history or judgement for any. */
+const Cells = memo(function Cells({
+  row,
+  columns,
+  now,
+}: {
+  row: Row;
+  columns: Column[];
+  now: number | undefined;
+  rows: unknown;
+}): ReactNode {
   const history = useTraffic(({ log }) => log.history);
   const seen = outlook(row.observation, { now: momentOf(row, now), browser: history.browser, history });
   return columns.map(({ id, cell }) => (
@@ -23,7 +34,7 @@ function Cells({ row, columns, now }: { row: Row; columns: Column[]; now: number
       {cell(row, seen)}
     </div>
   ));
-}
+});
 
 function Heading({ column: { id, title, width } }: { column: Column }): ReactNode {
   const { traffic } = useServices();
@@ -90,7 +101,7 @@ export function RequestTable({
   const selected = useTraffic((state) => state.selected);
   const select = useTraffic((state) => state.select);
   const hasEdge = useMemo(() => all.some((row) => row.edge), [all]);
-  const columns = fittingColumns(width, sizes, hasEdge);
+  const columns = useMemo(() => fittingColumns(width, sizes, hasEdge), [width, sizes, hasEdge]);
   const now = useNow();
   const virtualizer = useVirtualizer({
     count: rows.length,
@@ -98,7 +109,7 @@ export function RequestTable({
     estimateSize: () => ROW_HEIGHT,
     initialRect: { width, height },
     scrollPaddingEnd: ROW_HEIGHT,
-    overscan: 6,
+    overscan: OVERSCAN,
   });
   useScrollAnchor(
     scroller,
@@ -127,6 +138,8 @@ export function RequestTable({
   }
 
   const items = virtualizer.getVirtualItems();
+  // A row that scrolls out hands its elements to one that scrolls in, which is far cheaper than making them anew.
+  const slots = Math.max(items.length, Math.ceil(height / ROW_HEIGHT) + 2 * OVERSCAN + 1);
   const template = columns
     .map(({ id, width: pixels }) => (id === 'name' ? 'minmax(70px, 1fr)' : `minmax(36px, ${pixels}px)`))
     .join(' ');
@@ -154,7 +167,7 @@ export function RequestTable({
           const row = rows[index] as Row;
           return (
             <div
-              key={row.id}
+              key={index % slots}
               id={`row-${row.id}`}
               className={index % 2 ? 'row odd' : 'row'}
               role="row"
@@ -164,8 +177,8 @@ export function RequestTable({
               onClick={() => select(row)}
               onContextMenu={(event) => openMenu(event, row)}
             >
-              <Boundary role="gridcell">
-                <Cells row={row} columns={columns} now={now} />
+              <Boundary role="gridcell" subject={row}>
+                <Cells row={row} columns={columns} now={now} rows={all} />
               </Boundary>
             </div>
           );

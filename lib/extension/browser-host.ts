@@ -1,4 +1,4 @@
-import { evaluateInPage } from './inspected-page.ts';
+import { evaluateInPage, reloadPage } from './inspected-page.ts';
 import { pathOf } from './host.ts';
 import type { Destination, Host, KeyValueStorage } from './host.ts';
 
@@ -13,7 +13,7 @@ export const tabHost: Host = { storage, open: (destination) => void chrome.runti
 
 export const devtoolsHost: Host = {
   ...tabHost,
-  inspected: { evaluate: evaluateInPage, reload: () => chrome.devtools.inspectedWindow.reload({}) },
+  inspected: { evaluate: evaluateInPage, reload: reloadPage },
 };
 
 /** Runs in the background, because a DevTools panel cannot open a tab in Firefox. */

@@ -1,10 +1,46 @@
 import { asObject } from '../traffic/json.ts';
 
+type InspectedWindow = typeof chrome.devtools.inspectedWindow;
+
+const RENEWAL_REST = 500;
+
+let renewal: { frame: HTMLIFrameElement; at: number; api: Promise<InspectedWindow> } | undefined;
+
+/**
+ * When Firefox drops a page from its back/forward cache, an extension page loses its link to the inspected one. Each
+ * frame gets a link of its own, so a new frame mends it.
+ */
+function renewedApi(): Promise<InspectedWindow> {
+  if (renewal && Date.now() - renewal.at < RENEWAL_REST) return renewal.api;
+  const [old, frame] = [
+    renewal?.frame,
+    Object.assign(document.createElement('iframe'), { src: '/blank.html', hidden: true }),
+  ];
+  // Calls that are under way in the old frame need it a little longer.
+  setTimeout(() => old?.remove(), 5000);
+  const api = new Promise<InspectedWindow>((resolve) => {
+    frame.addEventListener('load', () =>
+      resolve((frame.contentWindow as Window & typeof globalThis).chrome.devtools.inspectedWindow),
+    );
+  });
+  renewal = { frame, api, at: Date.now() };
+  document.body.append(frame);
+  return api;
+}
+
 /** Runs an expression in the inspected page. Undefined where that cannot be done, as on an error page. */
-export function evaluateInPage<Result>(expression: string): Promise<Result | undefined> {
-  return new Promise((resolve) =>
-    chrome.devtools.inspectedWindow.eval(expression, (...[result]) => resolve(result as Result | undefined)),
-  );
+export async function evaluateInPage<Result>(expression: string): Promise<Result | undefined> {
+  const run = (api: InspectedWindow): Promise<unknown[]> =>
+    new Promise((resolve) => api.eval(expression, (...answer) => resolve(answer)));
+  let answer = await run((await renewal?.api) ?? chrome.devtools.inspectedWindow);
+  // With the link lost there is neither a result nor an exception.
+  if (import.meta.env.FIREFOX && answer.length === 0) answer = await run(await renewedApi());
+  return answer[0] as Result | undefined;
+}
+
+export async function reloadPage(): Promise<void> {
+  await evaluateInPage('0');
+  ((await renewal?.api) ?? chrome.devtools.inspectedWindow).reload({});
 }
 
 const pause = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms));

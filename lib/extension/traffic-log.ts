@@ -23,6 +23,7 @@ export class TrafficLog {
   bypass: Bypass | undefined;
   #limit: number;
   #pageStart = 0;
+  #inferred: Observation[] = [];
 
   constructor(
     browser: BrowserId,
@@ -40,8 +41,24 @@ export class TrafficLog {
     return observation;
   }
 
+  /** A report that was only late takes the place of what was inferred without it. */
+  #retract(observation: Observation): void {
+    const { inferred, request, requestTime } = observation.exchange;
+    if (inferred) return void (this.#inferred = [...this.#inferred.slice(-FURTHEST_BACK), observation]);
+    const guess = this.#inferred.find(
+      ({ exchange }) =>
+        exchange.request.url === request.url &&
+        requestTime >= exchange.requestTime - CLOCK_SLACK &&
+        requestTime <= exchange.responseTime + CLOCK_SLACK,
+    );
+    if (!guess) return;
+    this.#inferred = this.#inferred.filter((other) => other !== guess);
+    this.rows = this.rows.filter((row) => row.observation !== guess);
+  }
+
   show(observation: Observation, criteria: Criteria): void {
     if (observation.exchange.requestTime < this.#pageStart) return;
+    this.#retract(observation);
     const { history, rows } = this;
     // Requests are reported as they finish, and shown as they started.
     const { requestTime } = observation.exchange;

@@ -42,44 +42,47 @@ function initialAgeOf(
   return { id: 'initial-age', seconds, apparentAge, ageValue, responseDelay };
 }
 
-/** For a response that is not stored or is always checked, the last step says why. */
-export function assessResponse(response: StoredResponse, cache: Cache): Freshness {
-  const refusal = reasonNotToStore(response, cache);
-  const check = refusal ? undefined : reasonToValidate(response, cache);
-  const age = initialAgeOf(response, cache);
-  const freshness: Freshness = {
-    storable: !refusal,
-    alwaysValidates: check !== undefined,
+function unusable(response: StoredResponse, storable: boolean, initialAge: number, steps: Step[]): Freshness {
+  return {
+    storable,
+    alwaysValidates: storable,
     lifetime: 0,
     lifetimeSource: 'none',
     lifetimeField: undefined,
-    initialAge: age.seconds,
+    initialAge,
     freshUntil: response.exchange.responseTime,
     staleWhileRevalidate: 0,
     staleIfError: 0,
-    steps: check ? [STORABLE, check] : [refusal ?? STORABLE],
+    steps,
   };
-  if (refusal || check) return freshness;
+}
 
-  const lifetime = lifetimeOf(response, cache);
-  freshness.lifetime = Math.min(lifetime.seconds, cache.longestLifetime);
-  freshness.lifetimeSource = lifetime.source;
-  freshness.lifetimeField = lifetime.field;
-  freshness.freshUntil += (freshness.lifetime - age.seconds) * 1000;
-  freshness.steps.push(lifetime.step, age);
-  if (!cache.storesStale && freshness.lifetime <= age.seconds) {
-    return {
-      ...freshness,
-      storable: false,
-      lifetime: 0,
-      steps: [lifetime.step, age, { id: 'stale-on-arrival' }],
-    };
-  }
-  if (!cache.forbidsStale(response)) {
-    const window = cache.staleWhileRevalidate(response);
-    const late = cache.staleSinceArrival && window > 0 ? Math.max(0, age.seconds - freshness.lifetime) : 0;
-    freshness.staleWhileRevalidate = window + late;
-    freshness.staleIfError = cache.staleIfError(response);
-  }
-  return freshness;
+/** For a response that is not stored or is always checked, the last step says why. */
+export function assessResponse(response: StoredResponse, cache: Cache): Freshness {
+  const age = initialAgeOf(response, cache);
+  const initialAge = age.seconds;
+  const refusal = reasonNotToStore(response, cache);
+  if (refusal) return unusable(response, false, initialAge, [refusal]);
+  const check = reasonToValidate(response, cache);
+  if (check) return unusable(response, true, initialAge, [STORABLE, check]);
+
+  const { seconds, source, field, step } = lifetimeOf(response, cache);
+  const lifetime = Math.min(seconds, cache.longestLifetime);
+  if (!cache.storesStale && lifetime <= initialAge)
+    return unusable(response, false, initialAge, [step, age, { id: 'stale-on-arrival' }]);
+  const allowsStale = !cache.forbidsStale(response);
+  const window = allowsStale ? cache.staleWhileRevalidate(response) : 0;
+  return {
+    storable: true,
+    alwaysValidates: false,
+    lifetime,
+    lifetimeSource: source,
+    lifetimeField: field,
+    initialAge,
+    freshUntil: response.exchange.responseTime + (lifetime - initialAge) * 1000,
+    staleWhileRevalidate:
+      cache.staleSinceArrival && window > 0 ? window + Math.max(0, initialAge - lifetime) : window,
+    staleIfError: allowsStale ? cache.staleIfError(response) : 0,
+    steps: [STORABLE, step, age],
+  };
 }

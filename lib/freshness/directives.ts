@@ -1,4 +1,5 @@
-import { closingQuote } from '../http/syntax.ts';
+import { closingQuote, hasWordAt, isSpace, skipSpace } from '../http/syntax.ts';
+import { DIRECTIVES } from '../fields/directives.ts';
 
 /** Cache-Control as one cache understands it. */
 export interface Directives {
@@ -32,24 +33,40 @@ export interface DirectiveRules {
   flagWithArgument(name: string, argument: string): boolean;
 }
 
+const NAMES_BY_LENGTH = Array.from({ length: 23 }, (_, length) =>
+  Object.keys(DIRECTIVES).filter((name) => name.length === length),
+);
+
+/** The directive's name in lower case. For a known one it is the constant, which later comparisons tell at once. */
+export function directiveName(value: string, start: number, end: number): string {
+  const candidates = NAMES_BY_LENGTH[end - start];
+  if (candidates) for (const name of candidates) if (hasWordAt(value, start, name)) return name;
+  return value.slice(start, end).toLowerCase();
+}
+
+/** The next comma outside quotes, or the end. */
+export function memberEnd(value: string, from: number): number {
+  let at = from;
+  for (; at < value.length && value[at] !== ','; at++) {
+    if (value[at] === '"') at = closingQuote(value, at);
+    if (at < 0) return value.length;
+  }
+  return at;
+}
+
 /** Splits at commas outside quotes, and each member at its first equals sign. */
 export function scanList(value: string, found: FoundDirective): void {
-  const hasQuotes = value.includes('"');
-  for (let start = 0; start < value.length;) {
-    let end = start;
-    let equals = -1;
-    for (; end < value.length; end++) {
-      const code = value.charCodeAt(end);
-      if (code === 0x2c) break;
-      if (code === 0x3d && equals < 0) equals = end;
-      else if (hasQuotes && code === 0x22) {
-        const close = closingQuote(value, end);
-        end = close < 0 ? value.length - 1 : close;
-      }
-    }
-    if (equals < 0) found(value.slice(start, end).trim().toLowerCase(), undefined);
-    else found(value.slice(start, equals).trimStart().toLowerCase(), value.slice(equals + 1, end).trimEnd());
-    start = end + 1;
+  const quoted = value.includes('"');
+  let equals = value.indexOf('=');
+  for (let next = 0; next < value.length; next++) {
+    const start = skipSpace(value, next);
+    next = quoted ? memberEnd(value, start) : value.indexOf(',', start);
+    if (next < 0) next = value.length;
+    if (equals >= 0 && equals < start) equals = value.indexOf('=', start);
+    let end = next;
+    while (end > start && isSpace(value.charCodeAt(end - 1))) end--;
+    if (equals >= 0 && equals < end) found(directiveName(value, start, equals), value.slice(equals + 1, end));
+    else if (end > start) found(directiveName(value, start, end), undefined);
   }
 }
 

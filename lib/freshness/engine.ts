@@ -7,6 +7,7 @@ import { readRequest, readResponse } from './reading.ts';
 import { decide } from './reuse.ts';
 import type { Use } from './reuse.ts';
 import type { Cache } from './rfc.ts';
+import type { Step } from './steps.ts';
 import type { NextRequest, Outcome, Prediction } from './types.ts';
 
 /** RFC 9111 §4.3.1. A date says nothing about which variant is meant. */
@@ -30,8 +31,9 @@ function predictAlone(stored: Exchange, next: NextRequest, cache: Cache): Predic
   const response = readResponse(stored, cache);
   const freshness = assessResponse(response, cache);
   const age = freshness.initialAge + Math.max(0, next.at - stored.responseTime) / 1000;
-  const request = readRequest(next, stored, cache);
-  const steps = freshness.steps.slice();
+  const request = readRequest(next, response, cache);
+  const steps: Step[] = [];
+  for (const step of freshness.steps) steps.push(step);
   const { use, reason } = decide({ response, request, next, freshness, age, cache, steps });
   if (!steps.includes(reason)) steps.push(reason);
 

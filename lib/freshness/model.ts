@@ -21,7 +21,7 @@ export interface CachingFields {
   authorization: boolean;
   /** Has If-None-Match or If-Modified-Since. */
   conditional: boolean;
-  /** Has If-Match or If-Unmodified-Since. */
+  /** Has If-Match, If-Unmodified-Since or If-Range. */
   guarded: boolean;
 }
 

@@ -1,5 +1,6 @@
 import type { Exchange, Field } from '../http/exchange.ts';
 import { fieldValue, withoutFields } from '../http/headers.ts';
+import { hasWordAt } from '../http/syntax.ts';
 import { parsePragma } from '../fields/pragma.ts';
 import { isUsableTarget } from '../fields/targeted.ts';
 import { readDirectives } from './directives.ts';
@@ -7,15 +8,17 @@ import type { Directives } from './directives.ts';
 import type { CachingFields, PresentedRequest, Rules, StoredResponse } from './model.ts';
 import type { NextRequest } from './types.ts';
 
-/** A bit for the length of each name below, so that most other headers are passed over without lower-casing. */
-const NAME_LENGTHS = [3, 4, 5, 6, 7, 8, 10, 13, 17, 19].reduce((bits, length) => bits | (1 << length), 0);
-
 function combine(held: string | undefined, value: string): string {
   return held === undefined ? value : `${held}, ${value}`;
 }
 
-export function readFields(headers: readonly Field[], rules: Rules): CachingFields {
-  const read: CachingFields = {
+/** Nearly every name is in one of two spellings, and comparing whole strings is far quicker than letter by letter. */
+function is(name: string, usual: string, lower: string): boolean {
+  return name === usual || name === lower || hasWordAt(name, 0, lower);
+}
+
+function noFields(): CachingFields {
+  return {
     cacheControl: undefined,
     pragma: undefined,
     vary: undefined,
@@ -31,25 +34,58 @@ export function readFields(headers: readonly Field[], rules: Rules): CachingFiel
     conditional: false,
     guarded: false,
   };
+}
+
+const NO_FIELDS = noFields();
+
+/** The hottest code of a prediction. It goes by length first, so that most headers cost one comparison. */
+function readFields(headers: readonly Field[], rules: Rules): CachingFields {
+  const read = noFields();
   for (const { name, value } of headers) {
-    if (name.length > 19 || !((NAME_LENGTHS >> name.length) & 1)) continue;
-    const lower = name.toLowerCase();
-    if (lower === 'cache-control') read.cacheControl = combine(read.cacheControl, value);
-    else if (lower === 'date') read.date ??= value;
-    else if (lower === 'etag') read.etag ??= value;
-    else if (lower === 'last-modified') read.lastModified ??= value;
-    else if (lower === 'expires') read.expires ??= value;
-    else if (lower === 'age') read.age = rules.joinsAge ? combine(read.age, value) : (read.age ?? value);
-    else if (lower === 'vary') read.vary = rules.joinsVary ? combine(read.vary, value) : value;
-    else if (lower === 'pragma') read.pragma = combine(read.pragma, value);
-    else if (lower === 'range') read.range ??= value;
-    else if (lower === 'set-cookie') read.setCookie = true;
-    else if (lower === 'cookie') read.cookie = true;
-    else if (lower === 'authorization') read.authorization = true;
-    else if (lower === 'if-none-match' || lower === 'if-modified-since') read.conditional = true;
-    else if (lower === 'if-match' || lower === 'if-unmodified-since') read.guarded = true;
+    switch (name.length) {
+      case 3:
+        if (is(name, 'Age', 'age'))
+          read.age = rules.joinsAge ? combine(read.age, value) : (read.age ?? value);
+        break;
+      case 4:
+        if (is(name, 'Date', 'date')) read.date ??= value;
+        else if (is(name, 'ETag', 'etag')) read.etag ??= value;
+        else if (is(name, 'Vary', 'vary')) read.vary = rules.joinsVary ? combine(read.vary, value) : value;
+        break;
+      case 5:
+        if (is(name, 'Range', 'range')) read.range ??= value;
+        break;
+      case 6:
+        if (is(name, 'Cookie', 'cookie')) read.cookie = true;
+        else if (is(name, 'Pragma', 'pragma')) read.pragma = combine(read.pragma, value);
+        break;
+      case 7:
+        if (is(name, 'Expires', 'expires')) read.expires ??= value;
+        break;
+      case 8:
+        read.guarded ||= is(name, 'If-Match', 'if-match') || is(name, 'If-Range', 'if-range');
+        break;
+      case 10:
+        read.setCookie ||= is(name, 'Set-Cookie', 'set-cookie');
+        break;
+      case 13:
+        if (is(name, 'Cache-Control', 'cache-control')) read.cacheControl = combine(read.cacheControl, value);
+        else if (is(name, 'Last-Modified', 'last-modified')) read.lastModified ??= value;
+        else if (is(name, 'Authorization', 'authorization')) read.authorization = true;
+        else read.conditional ||= is(name, 'If-None-Match', 'if-none-match');
+        break;
+      case 17:
+        read.conditional ||= is(name, 'If-Modified-Since', 'if-modified-since');
+        break;
+      case 19:
+        read.guarded ||= is(name, 'If-Unmodified-Since', 'if-unmodified-since');
+    }
   }
   return read;
+}
+
+function readRequestFields(headers: readonly Field[], rules: Rules): CachingFields {
+  return headers.length === 0 ? NO_FIELDS : readFields(headers, rules);
 }
 
 export function readResponse(exchange: Exchange, rules: Rules): StoredResponse {
@@ -66,7 +102,7 @@ export function readResponse(exchange: Exchange, rules: Rules): StoredResponse {
     exchange,
     status,
     fields,
-    requestFields: readFields(exchange.request.headers, rules),
+    requestFields: readRequestFields(exchange.request.headers, rules),
     directives: readDirectives(fields.cacheControl, rules),
     target,
     date: fields.date === undefined ? undefined : rules.readDate(fields.date),
@@ -111,10 +147,16 @@ export function plainRequestHeaders(headers: readonly Field[]): Field[] {
   return withoutFields(headers, NOT_REPEATED);
 }
 
-export function readRequest(next: NextRequest, stored: Exchange, rules: Rules): PresentedRequest {
-  const headers = next.headers ?? plainRequestHeaders(stored.request.headers);
-  const fields = readFields(headers, rules);
-  const method = next.method ?? stored.request.method;
+export function readRequest(
+  next: NextRequest,
+  { exchange: { request }, requestFields: sent }: StoredResponse,
+  rules: Rules,
+): PresentedRequest {
+  const isPlain =
+    sent.cacheControl === undefined && sent.pragma === undefined && !sent.conditional && !sent.guarded;
+  const headers = next.headers ?? (isPlain ? request.headers : plainRequestHeaders(request.headers));
+  const fields = headers === request.headers ? sent : readRequestFields(headers, rules);
+  const method = next.method ?? request.method;
   return {
     method,
     headers,

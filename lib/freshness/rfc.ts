@@ -13,7 +13,8 @@ export const HEURISTIC_STATUSES: readonly number[] = [
 /** RFC 9111 §4.2: dates are matched without regard to case, but only in GMT. */
 function readDate(text: string): number | undefined {
   const preferred = imfFixdateTime(text);
-  if (preferred !== undefined) return preferred;
+  if (preferred !== undefined || !/^\s*[a-z]{3,9},? .*(?:GMT|\d{4})\s*$/i.test(text.slice(0, 50)))
+    return preferred;
   const date = parseHttpDate(text);
   return date.valid || date.problems[0] === 'wrong-case' ? date.time : undefined;
 }

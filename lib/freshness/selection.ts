@@ -41,6 +41,7 @@ export function varyMismatch(
   presented: Message,
   rules?: Pick<Rules, 'varyMembers' | 'normalise'>,
 ): string | undefined {
+  if (stored.headers === presented.headers && !vary.includes('*')) return undefined;
   let mismatch: string | undefined;
   for (const member of new Set(rules?.varyMembers(vary) ?? vary.split(','))) {
     const name = member.trim().toLowerCase();

@@ -27,6 +27,7 @@ const ASCTIME = new RegExp(`^${DAY} ${MONTH} [ \\d]\\d ${CLOCK} \\d{4}$`);
 const ISO =
   /^(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([A-Z]{1,4}|[+-]\d\d:?\d\d)?)?$/i;
 const LOOSE_CLOCK = /(\d\d?):(\d\d?)(?::(\d\d?))?(?:\.\d+)? ?(?:(?:GMT|UTC)?([+-]\d\d:?\d\d))?/i;
+const SHORTEST_DATE = 8;
 const LONGEST_DATE = 100;
 
 /** Hours east of GMT. Names with several meanings, such as IST, are left out. */
@@ -37,13 +38,25 @@ const ZONES = new Map(
   }),
 );
 
+const DAYS_BEFORE_MONTH = [0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365];
+
+/** Like Date.UTC, but several times as fast, and it refuses a day or time that does not exist. */
 function utc(year: number, month: number, day: number, h: number, m: number, s: number): number | undefined {
-  if (month < 0 || month > 11 || day < 1 || h > 23 || m > 59 || s > 60) return undefined;
-  if (day > 28 && day > new Date(Date.UTC(year, month + 1, 0)).getUTCDate()) return undefined;
-  // Date.UTC reads years below 100 as 19xx; the calendar repeats every 400 years.
-  if (year < 100) return Date.UTC(year + 400, month, day, h, m, s) - 146_097 * 86_400_000;
-  return Date.UTC(year, month, day, h, m, s);
+  const before = DAYS_BEFORE_MONTH[month];
+  const after = DAYS_BEFORE_MONTH[month + 1];
+  if (before === undefined || after === undefined || day < 1 || h > 23 || m > 59 || s > 60) return undefined;
+  const leap = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0) ? 1 : 0;
+  if (day > after - before + (month === 1 ? leap : 0)) return undefined;
+  const leapDays =
+    Math.floor((year - 1) / 4) - Math.floor((year - 1) / 100) + Math.floor((year - 1) / 400) - 477;
+  const days = (year - 1970) * 365 + leapDays + before + (month > 1 ? leap : 0) + day - 1;
+  return (((days * 24 + h) * 60 + m) * 60 + s) * 1000;
 }
+
+/** The sums of their second and third letters tell the months apart. */
+const MONTH_BY_LETTERS: number[] = Array.from({ length: 256 }, (_, sum) =>
+  MONTHS.findIndex((name) => name.charCodeAt(1) + name.charCodeAt(2) === sum),
+);
 
 function twoDigits(text: string, at: number): number {
   return text.charCodeAt(at) * 10 + text.charCodeAt(at + 1) - 0x30 * 11;
@@ -53,7 +66,7 @@ function twoDigits(text: string, at: number): number {
 export function imfFixdateTime(text: string): number | undefined {
   if (text.length !== 29 || !IMF_FIXDATE.test(text)) return undefined;
   const year = twoDigits(text, 12) * 100 + twoDigits(text, 14);
-  const month = 'JanFebMarAprMayJunJulAugSepOctNovDec'.indexOf(text.slice(8, 11)) / 3;
+  const month = MONTH_BY_LETTERS[text.charCodeAt(9) + text.charCodeAt(10)] ?? -1;
   return utc(year, month, twoDigits(text, 5), twoDigits(text, 17), twoDigits(text, 20), twoDigits(text, 23));
 }
 
@@ -123,7 +136,7 @@ export function parseHttpDate(value: string, now?: number): HttpDate {
     return { text, form: 'imf-fixdate', valid: true, time: imf, problems: weekdayProblems(text, imf) };
   }
   const invalid: HttpDate = { text, form: 'invalid', valid: false, time: undefined, problems: [] };
-  if (text.length > LONGEST_DATE) return invalid;
+  if (text.length < SHORTEST_DATE || text.length > LONGEST_DATE) return invalid;
   if (/^(?:\d{9,10}|\d{13})$/.test(text)) {
     return { ...invalid, form: 'unix-time', time: Number(text) * (text.length > 10 ? 1 : 1000) };
   }

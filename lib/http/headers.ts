@@ -1,9 +1,10 @@
 import type { Field } from './exchange.ts';
+import { hasWordAt } from './syntax.ts';
 
 // Every `name` argument here is in lower case.
 
 export function isNamed(field: Field, name: string): boolean {
-  return field.name.length === name.length && (field.name === name || field.name.toLowerCase() === name);
+  return field.name.length === name.length && hasWordAt(field.name, 0, name);
 }
 
 /** Each line of a field, in the order sent. */

@@ -22,6 +22,15 @@ export function skipSpace(text: string, from: number): number {
   return at;
 }
 
+/** Whether `text` has the lower-case `word` at `start`, in any case. Unlike toLowerCase, it makes no new string. */
+export function hasWordAt(text: string, start: number, word: string): boolean {
+  for (let at = 0; at < word.length; at++) {
+    const code = text.charCodeAt(start + at);
+    if ((code >= 0x41 && code <= 0x5a ? code + 0x20 : code) !== word.charCodeAt(at)) return false;
+  }
+  return true;
+}
+
 /** The index of the quote that closes the one at `open`, or -1. */
 export function closingQuote(text: string, open: number): number {
   for (let at = open + 1; at < text.length; at++) {

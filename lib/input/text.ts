@@ -1,3 +1,4 @@
+const LENIENT_UTF8 = new TextDecoder('utf-8', { ignoreBOM: true });
 const STRICT_UTF8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 
 /** Bytes 0x80 to 0x9F of Windows-1252. Some versions of Node decode that name as Latin-1. */
@@ -8,6 +9,9 @@ function sequenceLength(lead: number): number {
 }
 
 function strictUtf8(bytes: Uint8Array): string | undefined {
+  // The lenient decoder is much the faster, and marks each fault.
+  const text = LENIENT_UTF8.decode(bytes);
+  if (!text.includes('\uFFFD')) return text;
   try {
     return STRICT_UTF8.decode(bytes);
   } catch {
@@ -35,8 +39,6 @@ function decodeMixed(bytes: Uint8Array): string {
   }
   return pieces.join('') + LENIENT_UTF8.decode(bytes.subarray(from));
 }
-
-const LENIENT_UTF8 = new TextDecoder('utf-8', { ignoreBOM: true });
 
 export function concatBytes(a: Uint8Array, b: Uint8Array): Uint8Array {
   if (a.length === 0) return b;

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
 import { BAD, GOOD } from '../../demo/resources.ts';
 import { startDemo } from '../../demo/server.ts';
+import { nextRequestHeaders } from '../../lib/freshness/explain.ts';
 import { click, readRows } from '../../scripts/browsers/panel-actions.ts';
 import { until } from '../../scripts/machine/processes.ts';
 import {
@@ -13,6 +14,7 @@ import {
   showPanel,
   waitForText,
 } from '../support/devtools.ts';
+import { T0, exchange } from '../support/exchanges.ts';
 
 const PATHS = ['/', ...Object.keys({ ...GOOD, ...BAD })];
 const SWR = '/api/news';
@@ -171,11 +173,30 @@ describe.each(['chrome', 'firefox'])('in real %s DevTools', (name) => {
     expect(await waitForText(panel, '.banner', /1 failed/)).toMatch(/Content-Security-Policy/);
   });
 
+  test.each([
+    ['reload', 'reload'],
+    ['hard-reload', 'hardReload'],
+  ])('the headers of a %s are those that were predicted', async (action, command) => {
+    await browser.goto(`${demo.url}/checked.js`);
+    demo.log.length = 0;
+    await browser[command]();
+    const sent = Object.entries(demo.log.find(({ path }) => path === '/checked.js').headers).filter(
+      ([field]) => /^if-|^cache-control|^pragma/.test(field),
+    );
+    const stored = exchange(EXTRA['/checked.js'].headers, { resourceType: 'document' });
+    const predicted = nextRequestHeaders(stored, { at: T0, action }, name).map((field) => [
+      field.name.toLowerCase(),
+      field.value,
+    ]);
+    expect(Object.fromEntries(sent)).toEqual(Object.fromEntries(predicted));
+  });
+
   test('a hard reload and a disabled cache are noticed', async () => {
+    await browser.goto(`${demo.url}/blank`);
     await browser.hardReload();
     expect(await waitForText(panel, '.banner', /hard reload/)).toMatch(/skipped the cache/);
     await devtools.disableCache(true);
-    await browser.goto(`${demo.url}/blank`);
+    await browser.goto(`${demo.url}/blank?other`);
     expect(await waitForText(panel, '.banner', /is disabled/)).toMatch(/The cache is disabled/);
     await devtools.disableCache(false);
     // The setting takes a moment to reach the page.

@@ -71,3 +71,10 @@ test('past the limit the oldest rows go, and are counted', () => {
   for (let at = 0; at < 30; at++) add(log, at);
   expect([log.lost, times(log)[0], times(log).at(-1)]).toEqual([19, 19, 29]);
 });
+
+test('a report that comes late takes the place of the inferred row', () => {
+  const log = new TrafficLog('firefox');
+  for (const options of [{ inferred: true }, { at: 5, inferred: true }, {}])
+    log.show(log.observe(exchange({}, options)), { policies: [], muted: [] });
+  expect(log.rows.map(({ observation }) => observation.exchange.inferred)).toEqual([undefined, true]);
+});

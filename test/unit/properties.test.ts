@@ -11,17 +11,7 @@ import { T0, exchange } from '../support/exchanges.ts';
 
 fc.configureGlobal({ seed: 9111, numRuns: 300 });
 
-const PARSERS = [
-  'parseCacheControl',
-  'parseEntityTag',
-  'parseEntityTagList',
-  'parseHttpDate',
-  'parseServer',
-  'parseAge',
-  'parseVary',
-  'parsePragma',
-  'parseProfile',
-];
+const PARSERS = Object.entries(lib).filter(([name]) => /^parse(?!Pasted|Duration)/.test(name));
 const NAMES = [
   'Cache-Control',
   'ETag',
@@ -82,8 +72,8 @@ function judgeFully(stored) {
   ]);
 }
 
-test.each(PARSERS)('%s never throws', (name) => {
-  fc.assert(fc.property(text, (value) => void expect(lib[name](value)).toBeTypeOf('object')));
+test.each(PARSERS)('%s never throws', (_name, parse) => {
+  fc.assert(fc.property(text, (value) => void expect(parse(value)).toBeTypeOf('object')));
 });
 
 test('no response makes a cache model, a finding or a policy throw or lose its numbers', () => {
@@ -103,7 +93,7 @@ test.each(['"', '\\"', ' ', ',', '(', 'a', 'a=', 'a ', '="', '; ', '0', 'a=1, ',
   'a header of 250,000 × %j is handled in linear time',
   (unit) => {
     const value = `x${unit.repeat(250_000 / unit.length)}x`;
-    for (const name of PARSERS) expect(lib[name](value)).toBeTypeOf('object');
+    for (const [, parse] of PARSERS) expect(parse(value)).toBeTypeOf('object');
     const stored = exchange(Object.fromEntries(NAMES.map((name) => [name, value])), {
       url: `https://example.com/${value}`,
     });

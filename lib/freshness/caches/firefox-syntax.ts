@@ -1,42 +1,47 @@
 import { skipSpace } from '../../http/syntax.ts';
+import { directiveName, memberEnd } from '../directives.ts';
 import type { FoundDirective } from '../directives.ts';
 
-const WORD = /[a-z_-][\w-]*/iy;
-const NUMBER = /[ \t]*=[ \t]*(\d+)/y;
 const TAKES_NUMBER = ['max-age', 'max-stale', 'min-fresh', 'stale-while-revalidate'];
 const BARE_FLAGS = ['no-store', 'public', 'private', 'immutable'];
 
-function matchAt(pattern: RegExp, text: string, at: number): RegExpExecArray | null {
-  pattern.lastIndex = at;
-  return pattern.exec(text);
+const isDigit = (code: number): boolean => code >= 0x30 && code <= 0x39;
+const isLetter = (code: number): boolean =>
+  ((code | 0x20) >= 0x61 && (code | 0x20) <= 0x7a) || code === 0x2d || code === 0x5f;
+
+function wordEnd(value: string, start: number): number {
+  let at = start;
+  while (isLetter(value.charCodeAt(at)) || (at > start && isDigit(value.charCodeAt(at)))) at++;
+  return at;
 }
 
-function nextComma(value: string, from: number): number {
-  let at = from;
-  for (; at < value.length && value[at] !== ','; at++) {
-    if (value[at] === '"') at = value.indexOf('"', at + 1);
-    if (at < 0) return value.length;
+/** Reads what follows a directive's name, and gives the index after it. */
+function readRest(value: string, name: string, from: number, found: FoundDirective): number {
+  const sign = skipSpace(value, from);
+  if (value[sign] === '=' && TAKES_NUMBER.includes(name)) {
+    const start = skipSpace(value, sign + 1);
+    let end = start;
+    while (isDigit(value.charCodeAt(end))) end++;
+    const digits = value.slice(start, end);
+    if (digits !== '' && (digits.length < 10 || Number(digits) < 2 ** 32)) {
+      found(name, digits);
+      return skipSpace(value, end);
+    }
   }
-  return at;
+  if (name !== 'must-revalidate') found(name, undefined);
+  return BARE_FLAGS.includes(name) ? sign : memberEnd(value, sign);
 }
 
 /** Reads from the left, and stops for good where a directive that it knows is followed by anything but a comma. */
 export function scanUntilFault(value: string, found: FoundDirective): void {
   // It looks for this one separately, as a member of the list.
-  if (/(?:^|[\s,])must-revalidate(?:$|[\s,])/i.test(value)) found('must-revalidate', undefined);
+  if (value.length >= 15 && /(?:^|[\s,])must-revalidate(?:$|[\s,])/i.test(value))
+    found('must-revalidate', undefined);
   for (let at = 0; at < value.length; at++) {
-    const word = matchAt(WORD, value, skipSpace(value, at));
-    if (!word) return;
-    const name = word[0].toLowerCase();
-    at = word.index + name.length;
-    const number = TAKES_NUMBER.includes(name) ? matchAt(NUMBER, value, at) : null;
-    const fits = number !== null && Number(number[1]) < 2 ** 32;
-    if (name !== 'must-revalidate') found(name, fits ? number[1] : undefined);
-    at = fits
-      ? skipSpace(value, at + number[0].length)
-      : BARE_FLAGS.includes(name)
-        ? skipSpace(value, at)
-        : nextComma(value, at);
+    const start = skipSpace(value, at);
+    const end = wordEnd(value, start);
+    if (end === start) return;
+    at = readRest(value, directiveName(value, start, end), end, found);
     if (value[at] !== ',') return;
   }
 }

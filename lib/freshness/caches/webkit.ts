@@ -4,7 +4,10 @@ import type { Departure } from '../model.ts';
 
 // What Safari has in common with Chrome's memory cache, which descends from WebKit.
 
-const upToSeparator = (text: string): string => text.split(/[()<>@,;:\\"/[\]?={}\s]/, 1)[0] ?? '';
+function upToSeparator(text: string): string {
+  const separator = text.search(/[()<>@,;:\\"/[\]?={}\s]/);
+  return separator < 0 ? text : text.slice(0, separator);
+}
 
 export function scanToSeparators(value: string, found: FoundDirective): void {
   scanList(value, (name, rest) => {
