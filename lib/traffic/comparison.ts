@@ -7,6 +7,7 @@ import type { BrowserId, Outcome } from '../freshness/types.ts';
 import type { ValidationEvidence } from '../validation/evidence.ts';
 import { validatorsChanged } from '../validation/evidence.ts';
 import { forecastValidation } from '../validation/forecast.ts';
+import { isTopDocument } from './bypass.ts';
 import type { Comparison, DifferenceCause, Observation } from './observation.ts';
 
 export function isSameVariant(stored: Exchange, exchange: Exchange): boolean {
@@ -34,7 +35,8 @@ function causeOfDifference(
   if (!isSameVariant(held, exchange)) return 'other-variant';
   if (exchange.requestTime < held.responseTime) return 'in-flight';
   if (hasField(headers, 'cache-control') || hasField(headers, 'range')) return 'forced-validation';
-  return happened === 'fetch' ? 'evicted' : 'unexplained';
+  // Firefox's reload carries nothing that marks it as one.
+  return happened === 'fetch' ? 'evicted' : isTopDocument(exchange) ? 'reload' : 'unexplained';
 }
 
 interface Context {

@@ -193,6 +193,7 @@ describe.each(['chrome', 'firefox'])('in real %s DevTools', (name) => {
 
   test('a hard reload and a disabled cache are noticed', async () => {
     await browser.goto(`${demo.url}/blank`);
+    await rowFor('/blank');
     await browser.hardReload();
     expect(await waitForText(panel, '.banner', /hard reload/)).toMatch(/skipped the cache/);
     await devtools.disableCache(true);

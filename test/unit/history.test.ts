@@ -150,3 +150,19 @@ test('a polled URL keeps no chain of old exchanges', () => {
   expect(last.earlier).toHaveLength(4);
   expect([last.previous, ...last.earlier].flatMap(Object.keys)).not.toContain('previous');
 });
+
+test('a redirect or a frame in a hard reload is no sign of a disabled cache', () => {
+  const page = (path, headers, more) =>
+    exchange(headers, {
+      url: `https://example.com${path}`,
+      resourceType: 'document',
+      request: NO_CACHE,
+      ...more,
+    });
+  const { seen } = play(
+    page('/a', { Location: '/b' }, { status: 302 }),
+    page('/b'),
+    page('/frame', {}, { request: { ...NO_CACHE, Referer: 'https://example.com/b' } }),
+  );
+  expect(seen.map(({ bypass }) => bypass)).toEqual(['hard-reload', 'hard-reload', 'hard-reload']);
+});

@@ -112,6 +112,7 @@ export const firefox: CacheModel<'firefox'> = {
         (readDate(fields.expires) ?? 0) < date,
     },
     common.reloadsDocumentOnly,
+    { id: 'silent-reload', text: 'sends no max-age=0 with a reload', rules: { announcesReload: false } },
     {
       id: 'immutable-https',
       text: 'honours immutable only over HTTPS',
