@@ -4,6 +4,7 @@ export default defineConfig({
   modules: ['@wxt-dev/module-react'],
   imports: false,
   manifestVersion: 3,
+  zip: { excludeSources: ['dist/**', 'test/**', 'docs/**'] },
   manifest: ({ browser }) => ({
     name: 'Cachelens',
     description: 'A DevTools panel that explains HTTP caching, predicts 304s and checks your caching policy.',
