@@ -32,7 +32,7 @@ export async function explain(
 ): Promise<void> {
   if (options.url !== undefined && !isHttpUrl(options.url))
     throw new InputError('--url must start with http:// or https://.');
-  const parse = (text: string | Uint8Array): Exchange[] =>
+  const parse = (text: string): Exchange[] =>
     parsePasted(text, { now: Math.floor(Date.now() / 1000) * 1000, url: options.url });
   const isFile = input === '-' || existsSync(input) || /^[^\s=,:]*[./][^\s=,:]*$/.test(input);
   await writeDiagnoses(

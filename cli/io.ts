@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { createReadStream, existsSync, statSync } from 'node:fs';
 import { InputError, messageOf } from '../lib/input/error.ts';
 import { suggest } from '../lib/input/suggest.ts';
+import { GUESSED_ENCODING, decodeText } from '../lib/input/text.ts';
 import { TOO_LARGE, describeProfileProblem, parseProfile } from '../lib/policy/file.ts';
 import { PRESETS } from '../lib/policy/presets/index.ts';
 import { LARGEST_PROFILE } from '../lib/policy/schema.ts';
@@ -74,7 +75,7 @@ export function readSmall<Result>(
   file: string,
   limit: number,
   tooLarge: string,
-  parse: (bytes: Uint8Array) => Result,
+  parse: (text: string) => Result,
 ): Promise<Result> {
   return reading(file, async (chunks) => {
     const held: Uint8Array[] = [];
@@ -83,7 +84,7 @@ export function readSmall<Result>(
       if ((size += chunk.length) > limit) throw new InputError(tooLarge);
       held.push(chunk);
     }
-    return parse(Buffer.concat(held));
+    return parse(decodeText(Buffer.concat(held), (warning) => warn(`${file}: ${warning}`)));
   });
 }
 
@@ -104,6 +105,7 @@ export async function loadCapture(file: string): Promise<Capture> {
       throw new InputError(`No entry can be used. ${read.broken[0].message}`);
     return read;
   });
+  if (capture.guessedEncoding) warn(`${file}: ${GUESSED_ENCODING}`);
   for (const { message } of capture.broken.slice(0, 20)) warn(`${file}: ${message}`);
   if (capture.broken.length > 20) warn(`${file}: ${capture.broken.length - 20} more entries cannot be read.`);
   return capture;
@@ -120,8 +122,8 @@ export async function loadProfile(name: string): Promise<Profile> {
       `${name}: There is no such file or preset. ${meant ? `Did you mean ${meant}?` : `The presets are ${[...PRESETS.keys()].join(', ')}.`}`,
     );
   }
-  return readSmall(name, LARGEST_PROFILE, TOO_LARGE.message, (bytes) => {
-    const { profile, problems } = parseProfile(bytes);
+  return readSmall(name, LARGEST_PROFILE, TOO_LARGE.message, (text) => {
+    const { profile, problems } = parseProfile(text);
     if (!profile)
       throw new InputError(problems.map((problem) => plain(describeProfileProblem(problem))).join('\n'));
     return profile;

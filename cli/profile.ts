@@ -3,7 +3,7 @@ import { draftProfile } from '../lib/policy/draft.ts';
 import { formatProfile } from '../lib/policy/file.ts';
 import { unreachableRules } from '../lib/policy/reachability.ts';
 import { replay } from '../lib/report/analysis.ts';
-import { plain } from '../lib/report/escape.ts';
+import { escapeJson, plain } from '../lib/report/escape.ts';
 import { plural } from '../lib/report/report.ts';
 import { History } from '../lib/traffic/history.ts';
 import { loadCapture, loadProfile, warn, write } from './io.ts';
@@ -34,9 +34,9 @@ export async function draft(file: string = '-', { name }: { name?: string }): Pr
     warn(
       `${file}: It has no successful response of the site’s own with a known type, so the draft has no rules.`,
     );
-  await write([formatProfile(profile)]);
+  await write([escapeJson(formatProfile(profile))]);
 }
 
 export async function show(name: string): Promise<void> {
-  await write([formatProfile(await loadProfile(name))]);
+  await write([escapeJson(formatProfile(await loadProfile(name)))]);
 }

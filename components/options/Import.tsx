@@ -14,7 +14,7 @@ const RULES_PREVIEWED = 20;
 
 export interface Incoming {
   text: string;
-  /** Why a file could not be read at all. */
+  /** Why a file could not be read, or may have been misread. */
   fault?: string;
 }
 

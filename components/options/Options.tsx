@@ -76,7 +76,9 @@ function Page({
   async function readFile(file: File): Promise<void> {
     try {
       if (file.size > LARGEST_PROFILE) throw new RangeError(TOO_LARGE.message);
-      setIncoming({ text: decodeText(new Uint8Array(await file.arrayBuffer())) || ' ' });
+      let fault: string | undefined;
+      const text = decodeText(new Uint8Array(await file.arrayBuffer()), (warning) => (fault = warning));
+      setIncoming({ text: text || ' ', fault });
     } catch (error) {
       setIncoming({ text: '', fault: `${file.name}: ${messageOf(error)}` });
     }

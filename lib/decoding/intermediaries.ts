@@ -6,7 +6,7 @@ import { structuredList } from '../fields/structured.ts';
 import { ANONYMOUS_STATUS_FIELDS, VENDORS, readStatusWord, recogniseVendors } from '../edge/vendors.ts';
 import type { FieldDecoder, Token } from './types.ts';
 
-export const FORWARD_REASONS: ReadonlyMap<string, string> = new Map([
+const FORWARD_REASONS: ReadonlyMap<string, string> = new Map([
   ['bypass', 'it is configured not to handle this request'],
   ['method', 'of the request’s method'],
   ['uri-miss', 'it had nothing for this URL'],

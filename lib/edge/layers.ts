@@ -20,7 +20,7 @@ export interface EdgeLayer {
   ttl?: number;
 }
 
-export function cacheStatusResult({ parameters }: CacheStatusMember): EdgeResult | undefined {
+function cacheStatusResult({ parameters }: CacheStatusMember): EdgeResult | undefined {
   const forwarded = parameters.get('fwd');
   // Netlify sends hit and fwd=stale together for a stale hit.
   if (parameters.get('hit') === true)

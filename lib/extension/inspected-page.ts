@@ -3,6 +3,7 @@ import { asObject } from '../traffic/json.ts';
 type InspectedWindow = typeof chrome.devtools.inspectedWindow;
 
 const RENEWAL_REST = 500;
+const LONGEST_EVALUATION = 10_000;
 
 let renewal: { frame: HTMLIFrameElement; at: number; api: Promise<InspectedWindow> } | undefined;
 
@@ -31,7 +32,10 @@ function renewedApi(): Promise<InspectedWindow> {
 /** Runs an expression in the inspected page. Undefined where that cannot be done, as on an error page. */
 export async function evaluateInPage<Result>(expression: string): Promise<Result | undefined> {
   const run = (api: InspectedWindow): Promise<unknown[]> =>
-    new Promise((resolve) => api.eval(expression, (...answer) => resolve(answer)));
+    new Promise((resolve) => {
+      api.eval(expression, (...answer) => resolve(answer));
+      setTimeout(resolve, LONGEST_EVALUATION, [undefined]);
+    });
   let answer = await run((await renewal?.api) ?? chrome.devtools.inspectedWindow);
   // With the link lost there is neither a result nor an exception.
   if (import.meta.env.FIREFOX && answer.length === 0) answer = await run(await renewedApi());
@@ -51,7 +55,7 @@ const pause = (ms: number): Promise<void> => new Promise((resolve) => setTimeout
  */
 export async function pageStart(previous: number): Promise<number> {
   let start = Date.now() - 2000;
-  for (let attempt = 0; attempt < 30; attempt++) {
+  for (const deadline = Date.now() + 2000; Date.now() < deadline;) {
     // Unlike performance.timeOrigin, this does not drift from the clock in a process that has lived long.
     const answer = await evaluateInPage<number>('Date.now() - performance.now()');
     if (typeof answer === 'number' && Math.abs((start = answer) - previous) > 10) break;

@@ -1,5 +1,6 @@
 import { InputError } from '../input/error.ts';
 import { chunksOf } from '../input/gzip.ts';
+import { GUESSED_ENCODING } from '../input/text.ts';
 import { replay } from '../report/analysis.ts';
 import type { Criteria } from '../report/row.ts';
 import { HAR_TOO_LARGE, LARGEST_HAR, readHar } from '../traffic/har-file.ts';
@@ -24,7 +25,14 @@ export async function openHar(
       onProgress(((done += chunk.length) / file.size) * READING_SHARE);
     }
   }
-  const { exchanges, broken, notes, browser = 'chrome' } = await readHar(pieces(), breather(signal));
+  const {
+    exchanges,
+    broken,
+    notes,
+    guessedEncoding,
+    browser = 'chrome',
+  } = await readHar(pieces(), breather(signal));
+  if (guessedEncoding) notes.push(GUESSED_ENCODING);
   const log = new TrafficLog(browser, file.name);
   await inSlices(
     replay(exchanges, log.history),

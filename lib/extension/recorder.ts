@@ -1,4 +1,6 @@
 import type { Exchange } from '../http/exchange.ts';
+import { splitUrl } from '../http/urls.ts';
+import { isTopDocument } from '../traffic/bypass.ts';
 import type { Exporter } from '../traffic/exporter.ts';
 import { exchangeFromHarEntry } from '../traffic/har-entry.ts';
 import { FieldInterner } from '../traffic/interner.ts';
@@ -57,7 +59,9 @@ export class Recorder {
   #record(entry: unknown): void {
     try {
       const exchange = this.#interner.share(exchangeFromHarEntry(entry, this.#exporter));
-      exchange.pageUrl = exchange.resourceType === 'document' ? undefined : this.pageUrl;
+      // Firefox tells of a navigation only after many of the new page's requests.
+      if (isTopDocument(exchange)) this.pageUrl = splitUrl(exchange.request.url).origin;
+      exchange.pageUrl = this.pageUrl;
       this.emit({ type: 'exchange', exchange });
     } catch {
       this.emit({ type: 'lost', count: 1 });

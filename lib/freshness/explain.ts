@@ -17,7 +17,7 @@ export function effectOf({ outcome, freshness }: Prediction): string {
 }
 
 /** The departures without which the outcome or the lifetime would be another. Found by leaving each out in turn. */
-export function decidingDepartures(stored: Exchange, next: NextRequest, cache: CacheId): Departure[] {
+function decidingDepartures(stored: Exchange, next: NextRequest, cache: CacheId): Departure[] {
   const { shared, departures } = cacheModel(cache);
   const effectWith = (chosen: readonly Departure[]): string =>
     effectOf(predictWith(stored, next, compile({ shared, departures: chosen })));

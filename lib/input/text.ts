@@ -89,6 +89,13 @@ export class FileDecoder {
   }
 }
 
-export function decodeText(input: Uint8Array | string): string {
-  return typeof input === 'string' ? input.replace(/^\uFEFF/, '') : new FileDecoder().decode(input, true);
+export const GUESSED_ENCODING =
+  'Some bytes are not UTF-8, and were read as Windows-1252. If that is wrong, save the file as UTF-8.';
+
+export function decodeText(input: Uint8Array | string, onGuess?: (warning: string) => void): string {
+  if (typeof input === 'string') return input.replace(/^\uFEFF/, '');
+  const decoder = new FileDecoder();
+  const text = decoder.decode(input, true);
+  if (decoder.guessed) onGuess?.(GUESSED_ENCODING);
+  return text;
 }

@@ -7,7 +7,7 @@ import type { DurationTest, Expect, Expectation, HeaderTest, HeaderTests, Rule, 
 /** Every unit, so that 3661 and 3660 do not read the same. */
 export const exactTime = (seconds: number): string => formatDuration(seconds, 5);
 
-export function describeDuration(test: DurationTest): string {
+function describeDuration(test: DurationTest): string {
   const { min, max } = boundsOf(test);
   if (min === max) return exactTime(min);
   if (max === Infinity) return `at least ${exactTime(min)}`;

@@ -66,7 +66,7 @@ const duration = z.union([
 
 export type Duration = z.infer<typeof duration>;
 
-export function secondsOf(value: Duration): number {
+function secondsOf(value: Duration): number {
   return typeof value === 'number' ? value : (parseDuration(value) ?? NaN);
 }
 

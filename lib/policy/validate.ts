@@ -91,6 +91,8 @@ function explain(issue: Issue, base: JsonPath): ProfileProblem[] {
         ),
       ];
     case 'invalid_value':
+      if (issue.values.length === 1)
+        return [problemAt(path, `must be the number ${String(issue.values[0])}`)];
       return [problemAt(path, `is not allowed; ${hint(issue.input, issue.values.map(String))}`)];
     default:
       return [problemAt(path, issue.message === 'Invalid input' ? 'is out of range' : issue.message)];

@@ -37,9 +37,13 @@ export function shellWord(text: string): string {
 }
 
 /** JSON leaves C1 controls and reordering marks as they are, and a terminal would act on them. */
-export function json(value: unknown): string {
-  return JSON.stringify(value).replace(
+export function escapeJson(text: string): string {
+  return text.replace(
     /[\u007f-\u009f\u2028\u2029\u202a-\u202e\u2066-\u2069]/g,
     (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
+}
+
+export function json(value: unknown): string {
+  return escapeJson(JSON.stringify(value));
 }

@@ -139,7 +139,7 @@ function whyChecked({ reason, freshness }: Prediction, label: string): string {
 }
 
 /** The answer in one or two plain sentences. */
-export function verdictOf(
+function verdictOf(
   stored: Exchange,
   { standing, remaining, prediction, forecast }: Required<Outlook>,
   cache: CacheId,

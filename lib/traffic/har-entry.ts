@@ -86,7 +86,7 @@ export function exchangeFromHarEntry(entry: unknown, exporter: Exporter = 'other
   const received = readHeaders(response.headers, 'response');
   const exchange: Exchange = {
     request: {
-      method: (asText(request.method) ?? 'GET').toUpperCase(),
+      method: (asText(request.method) ?? 'GET').trim().toUpperCase(),
       url: isHttpUrl(url) ? withoutUserInfo(url) : url.slice(0, LONGEST_OTHER_URL),
       headers: sent,
       headersWithheld: false,

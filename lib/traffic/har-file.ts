@@ -5,7 +5,7 @@ import type { BrowserId } from '../freshness/types.ts';
 import { InputError } from '../input/error.ts';
 import { gunzipped } from '../input/gzip.ts';
 import type { Bytes } from '../input/gzip.ts';
-import { FileDecoder } from '../input/text.ts';
+import { FileDecoder, GUESSED_ENCODING } from '../input/text.ts';
 import { browserNamed, browserOf, exporterOf } from './exporter.ts';
 import type { Exporter } from './exporter.ts';
 import { exchangeFromHarEntry } from './har-entry.ts';
@@ -33,6 +33,8 @@ export interface Capture {
   browser: BrowserId | undefined;
   /** What a reader of the results should know about the file. */
   notes: string[];
+  /** Some bytes were not UTF-8, and were read as Windows-1252. */
+  guessedEncoding: boolean;
 }
 
 function parse(json: string): unknown {
@@ -73,7 +75,13 @@ export async function readHar(
   input: Bytes,
   betweenChunks?: () => Promise<void> | undefined,
 ): Promise<Capture> {
-  const capture: Capture = { exchanges: [], broken: [], browser: undefined, notes: [] };
+  const capture: Capture = {
+    exchanges: [],
+    broken: [],
+    browser: undefined,
+    notes: [],
+    guessedEncoding: false,
+  };
   const interner = new FieldInterner();
   const pages: string[] = [];
   // Entries wait here only if they come before log.creator.
@@ -114,7 +122,9 @@ export async function readHar(
 
   const root = parse(splitter.finish());
   if (root === undefined)
-    throw new InputError('It is not a HAR file: its JSON has a syntax error outside the entries.');
+    throw new InputError(
+      `It is not a HAR file: its JSON has a syntax error outside the entries.${decoder.guessed ? ` ${GUESSED_ENCODING}` : ''}`,
+    );
   const { log, rules } = asObject(root);
   if (!isObject(log) || !Array.isArray(log.entries)) {
     throw new InputError(
@@ -126,7 +136,7 @@ export async function readHar(
   assignPages(capture.exchanges, pages);
   const agent = firstValue(capture.exchanges.find(Boolean)?.request.headers ?? [], 'user-agent');
   capture.browser = browserOf(log) ?? browserNamed(agent ?? '');
-  if (decoder.guessed) capture.notes.push('Some bytes are not UTF-8, and were read as Windows-1252.');
+  capture.guessedEncoding = decoder.guessed;
   if (asObject(log.creator).name === 'WebInspector' && !capture.exchanges.some(hasCredentials)) {
     capture.notes.push(
       'No entry has Cookie, Set-Cookie or Authorization. Chrome removes them unless you export with sensitive data, so checks that depend on them may have missed something.',

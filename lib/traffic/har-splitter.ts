@@ -1,8 +1,8 @@
 import { InputError } from '../input/error.ts';
 
-export const DEEPEST_NESTING = 512;
+const DEEPEST_NESTING = 512;
 /** Of one entry without its bodies, and of all that is outside the entries. */
-export const LARGEST_PIECE = 64 * 1024 * 1024;
+const LARGEST_PIECE = 64 * 1024 * 1024;
 
 /** Bodies and stack traces: most of a HAR, and of no use here. */
 const SKIPPED_KEYS = new Set(['text', '_initiator', '_webSocketMessages', '_eventSourceMessages']);

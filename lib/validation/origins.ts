@@ -51,7 +51,7 @@ export const ORIGINS: Record<OriginId, { label: string; measured: boolean; quirk
 };
 
 /** Whoever made the tag compares it, so its shape counts for more than Server. Express 4 looks just like 5. */
-export function identifyOrigin(stored: Exchange): OriginId {
+function identifyOrigin(stored: Exchange): OriginId {
   const decoded = decodeEtag(stored);
   const names = serverNames(stored);
   const tag = firstValue(stored.response.headers, 'etag');

@@ -7,6 +7,8 @@ export interface LaunchOptions {
   interactive?: boolean;
   /** A profile folder to keep; without it, a new one is made and removed. */
   profile?: string;
+  /** Where downloads go, without asking. */
+  downloads?: string;
   theme?: 'light' | 'dark';
   /** PEM certificates to trust: Firefox wants the authority, Chromium the server's own. */
   trust?: { authority: string; server: string };

@@ -53,6 +53,10 @@ async function openDevTools(page: Page): ReturnType<Chromium['openDevTools']> {
       const frame = await until('the panel', () =>
         devtools.frames().find((f) => f.url().includes('panel.html')),
       );
+      // Docking anew while the panel still registers with DevTools would cut it off from the extension API.
+      await until('the panel’s API', () =>
+        frame.evaluate(`new Promise((done) => chrome.devtools.inspectedWindow.eval('true', done))`),
+      );
       return {
         ...scriptable(frame),
         frame,
@@ -81,6 +85,7 @@ export async function launchChromium(options: LaunchOptions = {}): Promise<Chrom
     defaultViewport: null,
     enableExtensions: options.extension !== undefined,
     userDataDir: options.profile,
+    ...(options.downloads && { downloadBehavior: { policy: 'allow', downloadPath: options.downloads } }),
     args: flags(options),
   });
   const id = options.extension && (await browser.installExtension(options.extension)).id;

@@ -6,7 +6,7 @@ import type { Browser, LaunchOptions, Scriptable } from './browser.ts';
 import * as privileged from './firefox-scripts.ts';
 import { connectMarionette } from './marionette.ts';
 
-function preferences({ interactive, theme, withoutPageCache }: LaunchOptions): string {
+function preferences({ interactive, theme, downloads, withoutPageCache }: LaunchOptions): string {
   const values = {
     'marionette.port': 0,
     // Racing the cache against the network makes a hit reach the server at random.
@@ -16,6 +16,7 @@ function preferences({ interactive, theme, withoutPageCache }: LaunchOptions): s
     'devtools.toolbox.selectedTool': 'webconsole',
     'security.allow_unsafe_subscript_loads': !interactive,
     'network.dns.disabled': !interactive,
+    ...(downloads && { 'browser.download.folderList': 2, 'browser.download.dir': downloads }),
     ...(withoutPageCache && { 'browser.sessionhistory.max_total_viewers': 0 }),
   };
   return Object.entries(values)

@@ -1,10 +1,13 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
 import { BAD, GOOD } from '../../demo/resources.ts';
 import { startDemo } from '../../demo/server.ts';
 import { nextRequestHeaders } from '../../lib/freshness/explain.ts';
+import { analyse, formatReport, readHar } from '../../lib/index.ts';
 import { click, readRows } from '../../scripts/browsers/panel-actions.ts';
-import { until } from '../../scripts/machine/processes.ts';
+import { removeFolder, scratchFolder, until } from '../../scripts/machine/processes.ts';
 import {
   BLANK,
   fill,
@@ -40,10 +43,12 @@ const EXTRA = {
 };
 
 describe.each(['chrome', 'firefox'])('in real %s DevTools', (name) => {
+  const downloads = scratchFolder('downloads');
+  afterAll(() => removeFolder(downloads));
   let demo, browser, devtools, panel;
   beforeAll(async () => {
     demo = await startDemo(EXTRA);
-    browser = await launchWithExtension(name);
+    browser = await launchWithExtension(name, { downloads });
     devtools = await openDevTools(browser, demo);
   });
   afterEach(() => panel && fill(panel, 'Filter', ''));
@@ -93,7 +98,14 @@ describe.each(['chrome', 'firefox'])('in real %s DevTools', (name) => {
     await expect
       .poll(async () => (await shown()).map(({ path }) => path), { timeout: 20_000 })
       .toEqual(expect.arrayContaining(PATHS.filter(reported)));
-    const rows = await shown();
+    // Firefox can also report the page's use of an image that it has just preloaded, as a hit.
+    const reuse = (row) =>
+      name === 'firefox' &&
+      row.name.endsWith('.svg') &&
+      !row.name.startsWith('inferred') &&
+      row.source === 'cache' &&
+      served(row.path);
+    const rows = (await shown()).filter((row) => !reuse(row));
     expect(rows.map((row) => [row.path, row.source.replace(/^(memory|disk) /, '')]).sort()).toEqual(
       Object.entries(expected)
         .filter(([path]) => rows.some((row) => row.path === path))
@@ -126,6 +138,23 @@ describe.each(['chrome', 'firefox'])('in real %s DevTools', (name) => {
   test('a reload shows the sources that the server’s log gives', async () => {
     const { served } = await load(() => browser.reload());
     expect([served('/').status, served('/legacy.js')]).toEqual([304, undefined]);
+  });
+
+  test('an exported HAR gives the command the findings that the panel reports, and no cookie', async () => {
+    async function exported(label, file) {
+      await click(panel, 'button', 'Export');
+      await click(panel, '[role=menuitem]', label);
+      return until(file, () => JSON.parse(readFileSync(join(downloads, file), 'utf8')));
+    }
+    const har = JSON.stringify(await exported('Export HAR', 'cachelens.har'));
+    const { entries } = await exported('Export report as JSON', 'cachelens-report.json');
+    const capture = await readHar([Buffer.from(har)]);
+    const reopened = JSON.parse(
+      [...formatReport({ judgements: analyse(capture.exchanges, capture) }, 'json')].join(''),
+    );
+    expect(entries.flatMap(({ findings }) => findings).length).toBeGreaterThan(5);
+    expect(reopened.entries).toEqual(expect.arrayContaining(entries));
+    expect([capture.browser, har]).toEqual([name, expect.not.stringContaining('session=demo')]);
   });
 
   test('Test 304 asks the server once, and marks its request', async () => {

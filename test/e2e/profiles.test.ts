@@ -24,7 +24,7 @@ afterAll(() => {
 });
 
 async function launch(name, profile) {
-  const browser = await launchWithExtension(name, { profile });
+  const browser = await launchWithExtension(name, { profile, downloads: scratch });
   onTestFinished(browser.close);
   return browser;
 }
@@ -63,9 +63,6 @@ test('Chromium: a rule built in the form reaches an open panel, and survives exp
   await click(options, 'button', 'Save');
   expect(await violationsIn(panel)).toEqual(EXPECTED);
 
-  await (
-    await options.page.createCDPSession()
-  ).send('Browser.setDownloadBehavior', { behavior: 'allow', downloadPath: scratch });
   await click(options, 'button', 'Export');
   const exported = await until('the export', () =>
     readdirSync(scratch).find((name) => name === 'team.cachelens.json'),
@@ -106,6 +103,10 @@ test('Firefox: an imported profile shows its violation in an open panel, also af
   await fill(options, 'Profile to import', JSON.stringify({ version: 1, name: 'Team', rules }));
   await click(options, 'button.primary', 'Import');
   expect(await violationsIn(panel)).toEqual(EXPECTED);
+  await click(panel, '[role=tabpanel] button', 'Team: Scripts');
+  await until('the rule to open', () =>
+    options.evaluate(() => document.querySelector('[aria-label="Rule name"]').value === 'Scripts'),
+  );
   await browser.close();
   expect(await violationsIn(await loadDemo(await launch('firefox', folder)))).toEqual(EXPECTED);
 });

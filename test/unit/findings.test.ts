@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { BAD, GOOD, RESOURCES } from '../../demo/resources.ts';
 import { FINDING_RULES } from '../../lib/findings/catalogue.ts';
-import { sampleExchanges } from '../../lib/findings/samples.ts';
+import { sampleExchanges } from '../support/samples.ts';
 import { SNIPPET_SERVERS, recogniseServer, snippet } from '../../lib/findings/snippets.ts';
 import { Policy, analyse } from '../../lib/index.ts';
 import { rankCauses } from '../../lib/report/causes.ts';

@@ -3,7 +3,7 @@ import { runInNewContext } from 'node:vm';
 import { describe, expect, test } from 'vitest';
 import { testScript } from '../../lib/extension/live-test.ts';
 import { FINDING_RULES } from '../../lib/findings/catalogue.ts';
-import { sampleExchanges } from '../../lib/findings/samples.ts';
+import { sampleExchanges } from '../support/samples.ts';
 import { PRESETS, Policy, analyse, formatReport, readHar } from '../../lib/index.ts';
 import {
   curlCommand,

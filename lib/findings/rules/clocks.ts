@@ -8,7 +8,7 @@ import type { Subject } from '../subject.ts';
 /** Clocks are never exact, and the one that captured the traffic may be the wrong one. */
 const TOLERANCE = 5 * MINUTE;
 
-export function timeOf({ headers }: Subject, name: string): number | undefined {
+function timeOf({ headers }: Subject, name: string): number | undefined {
   const text = headers.get(name);
   return text === undefined ? undefined : parseHttpDate(text).time;
 }

@@ -1,8 +1,8 @@
-import { formatHttpDate } from '../http/dates.ts';
-import type { Exchange, Field } from '../http/exchange.ts';
-import type { Sample } from './rule.ts';
+import { formatHttpDate } from '../../lib/http/dates.ts';
+import type { Exchange, Field } from '../../lib/http/exchange.ts';
+import type { Sample } from '../../lib/findings/rule.ts';
 
-export const SAMPLE_TIME = Date.UTC(2026, 11, 1, 12);
+const SAMPLE_TIME = Date.UTC(2026, 11, 1, 12);
 
 const TYPES: Record<string, string> = {
   js: 'text/javascript',
