@@ -139,6 +139,7 @@ export function RequestTable({
 
   const items = virtualizer.getVirtualItems();
   // A row that scrolls out hands its elements to one that scrolls in, which is far cheaper than making them anew.
+  // The elements keep their order; aria-rowindex gives the rows'.
   const slots = Math.max(items.length, Math.ceil(height / ROW_HEIGHT) + 2 * OVERSCAN + 1);
   const template = columns
     .map(({ id, width: pixels }) => (id === 'name' ? 'minmax(70px, 1fr)' : `minmax(36px, ${pixels}px)`))
@@ -163,26 +164,28 @@ export function RequestTable({
         ))}
       </div>
       <div className="rows" role="rowgroup" style={{ height: virtualizer.getTotalSize() }}>
-        {items.map(({ index, start }) => {
-          const row = rows[index] as Row;
-          return (
-            <div
-              key={index % slots}
-              id={`row-${row.id}`}
-              className={index % 2 ? 'row odd' : 'row'}
-              role="row"
-              aria-rowindex={index + 2}
-              aria-selected={row === selected}
-              style={{ transform: `translateY(${start}px)` }}
-              onClick={() => select(row)}
-              onContextMenu={(event) => openMenu(event, row)}
-            >
-              <Boundary role="gridcell" subject={row}>
-                <Cells row={row} columns={columns} now={now} rows={all} />
-              </Boundary>
-            </div>
-          );
-        })}
+        {items
+          .toSorted((a, b) => (a.index % slots) - (b.index % slots))
+          .map(({ index, start }) => {
+            const row = rows[index] as Row;
+            return (
+              <div
+                key={index % slots}
+                id={`row-${row.id}`}
+                className={index % 2 ? 'row odd' : 'row'}
+                role="row"
+                aria-rowindex={index + 2}
+                aria-selected={row === selected}
+                style={{ transform: `translateY(${start}px)` }}
+                onClick={() => select(row)}
+                onContextMenu={(event) => openMenu(event, row)}
+              >
+                <Boundary role="gridcell" subject={row}>
+                  <Cells row={row} columns={columns} now={now} rows={all} />
+                </Boundary>
+              </div>
+            );
+          })}
       </div>
     </div>
   );

@@ -9,6 +9,7 @@ import { cacheModel, cacheRules, predict } from './predict.ts';
 import { plainRequestHeaders } from './reading.ts';
 import { isReloadTarget } from './reuse.ts';
 import { compile, departureStep } from './rfc.ts';
+import type { Cache } from './rfc.ts';
 import type { NextRequest, Prediction } from './types.ts';
 
 /** What a user would notice of a prediction. */
@@ -16,18 +17,40 @@ export function effectOf({ outcome, freshness }: Prediction): string {
   return `${outcome} ${Math.round(freshness.lifetime)}`;
 }
 
+interface Trial {
+  departure: Departure;
+  without: Cache;
+  alone: Cache;
+}
+
+const trialsByCache = new Map<CacheId, Trial[]>();
+
+function trialsOf(cache: CacheId): Trial[] {
+  const { shared, departures } = cacheModel(cache);
+  const trials =
+    trialsByCache.get(cache) ??
+    departures.map((departure) => ({
+      departure,
+      without: compile({ shared, departures: departures.filter((other) => other !== departure) }),
+      alone: compile({ shared, departures: [departure] }),
+    }));
+  trialsByCache.set(cache, trials);
+  return trials;
+}
+
 /** The departures without which the outcome or the lifetime would be another. Found by leaving each out in turn. */
 function decidingDepartures(stored: Exchange, next: NextRequest, cache: CacheId): Departure[] {
-  const { shared, departures } = cacheModel(cache);
-  const effectWith = (chosen: readonly Departure[]): string =>
-    effectOf(predictWith(stored, next, compile({ shared, departures: chosen })));
-  const actual = effectWith(departures);
-  const needed = departures.filter(
-    (departure) => effectWith(departures.filter((other) => other !== departure)) !== actual,
-  );
-  if (needed.length > 0 || effectWith([]) === actual) return needed;
-  // Several would each have been enough.
-  return departures.filter((departure) => effectWith([departure]) === actual);
+  const effectIn = (rules: Cache): string => effectOf(predictWith(stored, next, rules));
+  const actual = effectIn(cacheRules(cache));
+  let deciding = trialsOf(cache).filter(({ without }) => effectIn(without) !== actual);
+  if (
+    deciding.length === 0 &&
+    effectIn(cacheRules(cacheModel(cache).shared ? 'shared' : 'private')) !== actual
+  ) {
+    // Several would each have been enough.
+    deciding = trialsOf(cache).filter(({ alone }) => effectIn(alone) === actual);
+  }
+  return deciding.map(({ departure }) => departure);
 }
 
 /** The headers of the request that leaves the cache; undefined when none does. */

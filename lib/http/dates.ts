@@ -92,17 +92,27 @@ interface Reading {
 
 /** Finds a day, an English month, a year and a clock in any order. */
 function readWords(text: string, now: number | undefined): Reading | undefined {
-  const plain = text.replace(/\(.*\)$/, '');
+  const plain = text.endsWith(')') ? text.replace(/\(.*\)$/, '') : text;
   const clock = LOOSE_CLOCK.exec(plain);
-  const words = plain.replace(LOOSE_CLOCK, ' ').match(/\p{L}+|\d+/gu) ?? [];
-  const month = words.map((word) => MONTHS.indexOf(word.slice(0, 3).toLowerCase())).findLast((at) => at >= 0);
-  const numbers = words.filter((word) => /^\d/.test(word));
+  const rest = clock ? `${plain.slice(0, clock.index)} ${plain.slice(clock.index + clock[0].length)}` : plain;
+  const numbers: string[] = [];
+  let [month, half, zone]: [number?, string?, string?] = [undefined, undefined, clock?.[4]];
+  for (const word of rest.match(/[A-Za-z\u00c0-\u024f]+|\d+/g) ?? []) {
+    if (word.charCodeAt(0) <= 0x39) {
+      numbers.push(word);
+      continue;
+    }
+    const lower = word.toLowerCase();
+    if (MONTHS.includes(lower.slice(0, 3))) month = MONTHS.indexOf(lower.slice(0, 3));
+    else if (lower === 'am' || lower === 'pm') half ??= lower;
+    else if (zone === undefined && (ZONES.has(word.toUpperCase()) || /^[A-Z]{1,3}[SD]T$/.test(word)))
+      zone = word;
+  }
   const [day, year] = (numbers[0]?.length ?? 0) > 2 ? numbers.toReversed() : numbers;
   if (month === undefined || day === undefined || year === undefined || numbers.length > 2) return undefined;
   if (year.length > 4) return undefined;
   let hour = Number(clock?.[1] ?? 0);
-  const half = words.find((word) => /^[ap]m$/i.test(word));
-  if (half) hour = (hour % 12) + (/^p/i.test(half) ? 12 : 0);
+  if (half) hour = (hour % 12) + (half === 'pm' ? 12 : 0);
   return {
     local: utc(
       fullYear(year, now),
@@ -112,7 +122,7 @@ function readWords(text: string, now: number | undefined): Reading | undefined {
       Number(clock?.[2] ?? 0),
       Number(clock?.[3] ?? 0),
     ),
-    zone: clock?.[4] ?? words.find((word) => ZONES.has(word.toUpperCase()) || /^[A-Z]{1,3}[SD]T$/.test(word)),
+    zone,
   };
 }
 

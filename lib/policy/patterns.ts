@@ -23,12 +23,7 @@ export function regexMatcher(source: string): Matcher {
 }
 
 /** RE2 has no look-ahead. picomatch uses it only to refuse empty, "." and ".." segments, which a URL's path resolves. */
-const LOOK_AHEADS = [
-  '(?!(?:^|\\/)\\.{1,2}(?:\\/|$))',
-  '(?!\\.{1,2}(?:\\/|$))',
-  '(?!\\.{0,2}(?:\\/|$))',
-  '(?=.)',
-];
+const LOOK_AHEAD = /\(\?[!=](?:\(\?:[^()]*\)|[^()])*\)/g;
 
 export function globMatcher(text: string): Matcher {
   const glob = /^[/*{]/.test(text) ? text : `/${text}`;
@@ -43,9 +38,7 @@ export function globMatcher(text: string): Matcher {
     noextglob: true,
     fastpaths: false,
   } as object);
-  const matches = regexMatcher(
-    `^(?:${LOOK_AHEADS.reduce((source, look) => source.replaceAll(look, ''), output)})$`,
-  );
+  const matches = regexMatcher(`^(?:${output.replace(LOOK_AHEAD, '')})$`);
   const prefix = literal.replace(/\/$/, '');
   // A pattern without a slash, such as *.js, is about the file's name.
   if (!glob.includes('/')) return (path) => matches(path.slice(path.lastIndexOf('/') + 1));

@@ -7,16 +7,20 @@ export type ShownRow = Record<string, string> & { url: string; icons: string };
 /** The rows that are in view. */
 export function readRows(panel: Scriptable): Promise<ShownRow[]> {
   return panel.evaluate(() =>
-    [...document.querySelectorAll('.rows [role=row]')].map((row) => ({
-      ...Object.fromEntries(
-        [...row.querySelectorAll<HTMLElement>('[data-column]')].map((cell) => [
-          cell.dataset.column,
-          cell.textContent,
-        ]),
-      ),
-      url: row.querySelector('[data-column=name] [title]')?.getAttribute('title') ?? '',
-      icons: [...row.querySelectorAll('[aria-label]')].map((icon) => icon.getAttribute('aria-label')).join(),
-    })),
+    [...document.querySelectorAll('.rows [role=row]')]
+      .sort((a, b) => Number(a.ariaRowIndex) - Number(b.ariaRowIndex))
+      .map((row) => ({
+        ...Object.fromEntries(
+          [...row.querySelectorAll<HTMLElement>('[data-column]')].map((cell) => [
+            cell.dataset.column,
+            cell.textContent,
+          ]),
+        ),
+        url: row.querySelector('[data-column=name] [title]')?.getAttribute('title') ?? '',
+        icons: [...row.querySelectorAll('[aria-label]')]
+          .map((icon) => icon.getAttribute('aria-label'))
+          .join(),
+      })),
   ) as Promise<ShownRow[]>;
 }
 

@@ -53,13 +53,25 @@ async function timeActions() {
   ])
     times.filter.push(await timed(() => type(text)));
 
-  const longTasks = [];
-  new PerformanceObserver((list) => longTasks.push(...list.getEntries())).observe({ type: 'longtask' });
-  for (let frame = 0; frame < 200; frame++) {
-    document.querySelector('.table').scrollTop += frame % 2 ? 300 : 9000;
-    await painted();
+  const longTasks = {};
+  for (const [name, pixels] of [
+    ['wheel steps of 120 px', 120],
+    ['jumps of 5,000 px', 5000],
+  ]) {
+    await timed(() => {});
+    const durations = [];
+    const observer = new PerformanceObserver((list) =>
+      durations.push(...list.getEntries().map(({ duration }) => duration)),
+    );
+    observer.observe({ type: 'longtask' });
+    for (let frame = 0; frame < 200; frame++) {
+      document.querySelector('.table').scrollTop += pixels;
+      await painted();
+    }
+    observer.disconnect();
+    longTasks[`long tasks in 200 ${name}, ms`] = durations.join(', ') || 'none';
   }
-  return { times, longTasks: longTasks.length };
+  return { times, longTasks };
 }
 
 export async function benchPanel() {
@@ -84,7 +96,7 @@ export async function benchPanel() {
         'slowest, ms': Math.max(...ms),
       })),
     );
-    const figures = { 'long tasks in 200 scroll steps': longTasks, 'heap, MB': await heap() };
+    const figures = { ...longTasks, 'heap, MB': await heap() };
     for (const hour of [1, 2, 3]) {
       await feed(panel, 14_000 + hour * 36_000, 36_000, true);
       figures[`heap after ${hour} h of polling at 10 a second, MB`] = await heap();

@@ -1,3 +1,5 @@
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import { predict } from '../../dist/lib/index.js';
 import { predictWithPeer } from '../conformance/peer.ts';
 import { readScenarios } from '../conformance/score.ts';
@@ -5,9 +7,15 @@ import { median, typicalExchange } from './traffic.ts';
 
 const ROUNDS = 41;
 
+setFlagsFromString('--expose-gc');
+const collectGarbage = runInNewContext('gc');
+
 /** Nanoseconds a call. Each round parses its input anew, so that no object or string has been seen before. */
 function time(json, run) {
   const scenarios = JSON.parse(json);
+  // Otherwise whichever side a collection happens to fall in pays for moving the input.
+  // A full collection would throw away optimised code, which costs the peer more.
+  for (let pass = 0; pass < 2; pass++) collectGarbage({ type: 'minor' });
   let hits = 0;
   const start = performance.now();
   for (const { stored, next } of scenarios) hits += run(stored, next) === 'hit';

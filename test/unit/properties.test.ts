@@ -73,12 +73,12 @@ function judgeFully(stored) {
 }
 
 test.each(PARSERS)('%s never throws', (_name, parse) => {
-  fc.assert(fc.property(text, (value) => void expect(parse(value)).toBeTypeOf('object')));
+  return fc.assert(fc.property(text, (value) => void expect(parse(value)).toBeTypeOf('object')));
 });
 
 test('no response makes a cache model, a finding or a policy throw or lose its numbers', () => {
   const headers = fc.dictionary(fc.constantFrom(...NAMES), text, { maxKeys: 6 });
-  fc.assert(
+  return fc.assert(
     fc.property(headers, fc.constantFrom(200, 206, 301, 304, 404), (sent, status) => {
       const stored = exchange(sent, { status, request: sent });
       for (const { id } of CACHE_MODELS)
@@ -109,7 +109,7 @@ test('every glob becomes an expression that the linear engine accepts', () => {
     unit: fc.constantFrom('/', '*', '**', '?', 'a', '.', '{a,b}', '[ab]', '(', '!', '+'),
     minLength: 1,
   });
-  fc.assert(
+  return fc.assert(
     fc.property(glob, (source) => void expect(patternFault(globMatcher, source)).toBeUndefined()),
     { numRuns: 3000 },
   );
@@ -120,7 +120,7 @@ test('Cache-Control survives format and parse', () => {
     { 'max-age': fc.nat(), public: fc.constant(true), 'no-cache': fc.array(token, { minLength: 1 }) },
     { requiredKeys: [], noNullPrototype: true },
   );
-  fc.assert(
+  return fc.assert(
     fc.property(json, fc.dictionary(token, printable), (known, extensions) => {
       const field = lib.parseCacheControl(
         lib.formatCacheControl(lib.cacheControlFromJson({ ...known, ...extensions })),
@@ -131,7 +131,7 @@ test('Cache-Control survives format and parse', () => {
 });
 
 test('every directive and problem lies where its span says', () => {
-  fc.assert(
+  return fc.assert(
     fc.property(text, (value) => {
       const { directives, problems } = lib.parseCacheControl(value);
       expect(directives.map(({ start, end }) => value.slice(start, end))).toEqual(
@@ -152,7 +152,7 @@ test('dates, entity tags and Server survive format and parse', () => {
     fc.tuple(token, token).map((pair) => pair.join('/')),
     fc.tuple(token, token).map(([a, b]) => `(${a}=${b} (${b}))`),
   );
-  fc.assert(
+  return fc.assert(
     fc.property(fc.nat(2 ** 32), fc.array(tag), fc.array(part), (seconds, tags, parts) => {
       expect(lib.parseHttpDate(lib.formatHttpDate(seconds * 1000))).toMatchObject({
         time: seconds * 1000,

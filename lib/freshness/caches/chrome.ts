@@ -32,7 +32,7 @@ const DATES: Departure[] = [
 /** What is still in memory cannot be known; five minutes is how long Chrome holds on to it for the next page. */
 function isInMemory({ resourceType, response, responseTime }: Exchange, next: NextRequest): boolean {
   const kept = resourceType === 'script' || resourceType === 'stylesheet' || resourceType === 'image';
-  return kept && response.status === 200 && next.at - responseTime < 300_000;
+  return kept && response.status === 200 && next.action !== 'hard-reload' && next.at - responseTime < 300_000;
 }
 
 const MEMORY_CACHE: Departure[] = [

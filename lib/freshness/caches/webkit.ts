@@ -1,3 +1,4 @@
+import { parseDeltaSeconds } from '../../http/syntax.ts';
 import { scanList } from '../directives.ts';
 import type { FoundDirective } from '../directives.ts';
 import type { Departure } from '../model.ts';
@@ -10,6 +11,8 @@ function upToSeparator(text: string): string {
 }
 
 export function scanToSeparators(value: string, found: FoundDirective): void {
+  // Well-formed text, which nearly all is, has nothing to cut.
+  if (/^[\w=-]*(?:, ?[\w=-]*)*$/.test(value) && !/=[\w-]*=/.test(value)) return scanList(value, found);
   scanList(value, (name, rest) => {
     const argument = rest?.trimStart();
     found(upToSeparator(name), argument?.startsWith('"') ? argument : argument && upToSeparator(argument));
@@ -25,7 +28,7 @@ export const webkitDepartures: Departure[] = [
     id: 'any-number',
     text: 'accepts a quoted, signed or fractional number, and ignores one that it cannot read',
     rules: {
-      seconds: (argument = '') => readNumber(argument.replaceAll('"', '')),
+      seconds: (argument = '') => parseDeltaSeconds(argument) ?? readNumber(argument.replaceAll('"', '')),
       readAge: readNumber,
       joinsAge: true,
     },
