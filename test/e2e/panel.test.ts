@@ -265,11 +265,13 @@ describe.each(['chrome', 'firefox'])('in real %s DevTools', (name) => {
     ).toMatchObject({ source: 'failed' });
   });
 
-  test('a burst of 1,000 requests loses none, while the panel is hidden too', async () => {
+  test('a burst of 1,000 requests loses and doubles none, while the panel is hidden too', async () => {
     await click(panel, 'button.icon', 'Clear');
     await devtools.hidePanel();
     await fetchInPage(...Array.from({ length: 1000 }, (_, index) => `/api/me?${index}`));
     await devtools.showPanel();
-    expect(await waitForText(panel, '.status-bar', /^1,000 requests/)).toMatch(/^1,000 requests/);
+    // A row of the page before may still arrive after Clear.
+    await fill(panel, 'Filter', '/api/me?');
+    expect(await waitForText(panel, '.status-bar', /^1,000 /)).toMatch(/^1,000 (of|requests)/);
   });
 });
