@@ -13,6 +13,14 @@ export function cacheName(cache: CacheId): string {
   return basis === 'documented' ? `${label} (${kind === 'browser' ? 'not measured' : 'estimate'})` : label;
 }
 
+function because(stored: Exchange, now: number, cache: CacheId): string {
+  const { lines, freshness, steps } = explain(stored, { at: now }, cache);
+  const departures = lines.filter((line) => line.departure);
+  if (departures.length > 0) return departures.map(({ text }) => text).join(' ');
+  // Without a departure, the step that gave the lifetime or ruled one out says why.
+  return lines[lines.length - steps.length + Number(freshness.storable)]?.text ?? '';
+}
+
 function CacheRow({
   stored,
   cache,
@@ -23,22 +31,12 @@ function CacheRow({
   viewpoint: Viewpoint;
 }): ReactNode {
   const seen = outlookOf(stored, { at: now }, cache, history?.evidence);
-  const { lines, freshness, steps } = explain(stored, { at: now }, cache);
-  const departures = lines.filter((line) => line.departure);
-  // Without a departure, the step that gave the lifetime or ruled one out says why.
-  const reasons =
-    departures.length > 0
-      ? departures
-      : lines
-          .slice(lines.length - steps.length)
-          .slice(freshness.storable ? 1 : 0)
-          .slice(0, 1);
   return (
     <tr>
       <th scope="row">{cacheName(cache)}</th>
       <td>{freshnessLabel(seen)}</td>
       <td>{nextRequestLabel(seen)}</td>
-      <td className="soft">{cache === browser ? 'As above.' : reasons.map(({ text }) => text).join(' ')}</td>
+      <td className="soft">{cache === browser ? 'As above.' : because(stored, now, cache)}</td>
     </tr>
   );
 }

@@ -2,12 +2,11 @@ import { X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { DIRECTIVES } from '../../lib/fields/directives.ts';
 import { RESOURCE_TYPES } from '../../lib/http/exchange.ts';
-import { VALIDATORS } from '../../lib/policy/describe.ts';
-import type { Audience } from '../../lib/policy/facts.ts';
+import { AUDIENCES, VALIDATORS, byAudience } from '../../lib/policy/describe.ts';
 import { listOf } from '../../lib/policy/schema.ts';
 import type { Expect, Expectation, HeaderTest, HeaderTests, When } from '../../lib/policy/schema.ts';
 import { Choice, IconButton } from '../common/bits.tsx';
-import { withKey } from './editor.ts';
+import { unlessEmpty, withKey } from './editor.ts';
 import type { InputProps } from './editor.ts';
 import {
   Alternatives,
@@ -58,7 +57,7 @@ function within<Key extends 'lifetime' | 'storable' | 'vary'>(
 ): Clause<Expect> {
   const part = (whole: Expect): NonNullable<Expect[Key]> => whole[key] ?? {};
   const put = (whole: Expect, value: NonNullable<Expect[Key]>): Expect =>
-    withKey(whole, key, Object.keys(value).length > 0 ? value : undefined);
+    withKey(whole, key, unlessEmpty(value));
   return {
     label: inner.label,
     isSet: (whole) => inner.isSet(part(whole)),
@@ -69,10 +68,10 @@ function within<Key extends 'lifetime' | 'storable' | 'vary'>(
 }
 
 /** The form may hold any words; saving checks them. */
-function words<Value>(placeholder: string): Render<Value> {
+function words<Value>(placeholder: string, read: (word: string) => string | number = String): Render<Value> {
   return function Words({ label, value, onChange }) {
     const change = (items: string[]): void => {
-      const typed = items.map((item) => (/^\d{3}$/.test(item) && label === 'Status' ? Number(item) : item));
+      const typed = items.map(read);
       onChange((typed.length === 1 ? typed[0] : typed) as Value);
     };
     return (
@@ -97,7 +96,12 @@ const yesNo: Render<boolean> = (props) => <YesNo {...props} />;
 const CONDITIONS: Clause<When>[] = [
   clause('path', 'Path', [], words('/static/**, /assets/*.js')),
   clause('contentType', 'Content type', [], words('text/html, image/*')),
-  clause('status', 'Status', '2xx', words('2xx, 404')),
+  clause(
+    'status',
+    'Status',
+    '2xx',
+    words('2xx, 404', (word) => (/^\d{3}$/.test(word) ? Number(word) : word)),
+  ),
   clause('host', 'Host', [], words('example.com, *.example.com')),
   clause('method', 'Method', ['GET', 'HEAD'], words('GET, POST, or * for any')),
   clause('hashed', 'Name has a content hash', true, yesNo),
@@ -114,13 +118,8 @@ const CONDITIONS: Clause<When>[] = [
   clause('responseHeaders', 'Response header', { '': true }, headerAlternatives),
 ];
 
-const AUDIENCES: [Audience, string][] = [
-  ['browser', 'browsers'],
-  ['shared', 'shared caches'],
-];
-
 const EXPECTATIONS: Clause<Expect>[] = [
-  ...AUDIENCES.map(([key, name]) =>
+  ...byAudience(AUDIENCES).map(([key, name]) =>
     within(
       'lifetime',
       clause(key, `Lifetime in ${name}`, '5m', (props) => <DurationTestInput {...props} />),
@@ -129,7 +128,9 @@ const EXPECTATIONS: Clause<Expect>[] = [
   clause('directives', 'Directive', { '': true }, (props) => (
     <NamedTests {...props} noun="directive" list="directives" Input={DirectiveTestInput} />
   )),
-  ...AUDIENCES.map(([key, name]) => within('storable', clause(key, `Storable in ${name}`, false, yesNo))),
+  ...byAudience(AUDIENCES).map(([key, name]) =>
+    within('storable', clause(key, `Storable in ${name}`, false, yesNo)),
+  ),
   clause('validator', 'Validator', 'any', (props) => (
     <Choice {...props} options={Object.entries(VALIDATORS) as [keyof typeof VALIDATORS, string][]} />
   )),

@@ -3,7 +3,7 @@ import { CATALOGUE } from '../../lib/findings/catalogue.ts';
 import { SEVERITIES } from '../../lib/findings/types.ts';
 import type { Profile } from '../../lib/policy/schema.ts';
 import { Choice } from '../common/bits.tsx';
-import { withKey } from './editor.ts';
+import { unlessEmpty, withKey } from './editor.ts';
 
 type Changes = Profile['findings'];
 
@@ -15,8 +15,7 @@ export function FindingSettings({
   onChange(changes: Changes): void;
 }): ReactNode {
   function change(id: string, choice: NonNullable<Changes>[string] | ''): void {
-    const next = withKey(changes, id, choice || undefined);
-    onChange(Object.keys(next).length > 0 ? next : undefined);
+    onChange(unlessEmpty(withKey(changes, id, choice || undefined)));
   }
   return (
     <div className="stack">

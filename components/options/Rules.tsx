@@ -8,13 +8,10 @@ import type { Rule } from '../../lib/policy/schema.ts';
 import type { ProfileProblem } from '../../lib/policy/validate.ts';
 import { Banner, Checkbox, Choice, IconButton } from '../common/bits.tsx';
 import { Conditions, Expectations } from './Clauses.tsx';
-import { withKey } from './editor.ts';
+import { unlessEmpty, withKey } from './editor.ts';
 import { TextInput } from './inputs.tsx';
 
 const PAGE = 100;
-
-const unlessEmpty = <Value extends object>(value: Value): Value | undefined =>
-  Object.keys(value).length > 0 ? value : undefined;
 
 function RuleForm({ rule, onChange }: { rule: Rule; onChange(rule: Rule): void }): ReactNode {
   const form = useRef<HTMLDivElement>(null);

@@ -29,3 +29,6 @@ export interface InputProps<Value> {
   value: Value;
   onChange(value: Value): void;
 }
+
+export const unlessEmpty = <Value extends object>(value: Value): Value | undefined =>
+  Object.keys(value).length > 0 ? value : undefined;

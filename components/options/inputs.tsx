@@ -24,14 +24,7 @@ export function WordsInput({
     onChange(splitWords(typed));
   }
   return (
-    <input
-      className="wide"
-      aria-label={label}
-      placeholder={placeholder}
-      spellCheck={false}
-      value={text}
-      onChange={(event) => change(event.target.value)}
-    />
+    <TextInput className="wide" label={label} placeholder={placeholder} value={text} onChange={change} />
   );
 }
 

@@ -1,6 +1,6 @@
 import type { Field } from '../http/exchange.ts';
-import { fieldValue, firstValue } from '../http/headers.ts';
-import { parseAge } from '../fields/age.ts';
+import { fieldValue } from '../http/headers.ts';
+import { ageValue } from '../fields/age.ts';
 import { parseCacheStatus } from '../fields/cache-status.ts';
 import type { CacheStatusMember } from '../fields/cache-status.ts';
 import type { CacheId } from '../freshness/caches/index.ts';
@@ -95,7 +95,7 @@ export function edgeLayers(headers: readonly Field[]): EdgeLayer[] {
   const unnamed = layers.at(-1) ?? { label: 'A shared cache', cache: 'shared' };
   const tiers = readTiers(headers, ANONYMOUS_STATUS_FIELDS, taken);
   if (tiers.length > 0) return [...layers.slice(0, -1), ...tiers.map((tier) => ({ ...unnamed, ...tier }))];
-  const age = parseAge(firstValue(headers, 'age') ?? '').seconds;
+  const age = ageValue(headers);
   return age
     ? [...layers.slice(0, -1), { ...unnamed, result: 'hit', meaning: 'Age shows that a cache had it.' }]
     : layers;

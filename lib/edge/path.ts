@@ -1,5 +1,4 @@
-import { firstValue } from '../http/headers.ts';
-import { parseAge } from '../fields/age.ts';
+import { ageValue } from '../fields/age.ts';
 import { assess, cacheModel } from '../freshness/predict.ts';
 import type { EdgeResult } from '../freshness/signature.ts';
 import type { BrowserId, Freshness } from '../freshness/types.ts';
@@ -34,7 +33,7 @@ export function cachePath({ exchange, stored, source, basis }: Sighting, browser
   const known = basis === 'downloaded' || basis === 'hit-only';
   const edges = layers.map(({ cache, ...layer }, at): PathLayer => {
     const freshness = known ? assess(stored, cache) : undefined;
-    const age = at === from ? parseAge(firstValue(headers, 'age') ?? '').seconds : undefined;
+    const age = at === from ? ageValue(headers) : undefined;
     const overridden = layer.result === 'hit' && freshness?.lifetime === 0;
     return {
       ...layer,

@@ -1,3 +1,4 @@
+import { withoutFragment } from '../http/urls.ts';
 import type { PageLoad } from '../traffic/unreported.ts';
 import { evaluateInPage } from './inspected-page.ts';
 
@@ -36,7 +37,7 @@ export class GapFinder {
 
   reported(url: string, time: number): void {
     // Once reports are forgotten, the loads that they stood for must be too.
-    if (this.#reported.push({ url: url.split('#', 1)[0] ?? '', time }) > REPORTS_KEPT)
+    if (this.#reported.push({ url: withoutFragment(url), time }) > REPORTS_KEPT)
       this.#since = Math.max(this.#since, (this.#reported.shift()?.time ?? 0) + QUIET);
     this.check();
   }
@@ -59,7 +60,7 @@ export class GapFinder {
     let waiting = false;
     for (const load of loads) {
       if (!/^https?:/.test(load.url) || !(load.requestTime >= this.#since)) continue;
-      const url = load.url.split('#', 1)[0] ?? '';
+      const url = withoutFragment(load.url);
       const reports = counts.get(url) ?? 0;
       if (reports > 0) counts.set(url, reports - 1);
       else if (load.responseTime > Date.now() - QUIET) waiting = true;

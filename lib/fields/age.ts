@@ -1,3 +1,5 @@
+import type { Field } from '../http/exchange.ts';
+import { firstValue } from '../http/headers.ts';
 import { parseDeltaSeconds, splitList } from '../http/syntax.ts';
 
 export interface Age {
@@ -15,4 +17,9 @@ export function parseAge(text: string): Age {
   const seconds = parseDeltaSeconds(first);
   if (seconds !== undefined) return { text, seconds, problem: members.length > 1 ? 'list' : undefined };
   return { text, seconds, problem: /^-\d/.test(first) ? 'negative' : 'not-a-number' };
+}
+
+/** The seconds in a message's first Age line; undefined when it has none that can be read. */
+export function ageValue(headers: readonly Field[]): number | undefined {
+  return parseAge(firstValue(headers, 'age') ?? '').seconds;
 }

@@ -1,7 +1,7 @@
 import { formatDuration } from '../http/durations.ts';
 import { list } from '../findings/wording.ts';
 import type { Audience } from './facts.ts';
-import { boundsOf, listOf } from './schema.ts';
+import { DEFAULT_METHODS, boundsOf, listOf } from './schema.ts';
 import type { DurationTest, Expect, Expectation, HeaderTest, HeaderTests, Rule, When } from './schema.ts';
 
 /** Every unit, so that 3661 and 3660 do not read the same. */
@@ -64,7 +64,7 @@ export function describeCondition(key: keyof When, when: When): string {
     host: () => `the host is ${either(when.host)}`,
     path: () => `the path is ${either(when.path)}`,
     pathRegex: () => `the path matches ${either(when.pathRegex)}`,
-    method: () => `the method is ${either(when.method ?? ['GET', 'HEAD']).replace('*', 'anything')}`,
+    method: () => `the method is ${either(when.method ?? DEFAULT_METHODS).replace('*', 'anything')}`,
     status: () => `the status is ${either(when.status)}`,
     contentType: () => `the type is ${either(when.contentType)}`,
     resourceType: () => `it is used as ${either(when.resourceType)}`,

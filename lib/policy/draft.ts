@@ -13,6 +13,7 @@ import { compileExpectation } from './expect.ts';
 import { Facts, UNKNOWN } from './facts.ts';
 import { LONGEST_PATTERN, escapeGlob } from './patterns.ts';
 import type { Duration, DurationTest, Expect, Profile, Rule } from './schema.ts';
+import { DEFAULT_METHODS } from './schema.ts';
 
 const GROUP_NAMES: Partial<Record<ResourceType, string>> = {
   document: 'Pages',
@@ -74,7 +75,7 @@ export function draftProfile(sightings: readonly Sighting[], name?: string): Pro
     const hashed = isHashed(facts.url);
     if (
       status >= 300 ||
-      !['GET', 'HEAD'].includes(facts.method) ||
+      !DEFAULT_METHODS.includes(facts.method) ||
       (!hashed && !/^[\w.+-]+\/[\w.+-]+$/.test(type ?? ''))
     )
       continue;

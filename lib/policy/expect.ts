@@ -1,6 +1,6 @@
 import { parseHttpDate } from '../http/dates.ts';
 import { firstValue } from '../http/headers.ts';
-import { parseAge } from '../fields/age.ts';
+import { ageValue } from '../fields/age.ts';
 import { findDirective } from '../fields/cache-control.ts';
 import { parseEntityTag } from '../fields/etag.ts';
 import { parseVary } from '../fields/vary.ts';
@@ -113,7 +113,7 @@ const expiresAgrees = about(
     const parsed = parseHttpDate(expires);
     const left = parsed.valid ? ((parsed.time ?? 0) - date) / 1000 : 0;
     // A CDN that renews Date keeps the origin's Expires; Age makes up the difference.
-    const age = parseAge(firstValue(stored.response.headers, 'age') ?? '').seconds ?? 0;
+    const age = ageValue(stored.response.headers) ?? 0;
     return [left, left + age].some(
       (seconds) => Math.abs(Math.max(0, seconds) - Number(maxAge.argument)) <= EXPIRES_TOLERANCE,
     );

@@ -5,7 +5,7 @@ import { UNKNOWN, every, some } from './facts.ts';
 import type { Facts, Known } from './facts.ts';
 import { compileHeaderTest } from './header-test.ts';
 import { globMatcher, matchesHost, regexMatcher } from './patterns.ts';
-import { listOf } from './schema.ts';
+import { DEFAULT_METHODS, listOf } from './schema.ts';
 import type { HeaderTests, When } from './schema.ts';
 
 type Test = (facts: Facts) => Known<boolean>;
@@ -14,8 +14,6 @@ export interface Condition {
   key: keyof When;
   test: Test;
 }
-
-export const DEFAULT_METHODS = ['GET', 'HEAD'];
 
 export function matchesStatus(wanted: string | number, status: number): boolean {
   return (

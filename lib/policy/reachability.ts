@@ -1,6 +1,6 @@
-import { DEFAULT_METHODS, matchesMediaType, matchesStatus } from './match.ts';
+import { matchesMediaType, matchesStatus } from './match.ts';
 import { matchesHost } from './patterns.ts';
-import { listOf } from './schema.ts';
+import { DEFAULT_METHODS, listOf } from './schema.ts';
 import type { Rule, When } from './schema.ts';
 
 /** Keeps the work linear for a very long profile. */

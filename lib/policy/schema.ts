@@ -10,6 +10,7 @@ import type { Matcher } from './patterns.ts';
 
 export const PROFILE_VERSION = 1;
 export const MOST_RULES = 5000;
+export const DEFAULT_METHODS = ['GET', 'HEAD'];
 export const LARGEST_PROFILE = 1024 * 1024;
 
 const about = <Schema extends z.ZodMiniType>(description: string, schema: Schema): Schema =>

@@ -3,7 +3,7 @@ import type { Exchange, Field } from '../http/exchange.ts';
 import { firstValue } from '../http/headers.ts';
 import { isToken } from '../http/syntax.ts';
 import { UNKNOWN_URL } from '../http/urls.ts';
-import { parseAge } from '../fields/age.ts';
+import { ageValue } from '../fields/age.ts';
 import { parseCacheControl } from '../fields/cache-control.ts';
 import { directiveGrammar, intendedDirective } from '../fields/directives.ts';
 import { InputError } from '../input/error.ts';
@@ -144,8 +144,7 @@ export function parsePasted(input: string | Uint8Array, { now, url }: PasteOptio
     if (target && !url) address = resolve(target, host ? `${scheme}://${host}` : address);
     const date = parseHttpDate(firstValue(response, 'date') ?? '').time;
     // When it was pasted says nothing of when it was received, so it is taken to have arrived on time.
-    const time =
-      date === undefined ? now : date + (parseAge(firstValue(response, 'age') ?? '').seconds ?? 0) * 1000;
+    const time = date === undefined ? now : date + (ageValue(response) ?? 0) * 1000;
     exchanges.push({
       // curl -I asks with HEAD to learn what a GET would get.
       request: { method: method === 'HEAD' ? 'GET' : method, url: address, headers: request },

@@ -1,7 +1,7 @@
 import { parseHttpDate } from '../http/dates.ts';
 import type { Exchange, Field } from '../http/exchange.ts';
 import { firstValue, withoutFields } from '../http/headers.ts';
-import { parseAge } from '../fields/age.ts';
+import { ageValue } from '../fields/age.ts';
 import { listsEntityTag } from '../freshness/preconditions.ts';
 import type { Sighting } from './observation.ts';
 
@@ -54,7 +54,7 @@ function isSameResponse(stored: Exchange, hit: Exchange): boolean {
 /** Date plus Age is when the response arrived, if the clocks agree. */
 function estimatedArrival(hit: Exchange): number {
   const date = parseHttpDate(header(hit, 'date') ?? '').time ?? Infinity;
-  return Math.min(hit.requestTime, date + (parseAge(header(hit, 'age') ?? '').seconds ?? 0) * 1000);
+  return Math.min(hit.requestTime, date + (ageValue(hit.response.headers) ?? 0) * 1000);
 }
 
 /** A hit has the age of the copy that it came from, not that of the moment it was used. */

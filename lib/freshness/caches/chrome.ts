@@ -121,7 +121,7 @@ export const chrome: CacheModel<'chrome'> = {
     {
       id: 'get-only',
       text: 'stores only responses to GET',
-      rules: { storedMethod: (method) => (method === 'GET' ? method : undefined) },
+      rules: { storedMethod: common.storesGetOnly },
     },
     {
       id: 'request-directives',

@@ -172,3 +172,17 @@ export const sendsAnyLastModified: Departure = {
   text: 'sends Last-Modified back whatever it says',
   rules: { sendsLastModified: (text) => text !== '' },
 };
+
+export const storesGetOnly = (method: string): string | undefined => (method === 'GET' ? method : undefined);
+
+export const immutableOnlyOverHttps: Departure = {
+  id: 'immutable-https',
+  text: 'honours immutable only over HTTPS',
+  rules: { honoursImmutable: isSecure },
+};
+
+export const ignoresResponseDelay: Departure = {
+  id: 'no-response-delay',
+  text: 'does not count the time in transit as age',
+  rules: { countsResponseDelay: false },
+};

@@ -55,11 +55,7 @@ export const firefox: CacheModel<'firefox'> = {
       text: 'reads the leading digits of Age, and a negative one as very old',
       rules: { readAge: (text) => parseInt(text, 10) >>> 0 },
     },
-    {
-      id: 'no-response-delay',
-      text: 'does not count the time in transit as age',
-      rules: { countsResponseDelay: false },
-    },
+    common.ignoresResponseDelay,
     {
       id: 'statuses',
       text: 'never reuses an error other than 410, nor a 201, 202 or 300, without asking',
@@ -113,11 +109,7 @@ export const firefox: CacheModel<'firefox'> = {
     },
     common.reloadsDocumentOnly,
     { id: 'silent-reload', text: 'sends no max-age=0 with a reload', rules: { announcesReload: false } },
-    {
-      id: 'immutable-https',
-      text: 'honours immutable only over HTTPS',
-      rules: { honoursImmutable: common.isSecure },
-    },
+    common.immutableOnlyOverHttps,
     {
       id: 'immutable-not-refreshed',
       text: 'does not refresh a stale immutable response in the background over HTTPS',

@@ -14,7 +14,7 @@ export const netlify: CacheModel<'netlify'> = {
     {
       id: 'get-only',
       text: 'caches only GET',
-      rules: { storedMethod: (method) => (method === 'GET' ? method : undefined) },
+      rules: { storedMethod: common.storesGetOnly },
     },
   ],
   signature: {

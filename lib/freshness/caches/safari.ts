@@ -49,7 +49,7 @@ export const safari: CacheModel<'safari'> = {
     {
       id: 'get-only',
       text: 'uses its cache for GET alone',
-      rules: { storedMethod: (method) => (method === 'GET' ? method : undefined), headFromGet: false },
+      rules: { storedMethod: common.storesGetOnly, headFromGet: false },
     },
     {
       id: 'exact-ranges',
@@ -62,11 +62,7 @@ export const safari: CacheModel<'safari'> = {
       validates: (_response, { directives }) => directives.noStore,
     },
     common.reloadsDocumentOnly,
-    {
-      id: 'immutable-https',
-      text: 'honours immutable only over HTTPS',
-      rules: { honoursImmutable: common.isSecure },
-    },
+    common.immutableOnlyOverHttps,
     common.ignoresStaleIfError,
   ],
 };

@@ -2,6 +2,7 @@ import { parseDeltaSeconds } from '../../http/syntax.ts';
 import { scanList } from '../directives.ts';
 import type { FoundDirective } from '../directives.ts';
 import type { Departure } from '../model.ts';
+import { ignoresResponseDelay } from './common.ts';
 
 // What Safari has in common with Chrome's memory cache, which descends from WebKit.
 
@@ -33,11 +34,7 @@ export const webkitDepartures: Departure[] = [
       joinsAge: true,
     },
   },
-  {
-    id: 'no-response-delay',
-    text: 'does not count the time in transit as age',
-    rules: { countsResponseDelay: false },
-  },
+  ignoresResponseDelay,
   {
     id: 'stale-despite-must-revalidate',
     text: 'lets stale-while-revalidate and max-stale outrank must-revalidate',
