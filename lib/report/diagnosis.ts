@@ -1,5 +1,5 @@
 import type { Exchange, Field } from '../http/exchange.ts';
-import { firstValue, isNamed } from '../http/headers.ts';
+import { fieldValue, firstValue, isNamed } from '../http/headers.ts';
 import { isToken } from '../http/syntax.ts';
 import { UNKNOWN_URL, isHttpUrl } from '../http/urls.ts';
 import { decodeFields } from '../decoding/index.ts';
@@ -110,7 +110,7 @@ export function validatorConditions({ response }: Exchange): Field[] {
 export function curlCommand(stored: Exchange): string | undefined {
   const { url, headers, method } = stored.request;
   if (!isHttpUrl(url) || method !== 'GET') return undefined;
-  const varied = [...parseVary(firstValue(stored.response.headers, 'vary')).names, 'accept-encoding'];
+  const varied = [...parseVary(fieldValue(stored.response.headers, 'vary')).names, 'accept-encoding'];
   const kept = headers.filter(
     (field) =>
       isToken(field.name) && varied.some((name) => isNamed(field, name)) && !field.value.includes('[masked:'),

@@ -180,3 +180,9 @@ test('a returning visitor downloads what has expired without a validator', () =>
     [0, 20, 100],
   ]);
 });
+
+test('curl repeats the request headers that any Vary line names', () => {
+  const request = { Accept: 'image/avif', 'Accept-Language': 'de', DNT: '1' };
+  const command = curlCommand(exchange({ Vary: ['Accept', 'Accept-Language'] }, { request }));
+  expect(command.match(/(?<=-H ').*(?=')/g)).toEqual(['Accept: image/avif', 'Accept-Language: de']);
+});
