@@ -76,10 +76,11 @@ export class Policy {
     const { request, response, source } = sighting.exchange;
     if (!isHttpUrl(request.url) || response.status < 200) return undefined;
     // What a service worker hands over need not be what the server sent.
-    const hidden = { ...sighting.stored, response: { ...response, headers: [], headersWithheld: true } };
-    const facts = new Facts(
-      source === 'service-worker' || sighting.basis === 'none' ? { ...sighting, stored: hidden } : sighting,
-    );
+    const stored =
+      source === 'service-worker' || sighting.basis === 'none'
+        ? { ...sighting.stored, response: { ...response, headers: [], headersWithheld: true } }
+        : sighting.stored;
+    const facts = new Facts({ stored, basis: sighting.basis, exchange: sighting.exchange });
     const { name, scope, findings } = this.profile;
     if (scope?.length && !scope.some((pattern) => matchesHost(pattern, facts.url.host, facts.url.origin)))
       return undefined;
