@@ -7,6 +7,7 @@ import { RESOURCES } from '../demo/resources.ts';
 import { startDemo } from '../demo/server.ts';
 import type { Panel } from './browsers/browser.ts';
 import { launchBrowser } from './browsers/launch.ts';
+import { follow } from './browsers/navigation.ts';
 import { click, readRows, textOf } from './browsers/panel-actions.ts';
 import { until } from './machine/processes.ts';
 
@@ -42,11 +43,11 @@ try {
   const panel = await (await browser.openDevTools()).showPanel();
   if (!interactive) await panel.resize(1280, 620);
   // Twice, so that there are predictions to check; the first time from an empty cache.
-  await browser.goto(demo.url);
+  await follow(browser, demo.url);
   await browser.hardReload();
   await sleep(1000);
-  await browser.goto(`${demo.url}/good`);
-  await browser.goto(demo.url);
+  await follow(browser, `${demo.url}/good`);
+  await follow(browser, demo.url);
   await sleep(1000);
   if (interactive) {
     console.log(`The demo is at ${demo.url}. Close the browser to stop.`);

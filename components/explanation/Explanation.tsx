@@ -1,7 +1,7 @@
 import { Check, CircleHelp } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { Judgement } from '../../lib/report/analysis.ts';
-import { BYPASSES, describeComparison, wasAsPredicted } from '../../lib/report/happenings.ts';
+import { BYPASSES, describeComparison, wasAsPredicted, whyInferred } from '../../lib/report/happenings.ts';
 import { isJudged, outlook, verdict } from '../../lib/report/outlook.ts';
 import type { Viewpoint } from '../../lib/report/outlook.ts';
 import { phasesOf } from '../../lib/report/timeline.ts';
@@ -83,12 +83,7 @@ export function Explanation({ judgement, viewpoint, tab, onTab, liveTest, histor
           />
         )}
         <LastTime observation={observation} />
-        {observation.exchange.inferred && (
-          <p className="soft">
-            Firefox did not report this request, as often happens with a 304. It is inferred from the page’s
-            own timing.
-          </p>
-        )}
+        {observation.exchange.inferred && <p className="soft">{whyInferred(observation.exchange)}</p>}
       </div>
       <Tabs
         label="Evidence"

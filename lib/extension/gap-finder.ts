@@ -20,7 +20,7 @@ const PAGE_LOADS = `((start) => ({
 }))(Date.now() - performance.now())`;
 
 /**
- * Firefox leaves many 304s out of onRequestFinished. This finds them in the page's own
+ * Firefox leaves many 304s out of onRequestFinished, and now and then the document. This finds them in the page's own
  * Resource Timing. getHAR has the 304s, but stops Firefox's recording while it runs, and so loses more than it finds.
  */
 export class GapFinder {

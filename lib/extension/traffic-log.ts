@@ -21,6 +21,7 @@ export class TrafficLog {
   lost = 0;
   /** How the latest page load treated the cache. */
   bypass: Bypass | undefined;
+  #bypassSeenAt = 0;
   #limit: number;
   #pageStart = 0;
   #inferred: Observation[] = [];
@@ -37,7 +38,10 @@ export class TrafficLog {
 
   observe(exchange: Exchange): Observation {
     const observation = this.history.add(exchange);
-    if (isTopDocument(exchange) || observation.bypass === 'cache-disabled') this.bypass = observation.bypass;
+    // An inferred document comes after the page's other requests, which knew more.
+    const outdated = exchange.inferred && exchange.requestTime < this.#bypassSeenAt;
+    if (!outdated && (isTopDocument(exchange) || observation.bypass === 'cache-disabled'))
+      [this.bypass, this.#bypassSeenAt] = [observation.bypass, exchange.requestTime];
     return observation;
   }
 

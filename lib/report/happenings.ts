@@ -1,3 +1,5 @@
+import type { Exchange } from '../http/exchange.ts';
+import { isTopDocument } from '../traffic/bypass.ts';
 import type { Outcome } from '../freshness/types.ts';
 import type { Bypass, Comparison, DifferenceCause, Observation } from '../traffic/observation.ts';
 
@@ -53,4 +55,10 @@ export function describeComparison({
 
 export function wasAsPredicted({ predicted, predictedStatus, happened, status }: Comparison): boolean {
   return predicted === happened && (predictedStatus ?? status) === status;
+}
+
+export function whyInferred(exchange: Exchange): string {
+  return isTopDocument(exchange)
+    ? 'Firefox did not report this page, as can happen when a load starts in the address bar. Reload to see it.'
+    : 'Firefox did not report this request, as often happens with a 304. It is inferred from the page’s own timing.';
 }

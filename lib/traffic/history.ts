@@ -63,6 +63,8 @@ export class History {
       comparison: undefined,
       background: false,
     };
+    // Even without a response, it tells which page a later hard reload repeats.
+    if (exchange.inferred && source === 'unknown') this.#bypasses.classify(exchange);
     if (
       !isHttpUrl(request.url) ||
       response.status < 200 ||

@@ -14,7 +14,10 @@ export interface PageLoad {
   transferred?: boolean;
 }
 
-/** What Firefox fails to report is a 304 or a hit. Where the history does not bear either out, it is unknown. */
+/**
+ * A subresource that Firefox fails to report is a 304 or a hit. Where the history does not bear either out, it is
+ * unknown.
+ */
 export function inferExchange(
   { url, initiator, requestTime, responseTime, transferred }: PageLoad,
   history: History,
@@ -36,6 +39,8 @@ export function inferExchange(
   if (!(transferred ?? outcomeAt(requestTime) !== 'hit')) {
     return { ...known, source: 'cache', response: { ...unknown.response, status: stored.response.status } };
   }
+  // A document's report is lost whatever its status, and the page's timing is the same for a 200 and a 304.
+  if (initiator === 'navigation') return unknown;
   if (held.basis !== 'only-304' && outcomeAt(Number.MAX_SAFE_INTEGER) !== 'revalidate') return unknown;
   // Every 304 renews Date; without that the stored copy would seem older than it is.
   return {

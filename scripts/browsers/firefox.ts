@@ -5,6 +5,7 @@ import { programPath } from '../machine/programs.ts';
 import type { Browser, LaunchOptions, Scriptable } from './browser.ts';
 import * as privileged from './firefox-scripts.ts';
 import { connectMarionette } from './marionette.ts';
+import { navigate } from './navigation.ts';
 
 function preferences({ interactive, theme, downloads, withoutPageCache }: LaunchOptions): string {
   const values = {
@@ -75,17 +76,14 @@ export async function launchFirefox(options: LaunchOptions = {}): Promise<Browse
     return page;
   }
 
-  return {
-    version: `Firefox/${session.capabilities.browserVersion}`,
+  const tab: Scriptable = {
     evaluate: (code, argument) => run('content', `return (${String(code)})(input);`, argument),
+  };
+  return {
+    ...tab,
+    version: `Firefox/${session.capabilities.browserVersion}`,
     goto: (url) => call('content', 'WebDriver:Navigate', { url }),
-    async reload() {
-      const loadedAt = (): Promise<number> =>
-        run('content', `return document.readyState === 'complete' && performance.timeOrigin;`);
-      const before = await loadedAt();
-      await run('chrome', 'BrowserCommands.reload();');
-      await until('the reload', async () => (await loadedAt()) > before);
-    },
+    reload: () => navigate(tab, () => run('chrome', 'BrowserCommands.reload();')),
     hardReload: () => call('content', 'WebDriver:Refresh'),
     back: () => call('content', 'WebDriver:Back'),
     async openDevTools() {

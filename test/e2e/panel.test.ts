@@ -6,6 +6,7 @@ import { BAD, GOOD } from '../../demo/resources.ts';
 import { startDemo } from '../../demo/server.ts';
 import { nextRequestHeaders } from '../../lib/freshness/explain.ts';
 import { analyse, formatReport, readHar } from '../../lib/index.ts';
+import { follow } from '../../scripts/browsers/navigation.ts';
 import { click, readRows } from '../../scripts/browsers/panel-actions.ts';
 import { removeFolder, scratchFolder, until } from '../../scripts/machine/processes.ts';
 import {
@@ -29,6 +30,7 @@ const EXTRA = {
   '/strict': htmlPage('<img src=/banner.svg?strict>', { 'Content-Security-Policy': "connect-src 'none'" }),
   '/app/': htmlPage(`<script>navigator.serviceWorker.register('worker.js')</script>`),
   '/app/worker.js': { type: 'text/javascript', body: WORKER, headers: {} },
+  '/edited': htmlPage(''),
   '/checked': htmlPage('<script src=/checked.js></script>'),
   '/checked.js': {
     type: 'text/javascript',
@@ -117,13 +119,13 @@ describe.each(['chrome', 'firefox'])('in real %s DevTools', (name) => {
   let firstLoad;
 
   test('the first load is captured before the panel is shown, each request once', async () => {
-    firstLoad = (await load(() => browser.goto(demo.url))).rows;
+    firstLoad = (await load(() => follow(browser, demo.url))).rows;
     expect(firstLoad.map(({ source }) => source)).toEqual(PATHS.map(() => 'network'));
   });
 
   test('the second load does what was predicted for each resource', async () => {
-    await browser.goto(`${demo.url}/blank`);
-    const { rows, served } = await load(() => browser.goto(demo.url));
+    await follow(browser, `${demo.url}/blank`);
+    const { rows, served } = await load(() => follow(browser, demo.url));
     const happened = (path) => {
       const { status, headers } = served(path) ?? {};
       if (!status || path === SWR) return status ? 'cache + refresh' : 'from cache';
@@ -186,7 +188,7 @@ describe.each(['chrome', 'firefox'])('in real %s DevTools', (name) => {
   // Firefox leaves most of these out of onRequestFinished.
   test('every 304 of a script is shown, once', async () => {
     for (let visit = 0; visit < 5; visit++) {
-      await browser.goto(`${demo.url}/checked?${visit}`);
+      await follow(browser, `${demo.url}/checked?${visit}`);
       const sources = async () => (await ownRows()).map(({ path, source }) => `${path} ${source}`);
       await expect
         .poll(sources, { timeout: 30_000 })
@@ -194,8 +196,22 @@ describe.each(['chrome', 'firefox'])('in real %s DevTools', (name) => {
     }
   });
 
+  // Whether Firefox reports such a document depends on a race of its own.
+  test('a page opened from the address bar has one row, which claims no more than was seen', async () => {
+    for (const version of ['"1"', '"2"', '"3"']) {
+      EXTRA['/edited'].headers.ETag = version;
+      await follow(browser, `${demo.url}/blank`);
+      await rowFor('/blank');
+      await browser.goto(`${demo.url}/edited`);
+      const shown = async () => (await ownRows()).map((row) => `${row.name} ${row.source}`).join();
+      await expect
+        .poll(shown, { timeout: 30_000 })
+        .toBeOneOf(['edited network', ...(name === 'firefox' ? ['inferrededited unknown'] : [])]);
+    }
+  });
+
   test('a blocked test says why', async () => {
-    await browser.goto(`${demo.url}/strict`);
+    await follow(browser, `${demo.url}/strict`);
     await rowFor('/banner.svg?strict');
     await fill(panel, 'Filter', '?strict');
     await click(panel, '.toolbar button', 'Test 304');
@@ -206,7 +222,7 @@ describe.each(['chrome', 'firefox'])('in real %s DevTools', (name) => {
     ['reload', 'reload'],
     ['hard-reload', 'hardReload'],
   ])('the headers of a %s are those that were predicted', async (action, command) => {
-    await browser.goto(`${demo.url}/checked.js`);
+    await follow(browser, `${demo.url}/checked.js`);
     demo.log.length = 0;
     await browser[command]();
     const sent = Object.entries(demo.log.find(({ path }) => path === '/checked.js').headers).filter(
@@ -221,22 +237,22 @@ describe.each(['chrome', 'firefox'])('in real %s DevTools', (name) => {
   });
 
   test('a hard reload and a disabled cache are noticed', async () => {
-    await browser.goto(`${demo.url}/blank`);
+    await follow(browser, `${demo.url}/blank`);
     await rowFor('/blank');
     await browser.hardReload();
     expect(await waitForText(panel, '.banner', /hard reload/)).toMatch(/skipped the cache/);
     await devtools.disableCache(true);
-    await browser.goto(`${demo.url}/blank?other`);
+    await follow(browser, `${demo.url}/blank?other`);
     expect(await waitForText(panel, '.banner', /is disabled/)).toMatch(/The cache is disabled/);
     await devtools.disableCache(false);
     // The setting takes a moment to reach the page.
     await until('the cache', () =>
-      browser.goto(`${demo.url}/blank`).then(() => !demo.log.at(-1).headers.pragma),
+      follow(browser, `${demo.url}/blank`).then(() => !demo.log.at(-1).headers.pragma),
     );
   });
 
   test('the Age of a stored response outlasts a 304 that has none, as predicted', async () => {
-    await browser.goto(`${demo.url}/blank`);
+    await follow(browser, `${demo.url}/blank`);
     await fetchInPage('/aged');
     delete EXTRA['/aged'].headers.Age;
     await fetchInPage('/aged');
@@ -250,11 +266,11 @@ describe.each(['chrome', 'firefox'])('in real %s DevTools', (name) => {
   });
 
   test('a service worker’s answer and a failure are told from a hit', async () => {
-    await browser.goto(`${demo.url}/app/`);
+    await follow(browser, `${demo.url}/app/`);
     await until('the worker', () => browser.evaluate(() => !!navigator.serviceWorker.controller));
     await fetchInPage('/app/made');
     expect((await rowFor('/app/made')).source).toBe('service worker');
-    await browser.goto(`${demo.url}/blank`);
+    await follow(browser, `${demo.url}/blank`);
     const gone = await startDemo();
     gone.close();
     await fetchInPage(`${gone.url}/down`);

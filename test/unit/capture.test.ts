@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { RETENTION, Recorder } from '../../lib/extension/recorder.ts';
 import { TrafficLog } from '../../lib/extension/traffic-log.ts';
+import { whyInferred } from '../../lib/report/happenings.ts';
 import { inferExchange } from '../../lib/traffic/unreported.ts';
 import { T0, exchange, harEntry } from '../support/exchanges.ts';
 
@@ -45,6 +46,49 @@ test.each([
     expect(inferExchange(load, history)).toMatchObject({ source, inferred: true });
   },
 );
+
+const lostDocument = (url, at, transferred = true) => ({
+  url,
+  initiator: 'navigation',
+  requestTime: T0 + at * 1000,
+  responseTime: T0 + at * 1000,
+  transferred,
+});
+
+test.each([
+  ['no-cache', true, 'unknown'],
+  ['max-age=60', false, 'cache'],
+])(
+  'an unreported document with %s, transferred: %s, is %s: never a guessed 304',
+  (value, transferred, source) => {
+    const { history } = new TrafficLog('firefox');
+    history.add(exchange({ 'Cache-Control': value, ETag: '"a"' }, { resourceType: 'document' }));
+    const inferred = inferExchange(lostDocument('https://example.com/r', 5, transferred), history);
+    expect([inferred.source, whyInferred(inferred)]).toEqual([
+      source,
+      expect.stringMatching(/Reload to see it/),
+    ]);
+  },
+);
+
+test('an unreported document ends the page before, and is the page that a hard reload repeats', () => {
+  const log = new TrafficLog('firefox');
+  const skipping = { request: { 'Cache-Control': 'no-cache' }, resourceType: 'document' };
+  const url = 'https://example.com/next';
+  log.observe(exchange({}, skipping));
+  log.observe(inferExchange(lostDocument(url, 5), log.history));
+  expect(log.bypass).toBeUndefined();
+  log.observe(exchange({}, { ...skipping, url, at: 10 }));
+  expect(log.bypass).toBe('hard-reload');
+});
+
+test('an unreported document does not undo what its subresources showed of a disabled cache', () => {
+  const log = new TrafficLog('firefox');
+  log.observe(exchange({}, { resourceType: 'document' }));
+  log.observe(exchange({}, { request: { 'Cache-Control': 'no-cache' }, resourceType: 'script', at: 6 }));
+  log.observe(inferExchange(lostDocument('https://example.com/next', 5), log.history));
+  expect(log.bypass).toBe('cache-disabled');
+});
 
 test('while no panel takes them, the oldest events go and are counted', () => {
   const recorder = new Recorder('chromium');
