@@ -46,27 +46,28 @@ export function directiveName(value: string, start: number, end: number): string
 
 /** The next comma outside quotes, or the end. */
 export function memberEnd(value: string, from: number): number {
-  let at = from;
-  for (; at < value.length && value[at] !== ','; at++) {
-    if (value[at] === '"') at = closingQuote(value, at);
-    if (at < 0) return value.length;
+  for (let at = from; at < value.length; at++) {
+    const code = value.charCodeAt(at);
+    if (code === 0x2c) return at;
+    if (code === 0x22 && (at = closingQuote(value, at)) < 0) break;
   }
-  return at;
+  return value.length;
 }
 
-/** Splits at commas outside quotes, and each member at its first equals sign. */
+/**
+ * Splits at commas outside quotes, and each member at its first equals sign. It makes no search of the whole value,
+ * since optimised code in V8 can repeat one for every member, even when it is written outside the loop.
+ */
 export function scanList(value: string, found: FoundDirective): void {
-  const quoted = value.includes('"');
-  let equals = value.indexOf('=');
   for (let next = 0; next < value.length; next++) {
     const start = skipSpace(value, next);
-    next = quoted ? memberEnd(value, start) : value.indexOf(',', start);
-    if (next < 0) next = value.length;
-    if (equals >= 0 && equals < start) equals = value.indexOf('=', start);
+    next = memberEnd(value, start);
     let end = next;
     while (end > start && isSpace(value.charCodeAt(end - 1))) end--;
-    if (equals >= 0 && equals < end) found(directiveName(value, start, equals), value.slice(equals + 1, end));
-    else if (end > start) found(directiveName(value, start, end), undefined);
+    let equals = start;
+    while (equals < end && value.charCodeAt(equals) !== 0x3d) equals++;
+    if (end > start)
+      found(directiveName(value, start, equals), equals < end ? value.slice(equals + 1, end) : undefined);
   }
 }
 
