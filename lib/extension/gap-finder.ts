@@ -16,6 +16,7 @@ const PAGE_LOADS = `((start) => ({
     requestTime: Math.round(start + entry.startTime),
     responseTime: Math.round(start + entry.responseEnd),
     transferred: entry.requestStart > 0 ? entry.transferSize > 0 : undefined,
+    fromAddressBar: entry.type === 'back_forward' || (entry.type === 'navigate' && !document.referrer),
   })),
 }))(Date.now() - performance.now())`;
 

@@ -58,7 +58,7 @@ export function wasAsPredicted({ predicted, predictedStatus, happened, status }:
 }
 
 export function whyInferred(exchange: Exchange): string {
-  return isTopDocument(exchange)
-    ? 'Firefox did not report this page, as can happen when a load starts in the address bar. Reload to see it.'
+  return exchange.source === 'unknown' && isTopDocument(exchange)
+    ? 'Firefox did not report this page, as can happen with a 304 or a load from the address bar. A hard reload shows it.'
     : 'Firefox did not report this request, as often happens with a 304. It is inferred from the page’s own timing.';
 }

@@ -12,14 +12,16 @@ export interface PageLoad {
   responseTime: number;
   /** Whether it used the network; undefined for another origin that does not let the page know. */
   transferred?: boolean;
+  /** A document that no reload or link is known to have loaded. Firefox can lose that whatever its status. */
+  fromAddressBar?: boolean;
 }
 
 /**
- * A subresource that Firefox fails to report is a 304 or a hit. Where the history does not bear either out, it is
- * unknown.
+ * What Firefox fails to report is a 304 or a hit, unless it came from the address bar. Where the history does not bear
+ * either out, it is unknown.
  */
 export function inferExchange(
-  { url, initiator, requestTime, responseTime, transferred }: PageLoad,
+  { url, initiator, requestTime, responseTime, transferred, fromAddressBar }: PageLoad,
   history: History,
 ): Exchange {
   const unknown: Exchange = {
@@ -39,8 +41,8 @@ export function inferExchange(
   if (!(transferred ?? outcomeAt(requestTime) !== 'hit')) {
     return { ...known, source: 'cache', response: { ...unknown.response, status: stored.response.status } };
   }
-  // A document's report is lost whatever its status, and the page's timing is the same for a 200 and a 304.
-  if (initiator === 'navigation') return unknown;
+  // The page's timing is the same for a 200 and a 304.
+  if (fromAddressBar) return unknown;
   if (held.basis !== 'only-304' && outcomeAt(Number.MAX_SAFE_INTEGER) !== 'revalidate') return unknown;
   // Every 304 renews Date; without that the stored copy would seem older than it is.
   return {

@@ -47,29 +47,25 @@ test.each([
   },
 );
 
-const lostDocument = (url, at, transferred = true) => ({
+const lostDocument = (url, at) => ({
   url,
   initiator: 'navigation',
   requestTime: T0 + at * 1000,
   responseTime: T0 + at * 1000,
-  transferred,
+  transferred: true,
+  fromAddressBar: true,
 });
 
 test.each([
-  ['no-cache', true, 'unknown'],
-  ['max-age=60', false, 'cache'],
-])(
-  'an unreported document with %s, transferred: %s, is %s: never a guessed 304',
-  (value, transferred, source) => {
-    const { history } = new TrafficLog('firefox');
-    history.add(exchange({ 'Cache-Control': value, ETag: '"a"' }, { resourceType: 'document' }));
-    const inferred = inferExchange(lostDocument('https://example.com/r', 5, transferred), history);
-    expect([inferred.source, whyInferred(inferred)]).toEqual([
-      source,
-      expect.stringMatching(/Reload to see it/),
-    ]);
-  },
-);
+  ['no-cache', { fromAddressBar: false }, 'revalidated', /inferred from/],
+  ['no-cache', {}, 'unknown', /address bar/],
+  ['max-age=60', { transferred: false }, 'cache', /inferred from/],
+])('an unreported document with %s and %j is inferred to be %s', (value, changes, source, why) => {
+  const { history } = new TrafficLog('firefox');
+  history.add(exchange({ 'Cache-Control': value, ETag: '"a"' }, { resourceType: 'document' }));
+  const inferred = inferExchange({ ...lostDocument('https://example.com/r', 5), ...changes }, history);
+  expect([inferred.source, whyInferred(inferred)]).toEqual([source, expect.stringMatching(why)]);
+});
 
 test('an unreported document ends the page before, and is the page that a hard reload repeats', () => {
   const log = new TrafficLog('firefox');
