@@ -51,6 +51,8 @@ export interface Exchange {
   dateOfExpires?: string;
   /** The browser did not report it; it was pieced together from the page's timing and the URL's history. */
   inferred?: boolean;
+  /** The browser says that the page asked for it, so it is no background refresh. */
+  foreground?: boolean;
   /** Made by "Test 304", not by the page. */
   probe?: boolean;
 }

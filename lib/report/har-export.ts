@@ -45,6 +45,7 @@ function entryOf({ request, response, ...exchange }: Exchange): object {
       requestHeadersWithheld: request.headersWithheld || undefined,
       responseHeadersWithheld: response.headersWithheld || undefined,
       pageUrl: exchange.pageUrl,
+      foreground: exchange.foreground || undefined,
       probe: exchange.probe || undefined,
       inferred: exchange.inferred,
     },

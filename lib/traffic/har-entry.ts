@@ -66,6 +66,7 @@ function restore(exchange: Exchange, saved: JsonObject): void {
   exchange.response.headersWithheld = saved.responseHeadersWithheld === true;
   exchange.pageUrl = asText(saved.pageUrl);
   exchange.probe = saved.probe === true;
+  exchange.foreground = saved.foreground === true;
   if (saved.inferred === true) exchange.inferred = true;
 }
 
@@ -84,6 +85,8 @@ export function exchangeFromHarEntry(entry: unknown, exporter: Exporter = 'other
   const content = asObject(response.content);
   const sent = readHeaders(request.headers, 'request');
   const received = readHeaders(response.headers, 'response');
+  // Chromium gives a background refresh the type "other", which stands for none.
+  const statedType = typeOfDestination(asText(entry._resourceType));
   const exchange: Exchange = {
     request: {
       method: (asText(request.method) ?? 'GET').trim().toUpperCase(),
@@ -102,7 +105,7 @@ export function exchangeFromHarEntry(entry: unknown, exporter: Exporter = 'other
     source: undefined,
     cacheLayer: undefined,
     resourceType:
-      typeOfDestination(asText(entry._resourceType)) ??
+      statedType ??
       typeOfDestination(firstValue(sent, 'sec-fetch-dest')) ??
       (hasField(received, 'content-type') ? undefined : typeOfMedia(asText(content.mimeType))),
     transferSize: undefined,
@@ -110,6 +113,7 @@ export function exchangeFromHarEntry(entry: unknown, exporter: Exporter = 'other
     serverAddress: asText(entry.serverIPAddress),
     error: asText(response._error) ?? asText(response._failureText) ?? asText(entry._error),
     pageUrl: undefined,
+    foreground: statedType !== undefined,
     probe: false,
   };
   Object.assign(exchange, sourceOf(entry, exchange, exporter));

@@ -23,6 +23,14 @@ interface Resource {
   staleHitAt: number;
 }
 
+/** The first request to leave the browser after a stale hit may be its refresh. Chromium does not report every one. */
+function noteRefresh(observation: Observation, resource: Resource): void {
+  const { foreground, probe, requestTime } = observation.exchange;
+  observation.background =
+    !foreground && !probe && !observation.bypass && requestTime - resource.staleHitAt < REFRESH_WINDOW;
+  resource.staleHitAt = -Infinity;
+}
+
 /** Follows what the browser holds for each URL. Its memory and its work per exchange are bounded. */
 export class History {
   readonly browser: BrowserId;
@@ -65,16 +73,12 @@ export class History {
     };
     // Even without a response, it tells which page a later hard reload repeats.
     if (exchange.inferred && source === 'unknown') this.#bypasses.classify(exchange);
-    if (
-      !isHttpUrl(request.url) ||
-      response.status < 200 ||
-      source === 'failed' ||
-      source === 'service-worker'
-    )
-      return observation;
+    if (!isHttpUrl(request.url)) return observation;
 
     const url = withoutFragment(request.url);
     const resource = this.#resources.get(url);
+    if (resource && source === 'failed' && request.method === 'GET') noteRefresh(observation, resource);
+    if (response.status < 200 || source === 'failed' || source === 'service-worker') return observation;
     observation.bypass = this.#bypasses.classify(exchange);
     if (source === 'unknown') return observation;
     if (request.method === 'GET') {
@@ -138,9 +142,7 @@ export class History {
     const { exchange, source } = observation;
     // A browser holds one variant of a URL: the last.
     const held = resource.copies[0];
-    const refreshes = source !== 'cache' && !exchange.probe && !observation.bypass;
-    observation.background = refreshes && exchange.requestTime - resource.staleHitAt < REFRESH_WINDOW;
-    if (source !== 'cache') resource.staleHitAt = -Infinity;
+    if (source !== 'cache') noteRefresh(observation, resource);
     if (!held || held.basis === 'only-304' || observation.background || exchange.probe) return;
     const context = { browser: this.browser, evidence: this.evidence, invalidated: resource.invalidated };
     observation.comparison = compare(observation, held.stored, context);

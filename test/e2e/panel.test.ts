@@ -74,13 +74,18 @@ describe.each(['chrome', 'firefox'])('in real %s DevTools', (name) => {
       paths,
     );
   const rowFor = (path) => until(path, async () => (await ownRows()).findLast((row) => row.path === path));
+  const isRefreshAborted = async () =>
+    panel && (await ownRows()).some((row) => row.name.startsWith('refresh') && row.source === 'failed');
 
   /** What the server's log says of each resource, beside what the panel says. */
   async function load(action) {
     demo.log.length = 0;
     await action();
-    // The refresh of a stale response is the last thing to reach the server.
-    await until('the last request', () => demo.log.some(({ path }) => path === SWR));
+    // The refresh of a stale response is the last thing to reach the server, unless Chromium aborts it.
+    await until(
+      'the last request',
+      async () => demo.log.some(({ path }) => path === SWR) || (await isRefreshAborted()),
+    );
     await sleep(500);
     panel ??= await showPanel(devtools);
     const served = (path) => demo.log.find((entry) => entry.path === path);
@@ -126,9 +131,11 @@ describe.each(['chrome', 'firefox'])('in real %s DevTools', (name) => {
   test('the second load does what was predicted for each resource', async () => {
     await follow(browser, `${demo.url}/blank`);
     const { rows, served } = await load(() => follow(browser, demo.url));
+    const aborted = await isRefreshAborted();
     const happened = (path) => {
       const { status, headers } = served(path) ?? {};
-      if (!status || path === SWR) return status ? 'cache + refresh' : 'from cache';
+      if (path === SWR && (status || aborted)) return 'cache + refresh';
+      if (!status) return 'from cache';
       return status === 304 ? '304 expected' : headers['if-none-match'] ? '304 unlikely' : 'download';
     };
     expect(firstLoad.map(({ path, next }) => [path, next])).toEqual(

@@ -1,8 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { fieldValue } from '../../lib/http/headers.ts';
 import { outlook, verdict } from '../../lib/report/outlook.ts';
+import { exchangeFromHarEntry } from '../../lib/traffic/har-entry.ts';
 import { History } from '../../lib/traffic/history.ts';
-import { T0, exchange, httpDate } from '../support/exchanges.ts';
+import { T0, exchange, harEntry, httpDate } from '../support/exchanges.ts';
 
 const HEADERS = {
   Date: httpDate(),
@@ -144,6 +145,25 @@ test('the request after a stale hit is its background refresh', () => {
     undefined,
   ]);
 });
+
+test.each([
+  ['other', { status: 304 }, true],
+  ['other', { status: 0, _error: 'net::ERR_ABORTED' }, true],
+  ['fetch', { status: 200 }, false],
+  ['fetch', { status: 0, _error: 'net::ERR_FAILED' }, false],
+])(
+  'after a stale hit, Chromium’s request of type %s with %j is a refresh: %s',
+  (_resourceType, response, background) => {
+    const headers = { ...HEADERS, 'Cache-Control': 'max-age=1, stale-while-revalidate=60' };
+    const entry = harEntry(exchange({}, { at: 12 }), { _resourceType, response });
+    const { last } = play(
+      exchange(headers),
+      exchange(headers, { source: 'cache', at: 9 }),
+      exchangeFromHarEntry(entry, 'chromium'),
+    );
+    expect(last.background).toBe(background);
+  },
+);
 
 test('a polled URL keeps no chain of old exchanges', () => {
   const { last } = play(...Array.from({ length: 100 }, (_, at) => exchange(HEADERS, { at })));
