@@ -2,6 +2,7 @@ import type { Exchange } from '../../http/exchange.ts';
 import { fieldValue } from '../../http/headers.ts';
 import { mediaType } from '../../http/media.ts';
 import { rfc } from '../../http/specs.ts';
+import { isToken, splitList } from '../../http/syntax.ts';
 import { parseVary } from '../../fields/vary.ts';
 import type { Detail, FindingRule } from '../rule.ts';
 import type { Subject } from '../subject.ts';
@@ -207,5 +208,30 @@ export const variants: FindingRule[] = [
     },
     example: [[LASTING, 'Content-Encoding: br']],
     nearMiss: [[LASTING, 'Content-Encoding: br', 'Vary: accept-encoding']],
+  },
+  {
+    id: 'client-hint-without-vary',
+    title: 'Critical client hint without Vary',
+    severity: 'info',
+    spec: rfc(8942, '2.2'),
+    when: 'Critical-CH says that a reusable response depends on a client hint, which Vary does not name.',
+    fix: 'Name the hint in Vary, or take it out of Critical-CH if the content does not depend on it.',
+    detect(subject) {
+      const critical = subject.headers.get('critical-ch');
+      if (critical === undefined || !isReusable(subject) || subject.vary.any) return undefined;
+      const varied = new Set(subject.vary.names);
+      const missing = splitList(critical)
+        .map(({ text }) => text)
+        .filter((hint) => isToken(hint) && !varied.has(hint.toLowerCase()));
+      return (
+        missing.length > 0 && {
+          message: `Critical-CH says that the content depends on ${clip(list(missing))}, which Vary does not name, so a copy made for one device or preference is reused for another ${forTime(subject.browser.lifetime)}.`,
+          evidence: subject.lines('critical-ch', 'vary'),
+          header: varyHeader(subject, [], missing.join(', ')),
+        }
+      );
+    },
+    example: [[LASTING, 'Critical-CH: Sec-CH-Prefers-Color-Scheme']],
+    nearMiss: [[LASTING, 'Critical-CH: Sec-CH-Prefers-Color-Scheme', 'Vary: sec-ch-prefers-color-scheme']],
   },
 ];

@@ -2,6 +2,7 @@ import { DAY, WEEK } from '../../http/durations.ts';
 import { firstValue, hasField } from '../../http/headers.ts';
 import { downloadSize } from '../../http/sizes.ts';
 import { rfc } from '../../http/specs.ts';
+import { assess } from '../../freshness/predict.ts';
 import { validatorsChanged } from '../../validation/evidence.ts';
 import { FOR_EVER, cacheControlHeader } from '../rule.ts';
 import type { FindingRule } from '../rule.ts';
@@ -86,6 +87,28 @@ export const wastedTransfer: FindingRule[] = [
     },
     example: [['/app.js', 'Cache-Control: no-cache']],
     nearMiss: [['/app.js', 'Cache-Control: no-cache', 'ETag: "a"']],
+  },
+  {
+    id: 'range-without-strong-validator',
+    title: 'Ranges are not stored',
+    severity: 'warning',
+    spec: rfc(9111, '3.4'),
+    when: 'A 206 states a lifetime, but has neither a strong ETag nor a Last-Modified at least a minute before Date.',
+    fix: 'Send the same strong ETag with every range of the file.',
+    detect(subject) {
+      if (subject.status !== 206 || subject.browser.storable) return undefined;
+      const { lifetime, lifetimeSource } = assess(subject.stored, 'private');
+      return (
+        lifetime > 0 &&
+        lifetimeSource !== 'heuristic' &&
+        subject.browser.steps.some((step) => step.id === 'departure' && step.departure === 'ranges') && {
+          message: `Without a strong validator Chrome cannot join the parts of the file and stores none, so they are downloaded again on every use although they could be kept ${forTime(lifetime)}.`,
+          evidence: subject.lines('content-range', 'cache-control', 'expires', 'etag', 'last-modified'),
+        }
+      );
+    },
+    example: [[206, '/a.mp4', 'Content-Range: bytes 0-99/900', 'Cache-Control: max-age=600', 'ETag: W/"a"']],
+    nearMiss: [[206, '/a.mp4', 'Content-Range: bytes 0-99/900', 'Cache-Control: max-age=600', 'ETag: "a"']],
   },
   {
     id: 'validator-with-no-store',
