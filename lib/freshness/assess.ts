@@ -1,5 +1,5 @@
 import { lifetimeOf } from './lifetime.ts';
-import type { StoredResponse } from './model.ts';
+import type { Lifetime, StoredResponse } from './model.ts';
 import { readRequestDirectives } from './reading.ts';
 import type { Cache } from './rfc.ts';
 import type { Step } from './steps.ts';
@@ -42,47 +42,46 @@ function initialAgeOf(
   return { id: 'initial-age', seconds, apparentAge, ageValue, responseDelay };
 }
 
-function unusable(response: StoredResponse, storable: boolean, initialAge: number, steps: Step[]): Freshness {
-  return {
-    storable,
-    alwaysValidates: storable,
-    lifetime: 0,
-    lifetimeSource: 'none',
-    lifetimeField: undefined,
-    initialAge,
-    freshUntil: response.exchange.responseTime,
-    staleWhileRevalidate: 0,
-    staleIfError: 0,
-    steps,
-  };
+interface Admission {
+  storable: boolean;
+  /** Its lifetime, if it may be reused without a check. */
+  usable: Lifetime | undefined;
+  steps: Step[];
 }
 
-/** For a response that is not stored or is always checked, the last step says why. */
+function admit(response: StoredResponse, cache: Cache, age: Step & { id: 'initial-age' }): Admission {
+  const refusal = reasonNotToStore(response, cache);
+  if (refusal) return { storable: false, usable: undefined, steps: [refusal] };
+  const check = reasonToValidate(response, cache);
+  if (check) return { storable: true, usable: undefined, steps: [STORABLE, check] };
+  const lifetime = lifetimeOf(response, cache);
+  return cache.storesStale || Math.min(lifetime.seconds, cache.longestLifetime) > age.seconds
+    ? { storable: true, usable: lifetime, steps: [STORABLE, lifetime.step, age] }
+    : { storable: false, usable: undefined, steps: [lifetime.step, age, { id: 'stale-on-arrival' }] };
+}
+
+/**
+ * For a response that is not stored or is always checked, the last step says why. The result is built in one place,
+ * because with two literals of this shape V8 converts every result of one, once the other has held a fraction.
+ */
 export function assessResponse(response: StoredResponse, cache: Cache): Freshness {
   const age = initialAgeOf(response, cache);
   const initialAge = age.seconds;
-  const refusal = reasonNotToStore(response, cache);
-  if (refusal) return unusable(response, false, initialAge, [refusal]);
-  const check = reasonToValidate(response, cache);
-  if (check) return unusable(response, true, initialAge, [STORABLE, check]);
-
-  const { seconds, source, field, step } = lifetimeOf(response, cache);
-  const lifetime = Math.min(seconds, cache.longestLifetime);
-  if (!cache.storesStale && lifetime <= initialAge)
-    return unusable(response, false, initialAge, [step, age, { id: 'stale-on-arrival' }]);
-  const allowsStale = !cache.forbidsStale(response);
+  const { storable, usable, steps } = admit(response, cache, age);
+  const lifetime = Math.min(usable?.seconds ?? 0, cache.longestLifetime);
+  const allowsStale = usable !== undefined && !cache.forbidsStale(response);
   const window = allowsStale ? cache.staleWhileRevalidate(response) : 0;
   return {
-    storable: true,
-    alwaysValidates: false,
+    storable,
+    alwaysValidates: storable && !usable,
     lifetime,
-    lifetimeSource: source,
-    lifetimeField: field,
+    lifetimeSource: usable?.source ?? 'none',
+    lifetimeField: usable?.field,
     initialAge,
-    freshUntil: response.exchange.responseTime + (lifetime - initialAge) * 1000,
+    freshUntil: response.exchange.responseTime + (usable ? lifetime - initialAge : 0) * 1000,
     staleWhileRevalidate:
       cache.staleSinceArrival && window > 0 ? window + Math.max(0, initialAge - lifetime) : window,
     staleIfError: allowsStale ? cache.staleIfError(response) : 0,
-    steps: [STORABLE, step, age],
+    steps,
   };
 }
