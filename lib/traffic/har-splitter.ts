@@ -17,8 +17,8 @@ export interface HarPieces {
 }
 
 /**
- * Cuts a HAR into its entries as it streams by, and leaves the parsing to JSON.parse. A streaming JSON parser would
- * hold each body in memory, and could not go on after an entry with a syntax error.
+ * Cuts a HAR into its entries as it streams by, and leaves the parsing to JSON.parse. A streaming JSON parser is
+ * slower, and cannot go on after an entry with a syntax error.
  */
 export class HarSplitter {
   entries = 0;
