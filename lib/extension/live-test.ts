@@ -10,6 +10,8 @@ const TIME_LIMIT = 20_000;
 const POLL = 100;
 /** How long after the page's fetch has ended DevTools may take to report it. */
 const REPORT_WAIT = 8000;
+/** How far behind ours these clocks can be. */
+const CLOCK_SLACK = { devtools: 1000, page: 30 };
 
 export type TestResult =
   { state: 'running' } | { state: 'done'; observation: Observation } | { state: 'failed'; reason: string };
@@ -57,7 +59,18 @@ export function isTestable({ exchange: { request, response } }: Observation): bo
 interface Pending {
   original: Exchange;
   since: number;
+  /** Of the page's fetch: `running`, or a key of FAILURES. */
+  state: string;
   seen?: Observation;
+}
+
+function isMadeBy({ request, source, requestTime, inferred }: Exchange, { since, state }: Pending): boolean {
+  if (request.method !== 'GET' || source === 'cache') return false;
+  // With no headers to show that it is the test, an inferred request must fit in every other way.
+  if (inferred) return requestTime >= since - CLOCK_SLACK.page && (state === 'running' || state === 'sent');
+  const forced =
+    request.headersWithheld || /max-age=0|no-cache/.test(fieldValue(request.headers, 'cache-control') ?? '');
+  return forced && requestTime >= since - CLOCK_SLACK.devtools;
 }
 
 /** "Test 304": has the inspected page repeat a request, and finds that request among the traffic. */
@@ -72,18 +85,8 @@ export class LiveTester {
 
   /** Marks the exchange if a test made it. Gives a function to call with its observation. */
   claim(exchange: Exchange): ((observation: Observation) => void) | undefined {
-    const { url, method, headers, headersWithheld } = exchange.request;
-    const pending = this.#pending.get(withoutFragment(url));
-    const forced = headersWithheld || /max-age=0|no-cache/.test(fieldValue(headers, 'cache-control') ?? '');
-    if (
-      !pending ||
-      pending.seen ||
-      method !== 'GET' ||
-      !forced ||
-      exchange.source === 'cache' ||
-      exchange.requestTime < pending.since
-    )
-      return undefined;
+    const pending = this.#pending.get(withoutFragment(exchange.request.url));
+    if (!pending || pending.seen || !isMadeBy(exchange, pending)) return undefined;
     exchange.probe = true;
     exchange.resourceType = pending.original.resourceType;
     return (observation) => (pending.seen = observation);
@@ -91,22 +94,23 @@ export class LiveTester {
 
   async #test(original: Exchange): Promise<TestResult> {
     const [id, url] = [++this.#lastId, withoutFragment(original.request.url)];
-    const pending: Pending = { original, since: Date.now() - 1000 };
+    const pending: Pending = { original, since: Date.now(), state: 'running' };
     this.#pending.set(url, pending);
     await this.#page.evaluate(testScript(id, original));
-    let state = 'running';
     let deadline = Date.now() + TIME_LIMIT + REPORT_WAIT;
     while (Date.now() < deadline && (pending.seen?.source ?? 'failed') === 'failed') {
       await new Promise((resolve) => setTimeout(resolve, POLL));
-      if (state !== 'running') continue;
-      state = String((await this.#page.evaluate(`${RESULTS}[${id}]`)) ?? 'gone');
-      if (state !== 'running') deadline = Date.now() + (state === 'sent' ? REPORT_WAIT : 5 * POLL);
+      if (pending.state !== 'running') continue;
+      pending.state = String((await this.#page.evaluate(`${RESULTS}[${id}]`)) ?? 'gone');
+      if (pending.state !== 'running')
+        deadline = Date.now() + (pending.state === 'sent' ? REPORT_WAIT : 5 * POLL);
     }
     this.#pending.delete(url);
     if (pending.seen && pending.seen.source !== 'failed') return { state: 'done', observation: pending.seen };
     return {
       state: 'failed',
-      reason: (Object.hasOwn(FAILURES, state) ? FAILURES[state] : FAILURES['timed-out']) ?? '',
+      reason:
+        (Object.hasOwn(FAILURES, pending.state) ? FAILURES[pending.state] : FAILURES['timed-out']) ?? '',
     };
   }
 
