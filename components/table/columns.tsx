@@ -40,21 +40,25 @@ const TYPE_ICONS: Partial<Record<ResourceType, LucideIcon>> = {
   fetch: Braces,
 };
 
-function name({ name: text, type, observation: { exchange, background } }: Row): ReactNode {
-  const { method, url } = exchange.request;
+function tagOf({
+  exchange: { probe, inferred, request },
+  background,
+}: Row['observation']): string | undefined {
+  if (probe) return 'test';
+  if (background) return 'refresh';
+  if (inferred) return 'inferred';
+  return request.method === 'GET' ? undefined : request.method;
+}
+
+function name({ name: text, type, observation }: Row): ReactNode {
+  const { exchange } = observation;
   const Icon = exchange.probe ? FlaskConical : (TYPE_ICONS[type] ?? File);
-  const tag = exchange.probe
-    ? 'test'
-    : background
-      ? 'refresh'
-      : exchange.inferred
-        ? 'inferred'
-        : method !== 'GET' && method;
+  const tag = tagOf(observation);
   return (
     <>
       <Icon className="soft" />
       {tag && <span className="tag">{tag}</span>}
-      <span className="text" title={url}>
+      <span className="text" title={exchange.request.url}>
         {text}
       </span>
     </>

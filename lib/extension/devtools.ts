@@ -1,3 +1,4 @@
+import { isHttpUrl } from '../http/urls.ts';
 import { GapFinder } from './gap-finder.ts';
 import { evaluateInPage, markServiceWorkerAnswer, pageStart } from './inspected-page.ts';
 import { Recorder } from './recorder.ts';
@@ -45,7 +46,7 @@ export function startCapture(): void {
     (origin) => (recorder.pageUrl ??= origin?.startsWith('http') ? origin : undefined),
   );
   network.onNavigated.addListener((url) => {
-    recorder.pageUrl = /^https?:/.test(url) ? new URL(url).origin : undefined;
+    recorder.pageUrl = isHttpUrl(url) ? new URL(url).origin : undefined;
     // This event also comes for pushState, and after some of the new page's requests; the page's own clock settles both.
     gaps?.check();
     navigation = navigation.then(pageStart).then((since) => {

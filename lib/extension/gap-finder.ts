@@ -1,6 +1,6 @@
-import { withoutFragment } from '../http/urls.ts';
+import { isHttpUrl, withoutFragment } from '../http/urls.ts';
 import type { PageLoad } from '../traffic/unreported.ts';
-import { evaluateInPage } from './inspected-page.ts';
+import { PAGE_START, evaluateInPage } from './inspected-page.ts';
 
 /** How long traffic must be quiet, and a load must be over, before its report counts as missing. */
 const QUIET = 1000;
@@ -18,7 +18,7 @@ const PAGE_LOADS = `((start) => ({
     transferred: entry.requestStart > 0 ? entry.transferSize > 0 : undefined,
     fromAddressBar: entry.type === 'back_forward' || (entry.type === 'navigate' && !document.referrer),
   })),
-}))(Date.now() - performance.now())`;
+}))(${PAGE_START})`;
 
 /**
  * Firefox leaves many 304s out of onRequestFinished, and now and then the document. This finds them in the page's own
@@ -60,7 +60,7 @@ export class GapFinder {
       if (time > start - CLOCK_SLACK) counts.set(url, (counts.get(url) ?? 0) + 1);
     let waiting = false;
     for (const load of loads) {
-      if (!/^https?:/.test(load.url) || !(load.requestTime >= this.#since)) continue;
+      if (!isHttpUrl(load.url) || !(load.requestTime >= this.#since)) continue;
       const url = withoutFragment(load.url);
       const reports = counts.get(url) ?? 0;
       if (reports > 0) counts.set(url, reports - 1);

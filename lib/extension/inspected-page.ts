@@ -1,4 +1,5 @@
 import { asObject } from '../traffic/json.ts';
+import { pause } from './slices.ts';
 
 type InspectedWindow = typeof chrome.devtools.inspectedWindow;
 
@@ -47,7 +48,8 @@ export async function reloadPage(): Promise<void> {
   ((await renewal?.api) ?? chrome.devtools.inspectedWindow).reload({});
 }
 
-const pause = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms));
+/** Unlike performance.timeOrigin, this does not drift from the clock in a process that has lived long. */
+export const PAGE_START = 'Date.now() - performance.now()';
 
 /**
  * When the page that has just been navigated to began to load. For a moment Chrome runs no script in it, and Firefox
@@ -56,8 +58,7 @@ const pause = (ms: number): Promise<void> => new Promise((resolve) => setTimeout
 export async function pageStart(previous: number): Promise<number> {
   let start = Date.now() - 2000;
   for (const deadline = Date.now() + 2000; Date.now() < deadline;) {
-    // Unlike performance.timeOrigin, this does not drift from the clock in a process that has lived long.
-    const answer = await evaluateInPage<number>('Date.now() - performance.now()');
+    const answer = await evaluateInPage<number>(PAGE_START);
     if (typeof answer === 'number' && Math.abs((start = answer) - previous) > 10) break;
     await pause(50);
   }

@@ -4,6 +4,7 @@ import { isHttpUrl, withoutFragment } from '../http/urls.ts';
 import { json } from '../report/escape.ts';
 import type { Observation } from '../traffic/observation.ts';
 import type { Host } from './host.ts';
+import { pause } from './slices.ts';
 
 const AT_A_TIME = 4;
 const TIME_LIMIT = 20_000;
@@ -99,7 +100,7 @@ export class LiveTester {
     await this.#page.evaluate(testScript(id, original));
     let deadline = Date.now() + TIME_LIMIT + REPORT_WAIT;
     while (Date.now() < deadline && (pending.seen?.source ?? 'failed') === 'failed') {
-      await new Promise((resolve) => setTimeout(resolve, POLL));
+      await pause(POLL);
       if (pending.state !== 'running') continue;
       pending.state = String((await this.#page.evaluate(`${RESULTS}[${id}]`)) ?? 'gone');
       if (pending.state !== 'running')

@@ -1,5 +1,7 @@
 const SLICE = 12;
 
+export const pause = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms));
+
 function nextTask(): Promise<void> {
   // A timer would be slowed to one a second in a hidden page.
   return new Promise((resolve) => {
@@ -28,8 +30,8 @@ export async function inSlices<Item>(
 ): Promise<void> {
   const breathe = breather(signal);
   for (const item of items) {
-    const pause = breathe();
-    if (pause) await pause;
+    const breath = breathe();
+    if (breath) await breath;
     work(item);
   }
 }

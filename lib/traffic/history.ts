@@ -71,14 +71,14 @@ export class History {
       comparison: undefined,
       background: false,
     };
-    // Even without a response, it tells which page a later hard reload repeats.
-    if (exchange.inferred && source === 'unknown') this.#bypasses.classify(exchange);
     if (!isHttpUrl(request.url)) return observation;
 
     const url = withoutFragment(request.url);
     const resource = this.#resources.get(url);
     if (resource && source === 'failed' && request.method === 'GET') noteRefresh(observation, resource);
-    if (response.status < 200 || source === 'failed' || source === 'service-worker') return observation;
+    // An inferred load was answered even if its status is unknown, and tells which page a later hard reload repeats.
+    const answered = response.status >= 200 || exchange.inferred;
+    if (!answered || source === 'failed' || source === 'service-worker') return observation;
     observation.bypass = this.#bypasses.classify(exchange);
     if (source === 'unknown') return observation;
     if (request.method === 'GET') {

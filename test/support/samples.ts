@@ -1,8 +1,7 @@
 import { formatHttpDate } from '../../lib/http/dates.ts';
 import type { Exchange, Field } from '../../lib/http/exchange.ts';
 import type { Sample } from '../../lib/findings/rule.ts';
-
-const SAMPLE_TIME = Date.UTC(2026, 11, 1, 12);
+import { T0 } from './exchanges.ts';
 
 const TYPES: Record<string, string> = {
   js: 'text/javascript',
@@ -22,7 +21,7 @@ export function sampleExchanges(samples: readonly Sample[]): Exchange[] {
     const lines = sample.filter((item) => typeof item === 'string');
     const path = lines.find((line) => line.startsWith('/')) ?? '/';
     const status = sample.find((item) => typeof item === 'number') ?? 200;
-    const time = SAMPLE_TIME + index * 60_000;
+    const time = T0 + index * 60_000;
     const given = lines.filter((line) => /^[^/>]/.test(line)).map(toField);
     const usual = [
       { name: 'Date', value: formatHttpDate(time) },
