@@ -116,7 +116,7 @@ function explainingCommand(usage: string, description: string): Command {
 
 judgingCommand(
   'check [inputs...]',
-  'find caching problems in pages (URLs), in HAR files or in standard input',
+  'find caching issues in pages (URLs), in HAR files or in standard input',
   FORMAT_NAMES,
   'error',
 )
@@ -127,9 +127,9 @@ judgingCommand(
     'leave out requests to this host and its subdomains; can be repeated',
     collect,
   )
-  .option('--baseline <file>', 'accept the problems that this file lists, and fail only on new ones')
+  .option('--baseline <file>', 'accept the issues that this file lists, and fail only on new ones')
   .addOption(
-    new Option('--write-baseline <file>', 'accept all problems found, and list them in this file').conflicts(
+    new Option('--write-baseline <file>', 'accept all issues found, and list them in this file').conflicts(
       'baseline',
     ),
   )

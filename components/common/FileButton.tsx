@@ -1,22 +1,30 @@
 import { useRef } from 'react';
-import type { ReactNode } from 'react';
+import type { ReactNode, Ref } from 'react';
 
-interface Props {
-  label: string;
+interface InputProps {
   accept: string;
-  className?: string;
-  children: ReactNode;
   onFile(file: File): void;
 }
 
-export function FileButton({ label, accept, className, children, onFile }: Props): ReactNode {
-  const input = useRef<HTMLInputElement>(null);
+/** It is hidden. A click on it opens the browser's file dialog. */
+export function FileInput({ ref, accept, onFile }: InputProps & { ref: Ref<HTMLInputElement> }): ReactNode {
   function onChange({ target }: React.ChangeEvent<HTMLInputElement>): void {
     const file = target.files?.[0];
     if (file) onFile(file);
     // The same file can then be chosen again.
     target.value = '';
   }
+  return <input ref={ref} type="file" accept={accept} hidden onChange={onChange} />;
+}
+
+interface Props extends InputProps {
+  label: string;
+  className?: string;
+  children: ReactNode;
+}
+
+export function FileButton({ label, accept, className, children, onFile }: Props): ReactNode {
+  const input = useRef<HTMLInputElement>(null);
   return (
     <>
       <button
@@ -28,7 +36,7 @@ export function FileButton({ label, accept, className, children, onFile }: Props
       >
         {children}
       </button>
-      <input ref={input} type="file" accept={accept} hidden onChange={onChange} />
+      <FileInput ref={input} accept={accept} onFile={onFile} />
     </>
   );
 }

@@ -4,8 +4,10 @@ import type { Finding } from '../../lib/findings/types.ts';
 import type { Exchange } from '../../lib/http/exchange.ts';
 import type { RuleReference, Violation } from '../../lib/policy/types.ts';
 import type { Judgement } from '../../lib/analysis/analysis.ts';
+import { isProblem } from '../../lib/analysis/issue.ts';
+import { list, plural } from '../../lib/support/words.ts';
 import { Copyable, IconButton, SeverityIcon, Spec } from '../common/controls.tsx';
-import { useServices, useSettings } from '../common/services.ts';
+import { useServices, useSettings, useTraffic } from '../common/services.ts';
 import { Fix } from './Fix.tsx';
 
 function FindingCard({ finding, exchange }: { finding: Finding; exchange: Exchange }): ReactNode {
@@ -14,7 +16,8 @@ function FindingCard({ finding, exchange }: { finding: Finding; exchange: Exchan
   return (
     <article className="issue">
       <h3>
-        <SeverityIcon severity={severity} /> <span title={id}>{title}</span> <Spec spec={spec} />
+        {isProblem(finding) && <SeverityIcon severity={severity} />} <span title={id}>{title}</span>{' '}
+        <Spec spec={spec} />
         <IconButton
           icon={BellOff}
           className="push"
@@ -37,9 +40,13 @@ function FindingCard({ finding, exchange }: { finding: Finding; exchange: Exchan
 
 function RuleLink({ reference: { profile, rule, index } }: { reference: RuleReference }): ReactNode {
   const { host } = useServices();
+  const policies = useTraffic((state) => state.criteria.policies);
   const profileId = useSettings(
-    ({ profiles }) => profiles.find((saved) => saved.profile.name === profile)?.id,
+    ({ profiles }) =>
+      profiles.find((saved) => saved.profile.name === profile && policies.includes(saved.policy))?.id,
   );
+  // A policy that is only being tried is not on the options page.
+  if (profileId === undefined) return `${profile}: ${rule}`;
   return (
     <button
       type="button"
@@ -52,31 +59,27 @@ function RuleLink({ reference: { profile, rule, index } }: { reference: RuleRefe
   );
 }
 
-export function ViolationCard({
-  violation,
-  linked = true,
-}: {
-  violation: Violation;
-  linked?: boolean;
-}): ReactNode {
-  const { severity, expected, actual, fix } = violation;
+/** `violations` are of one rule, and one change cures them all. */
+function ViolationCard({ violations, linked }: { violations: Violation[]; linked: boolean }): ReactNode {
+  const [first] = violations;
+  if (!first) return null;
   return (
     <article className="issue">
       <h3>
-        <SeverityIcon severity={severity} /> {linked ? <RuleLink reference={violation} /> : violation.rule}
+        <SeverityIcon severity={first.severity} /> {linked ? <RuleLink reference={first} /> : first.rule}
       </h3>
       <dl>
         <dt>Expected</dt>
-        <dd>{expected}</dd>
+        <dd>{list(violations.map(({ expected }) => expected))}</dd>
         <dt>Actual</dt>
         <dd>
-          <code>{actual}</code>
+          <code>{[...new Set(violations.map(({ actual }) => actual))].join('; ')}</code>
         </dd>
-        {fix && (
+        {first.fix && (
           <>
             <dt>Change to</dt>
             <dd>
-              <Copyable label="the header" text={fix} />
+              <Copyable label="the header" text={first.fix} />
             </dd>
           </>
         )}
@@ -85,24 +88,44 @@ export function ViolationCard({
   );
 }
 
+export function Violations({
+  violations,
+  linked = true,
+}: {
+  violations: Violation[];
+  linked?: boolean;
+}): ReactNode {
+  const byChange = Map.groupBy(violations, ({ profile, index, fix }) =>
+    JSON.stringify([profile, index, fix]),
+  );
+  return [...byChange].map(([key, cured]) => <ViolationCard key={key} violations={cured} linked={linked} />);
+}
+
 export function Issues({
   judgement: { observation, findings, violations, policies },
 }: {
   judgement: Judgement;
 }): ReactNode {
+  const problems = findings.filter(isProblem);
+  const notes = findings.filter((finding) => !isProblem(finding));
+  const card = (finding: Finding): ReactNode => (
+    <FindingCard key={finding.id} finding={finding} exchange={observation.stored} />
+  );
   return (
     <div className="stack">
-      {violations.map((violation, index) => (
-        <ViolationCard key={index} violation={violation} />
-      ))}
-      {findings.map((finding) => (
-        <FindingCard key={finding.id} finding={finding} exchange={observation.stored} />
-      ))}
-      {findings.length + violations.length === 0 && (
+      <Violations violations={violations} />
+      {problems.map(card)}
+      {problems.length + violations.length === 0 && (
         <p>
-          <Check className="good" /> No problem found
+          <Check className="good" /> No issue found
           {observation.basis === 'only-304' && ' in the headers that were seen'}.
         </p>
+      )}
+      {notes.length > 0 && (
+        <details>
+          <summary>{plural(notes.length, 'note')}</summary>
+          <div className="stack">{notes.map(card)}</div>
+        </details>
       )}
       {policies.map(({ profile, matched, notChecked, violations: broken }, at) => {
         const open = [...notChecked, ...broken].map(({ index }) => index);

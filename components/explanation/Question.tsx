@@ -35,7 +35,8 @@ export function Question({ observation }: { observation: Observation }): ReactNo
   }, [symptom, observation, traffic, isProved]);
   return (
     <>
-      <div className="line question" role="group" aria-label="What is wrong?">
+      <div className="line question" role="group" aria-label="Ask why">
+        <span className="soft">Ask why:</span>
         {SYMPTOMS.map((each) => (
           <button
             key={each}

@@ -1,36 +1,75 @@
 import { X } from 'lucide-react';
+import { useState } from 'react';
 import type { ReactNode } from 'react';
-import { CATALOGUE, FINDING_IDS, findingTitle } from '../../lib/findings/catalogue.ts';
-import { SEVERITIES } from '../../lib/findings/types.ts';
+import { FINDING_IDS, findingTitle } from '../../lib/findings/catalogue.ts';
 import type { Profile } from '../../lib/policy/schema.ts';
 import { Choice, IconButton } from '../common/controls.tsx';
 import { unlessEmpty, withKey } from './editor.ts';
 
 type Changes = Profile['findings'];
 
-interface Props {
-  changes: Changes;
-  onChange(changes: Changes): void;
+const MOST_MATCHES = 8;
+const CHOICES = [
+  ['off', 'off'],
+  ['error', 'error'],
+  ['warning', 'warning'],
+  ['info', 'note'],
+] as const;
+
+function search(query: string): string[] {
+  const words = query.toLowerCase().match(/\S+/g);
+  if (!words) return [];
+  return FINDING_IDS.filter((id) => {
+    const text = `${id} ${findingTitle(id)}`.toLowerCase();
+    return words.every((word) => text.includes(word));
+  });
 }
 
-const CHOICES = (['off', ...SEVERITIES] as const).map((name) => [name, name] as const);
-
-/** The few findings that one rule changes. */
-export function RuleFindings({ changes = {}, onChange }: Props): ReactNode {
-  const adding = 'Turn off a finding, or change its severity…';
+function Matches({ ids, onChoose }: { ids: string[]; onChoose(id: string): void }): ReactNode {
+  if (ids.length === 0) return <p className="soft">No other issue has these words in its title or id.</p>;
   return (
-    <div className="clauses">
+    <ul>
+      {ids.slice(0, MOST_MATCHES).map((id) => (
+        <li key={id}>
+          <button type="button" className="link" onClick={() => onChoose(id)}>
+            {findingTitle(id)}
+          </button>{' '}
+          <span className="soft">{id}</span>
+        </li>
+      ))}
+      {ids.length > MOST_MATCHES && (
+        <li className="soft">And {ids.length - MOST_MATCHES} more. Add a word to find them.</li>
+      )}
+    </ul>
+  );
+}
+
+/** The findings that a profile or a rule changes, and a search for the others. */
+export function FindingSettings({
+  changes = {},
+  onChange,
+}: {
+  changes: Changes;
+  onChange(changes: Changes): void;
+}): ReactNode {
+  const [query, setQuery] = useState('');
+  function add(id: string): void {
+    onChange(withKey(changes, id, 'off'));
+    setQuery('');
+  }
+  return (
+    <div className="clauses finding-settings">
       {Object.entries(changes).map(([id, severity]) => (
         <div key={id} className="clause">
-          <span>{findingTitle(id)}</span>
-          <div className="line">
-            <Choice
-              label={findingTitle(id)}
-              value={severity}
-              options={CHOICES}
-              onChange={(choice) => onChange(withKey(changes, id, choice))}
-            />
+          <div>
+            {findingTitle(id)} <span className="soft">{id}</span>
           </div>
+          <Choice
+            label={findingTitle(id)}
+            value={severity}
+            options={CHOICES}
+            onChange={(choice) => onChange(withKey(changes, id, choice))}
+          />
           <IconButton
             icon={X}
             label={`Remove “${findingTitle(id)}”`}
@@ -38,53 +77,14 @@ export function RuleFindings({ changes = {}, onChange }: Props): ReactNode {
           />
         </div>
       ))}
-      <div>
-        <Choice
-          label={adding}
-          value=""
-          options={[
-            ['', adding],
-            ...FINDING_IDS.filter((id) => !changes[id]).map((id) => [id, findingTitle(id)] as const),
-          ]}
-          onChange={(id) => onChange(withKey(changes, id, 'off'))}
-        />
-      </div>
-    </div>
-  );
-}
-
-export function FindingSettings({ changes, onChange }: Props): ReactNode {
-  function change(id: string, choice: NonNullable<Changes>[string] | ''): void {
-    onChange(unlessEmpty(withKey(changes, id, choice || undefined)));
-  }
-  return (
-    <div className="stack">
-      <p className="soft">
-        Cachelens looks for these without any rule. Within its scope, this profile can turn one off or change
-        its severity.
-      </p>
-      {CATALOGUE.map(({ heading, names }) => (
-        <table key={heading} className="facts finding-settings">
-          <caption>{heading}</caption>
-          <tbody>
-            {Object.entries(names).map(([id, [title]]) => (
-              <tr key={id}>
-                <th scope="row">
-                  {title} <div className="soft">{id}</div>
-                </th>
-                <td>
-                  <Choice
-                    label={title}
-                    value={changes?.[id] ?? ''}
-                    options={[['', 'by its evidence'], ...CHOICES]}
-                    onChange={(choice) => change(id, choice)}
-                  />
-                </td>
-              </tr>
-            ))}
-          </tbody>
-        </table>
-      ))}
+      <input
+        type="search"
+        aria-label="Search the issues"
+        placeholder="Search for an issue to turn off or change, such as ETag"
+        value={query}
+        onChange={(event) => setQuery(event.target.value)}
+      />
+      {query.trim() !== '' && <Matches ids={search(query).filter((id) => !changes[id])} onChoose={add} />}
     </div>
   );
 }

@@ -11,7 +11,6 @@ import { TOO_LARGE } from '../../lib/policy/file.ts';
 import { PRESETS } from '../../lib/policy/presets/index.ts';
 import { LARGEST_PROFILE } from '../../lib/policy/schema.ts';
 import type { Profile } from '../../lib/policy/schema.ts';
-import { Choice } from '../common/controls.tsx';
 import { useFileDrop, useWindowEvent } from '../common/hooks.ts';
 import { useServices, useSettings } from '../common/services.ts';
 import { Import } from './Import.tsx';
@@ -41,14 +40,14 @@ function Start({ onCreate }: { onCreate(profile: Profile): void }): ReactNode {
       <h2>Agree on a caching policy</h2>
       <p>
         A profile is a list of rules that the Cache panel holds each response against. Start from a preset, or
-        choose “Draft a profile from this page” in the panel.
+        choose “Draft a policy from this page” in the panel’s policy menu.
       </p>
       <ul className="presets">
-        {[...PRESETS].map(([id, preset]) => (
-          <li key={id}>
+        {[...PRESETS.values(), BLANK].map((preset) => (
+          <li key={preset.name}>
             <button type="button" onClick={() => onCreate(preset)}>
-              <strong>{preset.name}</strong>
-              <span className="soft">{preset.description}</span>
+              <strong>{preset === BLANK ? 'Empty profile' : preset.name}</strong>
+              <span className="soft">{preset.description ?? 'Write your own rules.'}</span>
             </button>
           </li>
         ))}
@@ -123,7 +122,7 @@ function Page({
             </li>
           )}
         </ul>
-        <button type="button" onClick={() => create(BLANK)}>
+        <button type="button" onClick={() => leaveFor(() => editor.open(undefined))}>
           <Plus />
           New profile
         </button>
@@ -131,15 +130,6 @@ function Page({
           <Upload />
           Import…
         </button>
-        <Choice
-          label="Start from a preset"
-          value=""
-          options={[
-            ['', 'Start from a preset…'],
-            ...[...PRESETS].map(([id, { name }]) => [id, name] as const),
-          ]}
-          onChange={(id) => create(PRESETS.get(id) ?? BLANK)}
-        />
       </nav>
       <main>
         {incoming ? (

@@ -18,7 +18,7 @@ import { Tester, firstTrial } from './Tester.tsx';
 import { unlessEmpty, mayLeave, useEditor, withKey } from './editor.ts';
 import { TextInput, WordsInput } from './inputs.tsx';
 
-const TABS = ['Rules', 'Tester', 'Findings', 'JSON'] as const;
+const TABS = ['Rules', 'Tester', 'Issues', 'JSON'] as const;
 
 function fileNameOf({ name }: Profile): string {
   return `${
@@ -142,7 +142,7 @@ export function ProfileEditor({
           names={TABS}
           current={tab}
           onChange={setTab}
-          counts={{ Rules: profile.rules.length }}
+          counts={{ Rules: profile.rules.length, Issues: Object.keys(profile.findings ?? {}).length }}
         >
           <div className="stack">
             {tab === 'Rules' && (
@@ -156,8 +156,17 @@ export function ProfileEditor({
               />
             )}
             {tab === 'Tester' && <Tester profile={valid} trial={trial} onChange={setTrial} />}
-            {tab === 'Findings' && (
-              <FindingSettings changes={profile.findings} onChange={(changes) => set('findings', changes)} />
+            {tab === 'Issues' && (
+              <>
+                <p className="soft">
+                  Cachelens looks for caching issues without any rule. Within its hosts, this profile can turn
+                  one off or change its severity.
+                </p>
+                <FindingSettings
+                  changes={profile.findings}
+                  onChange={(changes) => set('findings', changes)}
+                />
+              </>
             )}
             {tab === 'JSON' && (
               <textarea

@@ -8,7 +8,7 @@ import type { Rule } from '../../lib/policy/schema.ts';
 import type { ProfileProblem } from '../../lib/policy/validate.ts';
 import { Banner, Checkbox, Choice, IconButton } from '../common/controls.tsx';
 import { Conditions, Expectations } from './Clauses.tsx';
-import { RuleFindings } from './FindingSettings.tsx';
+import { FindingSettings } from './FindingSettings.tsx';
 import { unlessEmpty, withKey } from './editor.ts';
 import { TextInput } from './inputs.tsx';
 
@@ -70,8 +70,8 @@ function RuleForm({ rule, onChange }: { rule: Rule; onChange(rule: Rule): void }
         />
       </fieldset>
       <fieldset>
-        <legend>Findings for these responses</legend>
-        <RuleFindings changes={rule.findings} onChange={(changes) => set('findings', changes)} />
+        <legend>Built-in issues, for these responses</legend>
+        <FindingSettings changes={rule.findings} onChange={(changes) => set('findings', changes)} />
       </fieldset>
     </div>
   );

@@ -6,7 +6,7 @@ import type { Trial } from '../../lib/policy/tester.ts';
 import type { RuleTrace } from '../../lib/policy/check.ts';
 import type { Profile } from '../../lib/policy/schema.ts';
 import { Banner } from '../common/controls.tsx';
-import { ViolationCard } from '../explanation/Issues.tsx';
+import { Violations } from '../explanation/Issues.tsx';
 import { TextInput } from './inputs.tsx';
 
 export function firstTrial({ scope }: Profile): Trial {
@@ -86,9 +86,7 @@ export function Tester({
               </li>
             ))}
           </ol>
-          {result.violations.map((violation, index) => (
-            <ViolationCard key={index} violation={violation} linked={false} />
-          ))}
+          <Violations violations={result.violations} linked={false} />
           {result.notChecked.map(({ rule, message }, index) => (
             <p key={index}>
               Not checked, {rule}: {message}

@@ -33,7 +33,7 @@ export function BypassNotice(): ReactNode {
   const [dismissed, dismiss] = useDismissal();
   if (dismissed || (bypass !== 'hard-reload' && bypass !== 'cache-disabled')) return null;
   return (
-    <Notice severity="warning" onClose={dismiss}>
+    <Notice severity={bypass === 'cache-disabled' ? 'warning' : 'info'} onClose={dismiss}>
       {BYPASSES[bypass]}
     </Notice>
   );

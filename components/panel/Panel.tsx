@@ -1,4 +1,4 @@
-import { Suspense, lazy, useMemo, useRef, useState } from 'react';
+import { useMemo, useRef, useState } from 'react';
 import type { ReactNode } from 'react';
 import type { Row } from '../../lib/analysis/row.ts';
 import { filterRows, sortRows } from '../../lib/analysis/row-query.ts';
@@ -8,17 +8,16 @@ import type { MenuRequest } from '../common/Menu.tsx';
 import { Resizer } from '../common/Resizer.tsx';
 import { useFileDrop, useSize, useWindowEvent } from '../common/hooks.ts';
 import { useNow, useServices, useSettings, useTraffic } from '../common/services.ts';
+import { Detail } from '../detail/Detail.tsx';
+import { Summary } from '../summary/Summary.tsx';
 import { RequestTable } from '../table/RequestTable.tsx';
 import { FileBar } from './FileBar.tsx';
 import { Notices } from './Notices.tsx';
 import { StatusBar } from './StatusBar.tsx';
 import { Toolbar } from './Toolbar.tsx';
 import { Welcome } from './Welcome.tsx';
+import { rowActions } from './row-actions.ts';
 import './panel.css';
-
-// Loaded on demand, to keep the panel quick to open.
-const Summary = lazy(async () => ({ default: (await import('../summary/Summary.tsx')).Summary }));
-const Detail = lazy(async () => ({ default: (await import('../detail/Detail.tsx')).Detail }));
 
 /** Narrower than this, the detail goes below the table. */
 const SIDE_BY_SIDE = 760;
@@ -102,15 +101,10 @@ export function Panel(): ReactNode {
     true,
   );
 
-  async function openRowMenu(row: Row, x: number, y: number): Promise<void> {
-    const { rowActions } = await import('./row-actions.ts');
-    setMenu({ x, y, items: rowActions(services, row) });
-  }
-
   const table = isEmpty ? (
     <Welcome />
   ) : shown.length > 0 ? (
-    <RequestTable rows={shown} onMenu={(row, x, y) => void openRowMenu(row, x, y)} />
+    <RequestTable rows={shown} onMenu={(row, x, y) => setMenu({ x, y, items: rowActions(services, row) })} />
   ) : (
     <p className="welcome soft">
       No request matches.{' '}
@@ -125,16 +119,10 @@ export function Panel(): ReactNode {
   );
   const side = showsSummary ? (
     <Boundary>
-      <Suspense>
-        <Summary />
-      </Suspense>
+      <Summary />
     </Boundary>
   ) : (
-    selected && (
-      <Suspense>
-        <Detail row={selected} onMenu={setMenu} />
-      </Suspense>
-    )
+    selected && <Detail row={selected} onMenu={setMenu} />
   );
   return (
     <div className={side ? 'panel has-side' : 'panel'}>

@@ -1,12 +1,10 @@
-import { Suspense, lazy, useMemo } from 'react';
+import { useMemo } from 'react';
 import type { ReactNode } from 'react';
 import { formatBytes, plural } from '../../lib/support/words.ts';
 import { totalsOf } from '../../lib/analysis/row.ts';
 import { describeWorker, workerLabel } from '../../lib/extension/capture/describe-page.ts';
 import { useServices, useTraffic } from '../common/services.ts';
-
-// It needs the code for profiles, which most users never load.
-const UncheckedRules = lazy(async () => ({ default: (await import('./UncheckedRules.tsx')).UncheckedRules }));
+import { UncheckedRules } from './UncheckedRules.tsx';
 
 function WorkerStatus(): ReactNode {
   const { setState } = useServices().traffic;
@@ -29,7 +27,10 @@ export function StatusBar({ shown }: { shown: number }): ReactNode {
   const { setState } = useServices().traffic;
   const rows = useTraffic((state) => state.rows);
   const judged = useTraffic((state) => state.criteria.policies.length > 0);
-  const { requests, cached, saved, problems, violations, uncovered } = useMemo(() => totalsOf(rows), [rows]);
+  const { requests, cached, saved, withIssues, breakingPolicy, uncovered } = useMemo(
+    () => totalsOf(rows),
+    [rows],
+  );
   const link = (text: string, filter: string): ReactNode => (
     <button type="button" className="link" onClick={() => setState({ filter })}>
       {text}
@@ -42,10 +43,12 @@ export function StatusBar({ shown }: { shown: number }): ReactNode {
       <span>
         {shown < rows.length ? `${shown.toLocaleString('en')} of ${total}` : plural(requests, 'request')}
       </span>
-      {problems > 0 && link(`${problems} with problems`, 'has:problem')}
-      {judged && link(plural(violations, 'violation'), 'has:violation')}
-      <Suspense>{judged && <UncheckedRules />}</Suspense>
-      {uncovered > 0 && link(`${uncovered} not covered`, 'is:uncovered')}
+      {withIssues > 0 && link(`${plural(withIssues, 'URL')} with issues`, 'has:issue')}
+      {judged &&
+        rows.length > 0 &&
+        link(`${plural(breakingPolicy, 'URL')} against the policy`, 'breaks:policy')}
+      {judged && <UncheckedRules />}
+      {uncovered > 0 && link(`${plural(uncovered, 'URL')} without a rule`, 'is:uncovered')}
       <span>{cached} from cache</span>
       <span>{formatBytes(saved)} saved</span>
       <WorkerStatus />

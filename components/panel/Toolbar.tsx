@@ -7,8 +7,9 @@ import { FileButton } from '../common/FileButton.tsx';
 import { menuBelow } from '../common/Menu.tsx';
 import type { MenuRequest } from '../common/Menu.tsx';
 import { Checkbox, Choice, IconButton } from '../common/controls.tsx';
-import { useServices, useSettings, useTraffic } from '../common/services.ts';
-import { draftAction, exportActions, useIsLive } from './actions.ts';
+import { useServices, useTraffic } from '../common/services.ts';
+import { PolicyMenu } from './PolicyMenu.tsx';
+import { exportActions, useIsLive } from './actions.ts';
 
 export const HAR_TYPES = '.har,.json,.gz';
 
@@ -27,41 +28,6 @@ function Toggle({
     <button type="button" className="toggle" aria-pressed={pressed} title={title} onClick={onClick}>
       {children}
     </button>
-  );
-}
-
-function labelOfProfiles(names: string[]): string {
-  if (names.length === 0) return 'No profile';
-  return names.length === 1 ? `Profile: ${names[0]}` : `${names.length} profiles`;
-}
-
-function ProfileSwitcher(): ReactNode {
-  const services = useServices();
-  const profiles = useSettings((settings) => settings.profiles);
-  const choice = useTraffic((state) => state.profileChoice);
-  const hasRows = useTraffic((state) => state.rows.length > 0);
-  const enabled = profiles.filter((saved) => saved.enabled).map(({ profile }) => profile.name);
-  const options: [string, string][] = [
-    ['enabled', labelOfProfiles(enabled)],
-    ...(enabled.length > 0 ? [['none', 'No profile'] as [string, string]] : []),
-    ...profiles
-      .filter((saved) => !saved.enabled || enabled.length > 1)
-      .map(({ id, profile }): [string, string] => [id, `Only ${profile.name}`]),
-    ...(hasRows ? [['draft', 'Draft a profile from this page…'] as [string, string]] : []),
-    ['manage', 'Manage profiles…'],
-  ];
-  function onChange(value: string): void {
-    if (value === 'manage') services.host.open({ page: 'options' });
-    else if (value === 'draft') draftAction(services).run();
-    else services.traffic.getState().chooseProfile(value);
-  }
-  return (
-    <Choice
-      label="Policy profile"
-      value={options.some(([value]) => value === choice) ? choice : 'enabled'}
-      options={options}
-      onChange={onChange}
-    />
   );
 }
 
@@ -92,18 +58,9 @@ function TypeFilters(): ReactNode {
   );
 }
 
-function Filters({ input }: { input: RefObject<HTMLInputElement | null> }): ReactNode {
+function Filters({ input, onMenu }: Omit<Props, 'shown'>): ReactNode {
   const { setState } = useServices().traffic;
   const filter = useTraffic((state) => state.filter);
-  const judged = useTraffic((state) => state.criteria.policies.length > 0);
-  const term = (text: string, label: string): ReactNode => (
-    <Toggle
-      pressed={filter.split(/\s+/).includes(text)}
-      onClick={() => setState({ filter: toggleTerm(filter, text) })}
-    >
-      {label}
-    </Toggle>
-  );
   const typed = filter.replace(/[^\s-]*$/, '');
   return (
     <div className="tools filters">
@@ -115,7 +72,7 @@ function Filters({ input }: { input: RefObject<HTMLInputElement | null> }): Reac
         list="filter-terms"
         spellCheck={false}
         value={filter}
-        title="Text in the URL, or terms such as is:stale, has:violation, domain:example.com. Put - before a term to hide its rows."
+        title="Text in the URL, or terms such as is:stale, has:issue, domain:example.com. Put - before a term to hide its rows."
         onChange={(event) => setState({ filter: event.target.value })}
       />
       <datalist id="filter-terms">
@@ -125,9 +82,14 @@ function Filters({ input }: { input: RefObject<HTMLInputElement | null> }): Reac
       </datalist>
       <TypeFilters />
       <span className="divider" />
-      {term('has:problem', 'Problems')}
-      {judged && <span className="when-wide">{term('has:violation', 'Violations')}</span>}
-      <ProfileSwitcher />
+      <Toggle
+        pressed={filter.split(/\s+/).includes('has:issue')}
+        title="Shows only the requests with an error or a warning"
+        onClick={() => setState({ filter: toggleTerm(filter, 'has:issue') })}
+      >
+        Issues
+      </Toggle>
+      <PolicyMenu onMenu={onMenu} />
     </div>
   );
 }
@@ -193,7 +155,7 @@ export function Toolbar({ shown, input, onMenu }: Props): ReactNode {
           Summary
         </Toggle>
       </div>
-      <Filters input={input} />
+      <Filters input={input} onMenu={onMenu} />
     </div>
   );
 }

@@ -37,7 +37,7 @@ function useGaps(): CoverageGap[] {
   return gaps;
 }
 
-/** Stands beside the count of violations, so that “0 violations” is not taken for a pass of what was never checked. */
+/** Without it, “0 URLs against the policy” would be taken for a pass of what was never checked. */
 export function UncheckedRules(): ReactNode {
   const { setState } = useServices().traffic;
   const gaps = useGaps();

@@ -2,11 +2,12 @@ import { downloadText } from '../../lib/extension/platform/download.ts';
 import { inSlices } from '../../lib/extension/platform/slices.ts';
 import { messageOf } from '../../lib/support/error.ts';
 import type { Judgement } from '../../lib/analysis/analysis.ts';
+import { judgeBy } from '../../lib/analysis/make-row.ts';
+import { formatReport } from '../../lib/report/formats.ts';
+import { exportHar, withAntecedents } from '../../lib/report/har-export.ts';
 import type { MenuItem } from '../common/Menu.tsx';
 import { useServices, useTraffic } from '../common/services.ts';
 import type { Services } from '../common/services.ts';
-
-// What is needed only on a click is loaded on the click.
 
 /** A menu item whose failure becomes a notice. */
 export function item({ traffic }: Services, label: string, action: () => unknown): MenuItem {
@@ -25,22 +26,10 @@ export function useIsLive(): boolean {
   return useTraffic(({ log }) => log?.fileName === undefined) && inspected !== undefined;
 }
 
-export function draftAction(services: Services): MenuItem {
-  return item(services, 'Draft a profile from this page', async () => {
-    const { draftProfile } = await import('../../lib/policy/draft.ts');
-    services.host.open({
-      page: 'options',
-      newProfile: draftProfile(services.traffic.getState().rows.map((row) => row.observation)),
-    });
-  });
-}
-
 export function exportActions(services: Services): MenuItem[] {
   const { rows, criteria, log } = services.traffic.getState();
   if (!log) return [];
   const report = (format: 'markdown' | 'json', name: string) => async (): Promise<void> => {
-    const { formatReport } = await import('../../lib/report/formats.ts');
-    const { judgeBy } = await import('../../lib/analysis/make-row.ts');
     const judgements: Judgement[] = [];
     await inSlices(rows, ({ observation }) => judgements.push(judgeBy(observation, criteria)));
     downloadText(
@@ -50,7 +39,6 @@ export function exportActions(services: Services): MenuItem[] {
     );
   };
   const har = async (): Promise<void> => {
-    const { exportHar, withAntecedents } = await import('../../lib/report/har-export.ts');
     const exchanges = withAntecedents(rows.map((row) => row.observation));
     const pieces: string[] = [];
     await inSlices(

@@ -16,13 +16,9 @@ export function ReloadButton({ className }: { className?: string }): ReactNode {
 }
 
 export function HardReloadButton(): ReactNode {
-  const { inspected } = useServices().host;
+  const hardReload = useTraffic((state) => state.hardReload);
   return (
-    <button
-      type="button"
-      title="Downloads everything again, which shows every header"
-      onClick={() => inspected?.hardReload()}
-    >
+    <button type="button" title="Downloads everything again, which shows every header" onClick={hardReload}>
       <RefreshCcwDot />
       Hard reload
     </button>

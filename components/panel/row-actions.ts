@@ -4,6 +4,7 @@ import type { Row } from '../../lib/analysis/row.ts';
 import { isTestable } from '../../lib/extension/capture/test-plan.ts';
 import { copyText } from '../../lib/extension/platform/clipboard.ts';
 import { mayHaveCopy } from '../../lib/extension/stores/read-cache.ts';
+import { ruleFromResponse } from '../../lib/policy/draft.ts';
 import { curlCommand } from '../../lib/report/curl.ts';
 import { responseReport, responseReportAsMarkdown } from '../../lib/report/response-report.ts';
 import { redactText } from '../../lib/secrets/redact.ts';
@@ -34,8 +35,7 @@ export function rowActions(services: Services, row: Row): MenuItem[] {
       headers: lines.map(redactText).join('\n'),
     });
   };
-  const makeRule = async (): Promise<void> => {
-    const { ruleFromResponse } = await import('../../lib/policy/draft.ts');
+  const makeRule = (): void => {
     const profileId = settings
       .getState()
       .profiles.find(({ policy }) => criteria.policies.includes(policy) && policy.check(observation))?.id;

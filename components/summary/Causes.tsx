@@ -3,7 +3,7 @@ import type { ReactNode } from 'react';
 import { foldedTitle } from '../../lib/analysis/agenda.ts';
 import { describeSavings, exampleName, messageOf } from '../../lib/analysis/causes.ts';
 import type { Cause } from '../../lib/analysis/causes.ts';
-import { isFinding } from '../../lib/analysis/issue.ts';
+import { isFinding, isProblem } from '../../lib/analysis/issue.ts';
 import { findingTitle } from '../../lib/findings/catalogue.ts';
 import { splitUrl } from '../../lib/http/urls.ts';
 import { plural } from '../../lib/support/words.ts';
@@ -30,14 +30,14 @@ function CauseItem({ cause }: { cause: Cause }): ReactNode {
   function show(): void {
     const { rows, select } = traffic.getState();
     traffic.setState({
-      filter: isFinding(example) ? `finding:${example.id}` : 'has:violation',
+      filter: isFinding(example) ? `issue:${example.id}` : 'breaks:policy',
       type: undefined,
     });
     select(rows.find(({ id }) => id === exampleId));
   }
   return (
     <li>
-      <SeverityIcon severity={severity} />
+      {isProblem(example) && <SeverityIcon severity={severity} />}
       <div>
         <div className="cause-head">
           <button type="button" className="link" onClick={show}>

@@ -1,7 +1,7 @@
 import { X } from 'lucide-react';
 import { useEffect, useState } from 'react';
 import type { ReactNode } from 'react';
-import { agendaOf } from '../../lib/analysis/agenda.ts';
+import { agendaOf, isNote } from '../../lib/analysis/agenda.ts';
 import type { DeployImpact } from '../../lib/analysis/deploy.ts';
 import { describeDeploy } from '../../lib/analysis/describe-deploy.ts';
 import { summarise } from '../../lib/extension/stores/summarise.ts';
@@ -10,7 +10,6 @@ import { IconButton } from '../common/controls.tsx';
 import { useServices, useTraffic } from '../common/services.ts';
 import { History } from '../../lib/history/history.ts';
 import { SiteFix } from '../explanation/Fix.tsx';
-import { draftAction } from '../panel/actions.ts';
 import { Causes, FoldedCauses, Muted } from './Causes.tsx';
 import { Totals } from './Totals.tsx';
 import './summary.css';
@@ -57,10 +56,9 @@ function Deploy({ impact }: { impact: DeployImpact }): ReactNode {
 }
 
 function Sections({ summary }: { summary: PageSummary }): ReactNode {
-  const draft = draftAction(useServices());
   const { causes, rules, deploy, nothingJudged } = summary;
   const { first, others, notes, thirdParties } = agendaOf(causes);
-  const allClear = causes.length === 0 ? 'No issues found' : 'Nothing on your own site needs a change';
+  const allClear = thirdParties.every(isNote) ? 'No issues found' : 'No issues found on your own site';
   return (
     <div className="summary stack">
       {first.length === 0 && <h3>{nothingJudged ?? allClear}</h3>}
@@ -74,11 +72,6 @@ function Sections({ summary }: { summary: PageSummary }): ReactNode {
         <p className="soft">These responses come from other sites, whose headers you may not control.</p>
       </FoldedCauses>
       <Muted />
-      <p>
-        <button type="button" onClick={draft.run}>
-          {draft.label}
-        </button>
-      </p>
     </div>
   );
 }

@@ -1,6 +1,5 @@
 import {
   Braces,
-  Equal,
   EqualNot,
   File,
   FileCode,
@@ -15,15 +14,9 @@ import type { LucideIcon } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { ResourceType } from '../../lib/http/exchange.ts';
 import type { CopyStatus } from '../../lib/analysis/copy-status.ts';
-import {
-  describeComparison,
-  sourceLabel,
-  tagOf,
-  wasAsPredicted,
-} from '../../lib/analysis/describe-history.ts';
+import { describeDifference, isSurprise, sourceLabel, tagOf } from '../../lib/analysis/describe-history.ts';
 import type { Row } from '../../lib/analysis/row.ts';
 import { freshnessLabel, nextRequestLabel } from '../../lib/analysis/status-labels.ts';
-import type { Comparison } from '../../lib/history/observation.ts';
 import { formatBytes } from '../../lib/support/words.ts';
 import { SeverityIcon } from '../common/controls.tsx';
 import { isOutdated, recheckTag } from '../../lib/extension/capture/describe-recheck.ts';
@@ -86,29 +79,24 @@ export function status(row: Row): ReactNode {
   return <span className={hasFailed(row) ? 'error' : ''}>{row.status || '–'}</span>;
 }
 
-/** Not a tick: a request can go as predicted and still be a waste, or an error. */
-export function ComparisonIcon({ comparison }: { comparison: Comparison }): ReactNode {
-  return wasAsPredicted(comparison) ? (
-    <Equal className="soft" role="img" aria-label="as predicted" />
-  ) : (
-    <EqualNot className="info" role="img" aria-label="not as predicted" />
-  );
+export function SurpriseIcon(): ReactNode {
+  return <EqualNot className="info" role="img" aria-label="not as predicted" />;
 }
 
 export function source({ observation }: Row): ReactNode {
-  const { comparison } = observation;
-  const label = text(sourceLabel(observation), observation.source === 'failed' ? 'error' : '');
-  if (!comparison) return label;
-  const { predicted, cause = '' } = describeComparison(comparison);
+  const label = sourceLabel(observation);
+  const difference = describeDifference(observation);
+  const title = difference ? `${label}. ${difference}` : label;
   return (
     <>
-      {label}
-      <span
-        className="push"
-        title={wasAsPredicted(comparison) ? 'As predicted' : `Predicted: ${predicted}. ${cause}`}
-      >
-        <ComparisonIcon comparison={comparison} />
+      <span className={observation.source === 'failed' ? 'text error' : 'text'} title={title}>
+        {label}
       </span>
+      {isSurprise(observation.comparison) && (
+        <span className="push" title={difference}>
+          <SurpriseIcon />
+        </span>
+      )}
     </>
   );
 }
@@ -149,7 +137,7 @@ export function issues({ worst, problems }: Pick<Row, 'worst' | 'problems'>): Re
     worst && (
       <>
         <SeverityIcon severity={worst} />
-        {problems > 0 && problems}
+        {problems}
       </>
     )
   );

@@ -80,7 +80,7 @@ export const COLUMNS: readonly Column[] = [
   {
     id: 'source',
     title: 'Came from',
-    description: 'What answered this request. = means as predicted, and ≠ means not.',
+    description: 'What answered this request. ≠ marks a surprise: the prediction did not come true.',
     width: 112,
     fullWidth: 144,
     rank: 2,

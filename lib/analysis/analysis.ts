@@ -1,13 +1,11 @@
 import type { Exchange } from '../http/exchange.ts';
 import type { BrowserId } from '../freshness/types.ts';
 import { detectFindings } from '../findings/detect.ts';
-import { bySeverity } from '../findings/types.ts';
 import type { Finding, Severity } from '../findings/types.ts';
 import type { Policy } from '../policy/check.ts';
 import type { PolicyResult, Violation } from '../policy/types.ts';
 import { History } from '../history/history.ts';
 import type { Observation } from '../history/observation.ts';
-import { issuesOf } from './issue.ts';
 
 /** Everything that is held against one exchange. */
 export interface Judgement {
@@ -49,13 +47,6 @@ export function judge(
   }
   const findings = detectFindings(observation, { declared: versioned ?? declaredBy(policies), overrule });
   return { observation, findings, policies, violations: policies.flatMap(({ violations }) => violations) };
-}
-
-export function worstSeverity({
-  findings,
-  violations,
-}: Pick<Judgement, 'findings' | 'violations'>): Severity | undefined {
-  return issuesOf({ findings, violations }).sort(bySeverity)[0]?.severity;
 }
 
 /** A profile has it in scope, but no rule matched or might have. */

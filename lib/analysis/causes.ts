@@ -158,7 +158,8 @@ export function messageOf(cause: Cause): string {
   const { example, urls, title, related } = cause;
   const message = urls.size > 1 ? `Example (${exampleName(cause)}): ${example.message}` : example.message;
   const others = related.flatMap((other) => {
-    if (!isFinding(other.example)) return other.title === title ? other.example.message : `${other.title}.`;
+    if (!isFinding(other.example))
+      return other.title === title ? `The rule expects ${other.example.expected}.` : `${other.title}.`;
     return other.title === title ? [] : `${other.title}.`;
   });
   return others.length === 0

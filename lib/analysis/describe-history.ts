@@ -80,6 +80,8 @@ const CAUSES: Record<DifferenceCause, string> = {
   'reused-in-page':
     'Perhaps the page was still using it, or this was a step back or forward. In both cases the browser does not check freshness.',
   'history-navigation': 'Perhaps this was a step back or forward, which reuses stale responses.',
+  'page-icon':
+    'Perhaps this is the page’s icon, which Firefox never checks, or the page was still using the image.',
   'went-back': 'This was a step back or forward, which reuses stale responses.',
   'forced-validation': 'The request’s own Cache-Control asked for this.',
   evicted:
@@ -103,6 +105,34 @@ export function describeComparison({
 
 export function wasAsPredicted({ predicted, predictedStatus, happened, status }: Comparison): boolean {
   return predicted === happened && (predictedStatus ?? status) === status;
+}
+
+/** The user, the page or a deploy asked for these, or browsers always work so. */
+const ORDINARY_CAUSES: readonly (DifferenceCause | undefined)[] = [
+  'reload',
+  'hard-reload',
+  'cache-disabled',
+  'no-cache-request',
+  'forced-validation',
+  'history-navigation',
+  'reused-in-page',
+  'page-icon',
+  'in-flight',
+  'other-range',
+  'content-changed',
+];
+
+/** The prediction did not come true, and nothing ordinary accounts for that. */
+export function isSurprise(comparison: Comparison | undefined): boolean {
+  return !!comparison && !wasAsPredicted(comparison) && !ORDINARY_CAUSES.includes(comparison.cause);
+}
+
+/** Why a request went another way than an ordinary load. Undefined where there is nothing to explain. */
+export function describeDifference({ comparison, bypass }: Observation): string | undefined {
+  if (!comparison) return bypass && BYPASSES[bypass];
+  const { predicted, happened, cause } = describeComparison(comparison);
+  if (!isSurprise(comparison)) return cause;
+  return `Predicted: ${predicted}. Happened: ${happened}. ${cause ?? ''}`.trim();
 }
 
 export function whyInferred(exchange: Exchange): string {

@@ -1,5 +1,6 @@
 import { edgeLabel } from '../edge/describe-edge.ts';
 import { edgeResult } from '../edge/layers.ts';
+import { bySeverity } from '../findings/types.ts';
 import { knowsLifetime } from '../history/knowledge.ts';
 import type { Observation } from '../history/observation.ts';
 import { DAY } from '../http/durations.ts';
@@ -9,10 +10,10 @@ import { downloadSize } from '../http/sizes.ts';
 import { resourceName, splitUrl } from '../http/urls.ts';
 import { forecastValidation } from '../prediction/forecast.ts';
 import { predict } from '../prediction/predict.ts';
-import { isUncovered, judge, worstSeverity } from './analysis.ts';
+import { isUncovered, judge } from './analysis.ts';
 import type { Judgement } from './analysis.ts';
 import { isJudged } from './copy-status.ts';
-import { countProblems, titleOf } from './issue.ts';
+import { countProblems, isProblem, issuesOf, titleOf } from './issue.ts';
 import type { Issue } from './issue.ts';
 import type { Criteria, Row } from './row.ts';
 
@@ -32,7 +33,7 @@ export function tally(
   const judgement = judgeBy(observation, criteria);
   const { findings, violations } = judgement;
   return {
-    worst: worstSeverity(judgement),
+    worst: issuesOf(judgement).filter(isProblem).sort(bySeverity)[0]?.severity,
     problems: countProblems(judgement),
     violations: violations.length,
     findingIds: findings.map(({ id }) => id).join(' '),

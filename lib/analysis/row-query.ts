@@ -1,7 +1,7 @@
 import type { ResourceType } from '../http/exchange.ts';
 import { hasField } from '../http/headers.ts';
 import { SEVERITIES } from '../findings/types.ts';
-import { sourceLabel, wasAsPredicted } from './describe-history.ts';
+import { isSurprise, sourceLabel } from './describe-history.ts';
 import { momentOf, stateAt, statusAt } from './row.ts';
 import type { Row } from './row.ts';
 
@@ -22,12 +22,10 @@ const FLAGS: Record<string, RowTest> = {
   'is:network': source('network'),
   'is:failed': source('failed'),
   'is:service-worker': source('service-worker'),
-  'is:test': (row) => row.observation.exchange.probe === true,
-  'is:unexpected': ({ observation: { comparison } }) => !!comparison && !wasAsPredicted(comparison),
+  'is:unexpected': ({ observation }) => isSurprise(observation.comparison),
   'is:uncovered': (row) => row.uncovered,
-  'has:problem': (row) => row.problems > 0,
-  'has:violation': (row) => row.violations > 0,
-  'has:finding': (row) => row.findingIds !== '',
+  'has:issue': (row) => row.problems > 0,
+  'breaks:policy': (row) => row.violations > 0,
 };
 
 const KEYS: Record<string, (value: string) => RowTest> = {
@@ -48,7 +46,7 @@ const KEYS: Record<string, (value: string) => RowTest> = {
     ({ observation }) =>
       hasField(observation.stored.response.headers, value),
   edge: (value) => (row) => row.edge === value,
-  finding: (value) => (row) => row.findingIds.includes(value),
+  issue: (value) => (row) => row.findingIds.includes(value),
 };
 
 export const FILTER_TERMS: readonly string[] = [
@@ -56,14 +54,20 @@ export const FILTER_TERMS: readonly string[] = [
   ...Object.keys(KEYS).map((key) => `${key}:`),
 ];
 
+/** Released terms that are no longer offered. They go on working. */
+const OLD_FLAGS: Record<string, RowTest> = {
+  'is:test': (row) => row.observation.exchange.probe === true,
+  'has:problem': (row) => row.problems > 0,
+  'has:violation': (row) => row.violations > 0,
+  'has:finding': (row) => row.findingIds !== '',
+};
+const ALL_FLAGS = new Map(Object.entries({ ...FLAGS, ...OLD_FLAGS }));
+const ALL_KEYS = new Map(Object.entries({ ...KEYS, finding: KEYS.issue }));
+
 function termTest(term: string): RowTest {
   const colon = term.indexOf(':');
   const key = term.slice(0, Math.max(0, colon));
-  const known = Object.hasOwn(FLAGS, term)
-    ? FLAGS[term]
-    : Object.hasOwn(KEYS, key)
-      ? KEYS[key]?.(term.slice(colon + 1))
-      : undefined;
+  const known = ALL_FLAGS.get(term) ?? ALL_KEYS.get(key)?.(term.slice(colon + 1));
   return known ?? ((row) => row.observation.exchange.request.url.toLowerCase().includes(term));
 }
 

@@ -49,6 +49,7 @@ export interface Row {
   downloadedAgain: number | undefined;
   /** Kept by `statusAt`, with what was known of the stored copy when it was worked out. */
   lastStatus: (RowStatus & { latest: HistoryEntry | undefined; loss: Loss | undefined }) | undefined;
+  /** Undefined where it has only notes. */
   worst: Severity | undefined;
   /** Errors and warnings, violations included. */
   problems: number;
@@ -98,23 +99,35 @@ export function stateAt(row: Row, now: number | undefined): FreshnessState {
   return statusAt(row, now).state;
 }
 
-export type RowTotals = Record<
-  'requests' | 'cached' | 'saved' | 'problems' | 'violations' | 'uncovered',
-  number
->;
+export interface RowTotals {
+  requests: number;
+  cached: number;
+  saved: number;
+  // These three count URLs, so that a page that polls does not multiply one fault.
+  withIssues: number;
+  breakingPolicy: number;
+  uncovered: number;
+}
 
 /** The requests of Recheck add nothing. A copy that was read from the cache adds only its issues. */
 export function totalsOf(rows: readonly Row[]): RowTotals {
-  const totals = { requests: 0, cached: 0, saved: 0, problems: 0, violations: 0, uncovered: 0 };
-  for (const { observation, saved, problems, violations, uncovered } of rows) {
-    if (observation.exchange.probe) continue;
-    totals.problems += Number(problems > 0);
-    totals.violations += violations;
-    totals.uncovered += Number(uncovered);
-    if (observation.exchange.readFromCache) continue;
+  const totals = { requests: 0, cached: 0, saved: 0 };
+  const [withIssues, breakingPolicy, uncovered] = [new Set<string>(), new Set<string>(), new Set<string>()];
+  for (const row of rows) {
+    const { exchange, source } = row.observation;
+    if (exchange.probe) continue;
+    if (row.problems > 0) withIssues.add(exchange.request.url);
+    if (row.violations > 0) breakingPolicy.add(exchange.request.url);
+    if (row.uncovered) uncovered.add(exchange.request.url);
+    if (exchange.readFromCache) continue;
     totals.requests++;
-    totals.cached += Number(observation.source === 'cache');
-    totals.saved += saved;
+    totals.cached += Number(source === 'cache');
+    totals.saved += row.saved;
   }
-  return totals;
+  return {
+    ...totals,
+    withIssues: withIssues.size,
+    breakingPolicy: breakingPolicy.size,
+    uncovered: uncovered.size,
+  };
 }

@@ -34,7 +34,7 @@ function causeOfHit(
   { browser, page }: Context,
 ): DifferenceCause | undefined {
   // Firefox never checks a page's icon, and reports it like any other image.
-  if (page && browser === 'firefox' && exchange.resourceType === 'image') return undefined;
+  if (page && browser === 'firefox' && exchange.resourceType === 'image') return 'page-icon';
   if (page && lastUse.requestTime >= page.requestTime && exchange.cacheLayer !== 'disk')
     return 'reused-in-page';
   if (page?.navigation) return undefined;

@@ -44,6 +44,7 @@ export type DifferenceCause =
   | 'condition-ignored'
   | 'in-flight'
   | 'reused-in-page'
+  | 'page-icon'
   | 'history-navigation'
   | 'went-back'
   | 'forced-validation'

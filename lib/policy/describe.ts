@@ -122,7 +122,7 @@ export function describeRule({ when = {}, expect, findings = {}, continue: goesO
   const actions = [
     ...(expected ? [`expect ${expected}`] : []),
     ...Object.entries(findings).map(([id, severity]) =>
-      severity === 'off' ? `turn off the finding ${id}` : `give the finding ${id} the severity ${severity}`,
+      severity === 'off' ? `turn off the issue ${id}` : `give the issue ${id} the severity ${severity}`,
     ),
   ];
   return `${condition}, ${actions.join(', and ') || 'check nothing'}${goesOn ? ', then go on to the next rule' : ''}.`;

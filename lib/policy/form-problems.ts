@@ -9,7 +9,7 @@ export const FORM_LABELS = {
   scope: 'Hosts',
   versioned: 'Versioned',
   unversioned: 'Not versioned',
-  findings: 'Findings',
+  findings: 'Issues',
   path: 'Path (glob)',
   pathRegex: 'Path (regular expression)',
   contentType: 'Content type',

@@ -218,7 +218,7 @@ const rule = z.strictObject({
     ),
   ),
   findings: about(
-    'Turns a finding off, or changes its severity, for the responses that this rule matches.',
+    'Turns a built-in issue off, or changes its severity, for the responses that this rule matches.',
     z.optional(findingSeverities),
   ),
 });
@@ -237,7 +237,10 @@ export const profileSchema = z.strictObject({
     'Globs for the paths whose content can change, whatever their names suggest. This outranks versioned.',
     z.optional(z.array(pattern(globMatcher))),
   ),
-  findings: about('Turns a finding off, or changes its severity, by its id.', z.optional(findingSeverities)),
+  findings: about(
+    'Turns a built-in issue off, or changes its severity, by its id.',
+    z.optional(findingSeverities),
+  ),
   rules: about(
     'They run in order, and the first match ends the search.',
     z.array(rule).check(z.maxLength(MOST_RULES)),

@@ -60,8 +60,8 @@ function findingWarnings(path: JsonPath, findings: Profile['findings']): Profile
     return problemAt(
       [...path, id],
       meant
-        ? `is not a finding; did you mean "${meant}"?`
-        : 'is not a finding that this version of Cachelens knows',
+        ? `is not the id of an issue; did you mean "${meant}"?`
+        : 'is not the id of an issue that this version of Cachelens knows',
     );
   });
 }

@@ -17,7 +17,7 @@ export interface ServerFix extends Snippet {
   title: string;
 }
 
-export const NOTHING_TO_FIX = 'No finding here is fixed by a change to a header, so there is no snippet.';
+export const NOTHING_TO_FIX = 'No issue here is fixed by a change to a header, so there is no snippet.';
 
 export function stackNamed(server: string): Stack {
   const name = server.toLowerCase();

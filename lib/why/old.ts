@@ -146,16 +146,18 @@ export function whyOld(it: Evidence, traffic: readonly Observation[]): Trace {
     };
   if (copy) return copy.isShared ? fromSharedCache(it, traffic) : fromBrowser(it, traffic);
   if (it.source === 'revalidated') return from304(it);
+  const keepers = it.isComplete && whoMayKeep(it);
   if (it.observation.bypass && it.twin && it.isDownload)
     return {
       verdict: 'possible',
-      answer:
+      answer: sentences(
         'This request went past the browser’s cache, and got the same content as before. So the old version comes from the server, or from a proxy that shows in no header.',
+        keepers ? `If it is old only for other visitors, look at its lifetime. ${keepers}` : undefined,
+      ),
       fix: CHECK_SERVER,
       settle: COMPARE,
       isExact: true,
     };
-  const keepers = it.isComplete && whoMayKeep(it);
   const mayBeKept: Answer | undefined = keepers
     ? {
         verdict: 'possible',

@@ -42,15 +42,7 @@ async function timeActions() {
     for (let turn = 0; turn < 3; turn++) times.sort.push(await timed(() => button.click()));
   for (let index = 0; index < 10; index++)
     times.select.push(await timed(() => all('.rows [role=row]')[index].click()));
-  for (const text of [
-    'f',
-    'file-a',
-    'is:stale',
-    'has:problem',
-    'domain:example.com -.png',
-    'header:etag',
-    '',
-  ])
+  for (const text of ['f', 'file-a', 'is:stale', 'has:issue', 'domain:example.com -.png', 'header:etag', ''])
     times.filter.push(await timed(() => type(text)));
 
   const longTasks = {};
@@ -105,8 +97,7 @@ export async function benchPanel() {
     }
     console.table({
       ...figures,
-      'panel script, gzipped bytes': scriptWeight('panel'),
-      'with the first request': scriptWeight('panel', 'live-traffic'),
+      'panel script to the first row, gzipped bytes': scriptWeight('panel'),
       'devtools page script, gzipped bytes': scriptWeight('devtools'),
     });
   } finally {

@@ -1,6 +1,7 @@
 import { fireEvent, waitFor } from '@testing-library/react';
 import { expect, test, vi } from 'vitest';
 import { Options } from '../../components/options/Options.tsx';
+import { findingTitle } from '../../lib/findings/catalogue.ts';
 import { catchDownloads, memoryStorage, renderPage, storedProfile } from '../support/render.tsx';
 
 const SHOP = {
@@ -28,6 +29,7 @@ async function open(storage = memoryStorage(storedProfile(SHOP)), destination = 
 test('the user builds a rule in the form, reads it back, and saves it', async () => {
   const { view, user, press, fill, save, saved } = await open(memoryStorage());
   await press('New profile');
+  await press(/^Empty profile/);
   await press('Add a rule');
   fill('Add a condition…', 'Path (glob)');
   await user.type(view.getByLabelText('Path (glob)'), '/a/**, /b/*.{{js,css}');
@@ -82,10 +84,32 @@ test('deleted rules can be put back, each in its place', async () => {
 });
 
 test('a rule turns off a finding for its own responses', async () => {
-  const { fill, save, saved } = await open(undefined, { profileId: 'one', ruleIndex: 0 });
-  fill('Turn off a finding, or change its severity…', 'no-validator');
+  const { press, fill, save, saved } = await open(undefined, { profileId: 'one', ruleIndex: 0 });
+  fill('Search the issues', 'no-validator');
+  await press(findingTitle('no-validator'));
   await save();
   expect(saved()[0].rules[0].findings).toEqual({ 'no-validator': 'off' });
+});
+
+test('the Issues tab has only what the profile changes, and finds the rest by search', async () => {
+  const findings = { 'no-validator': 'off', 'from-a-later-release': 'error' };
+  const { view, press, fill, save, saved } = await open(memoryStorage(storedProfile({ ...SHOP, findings })));
+  await press(/^Issues/, 'tab');
+  expect(view.getAllByRole('combobox').map(({ value }) => value)).toEqual(['off', 'error']);
+  fill('Search the issues', 'LIFETIME quoted');
+  await press('Quoted lifetime');
+  fill('Quoted lifetime', 'error');
+  await save();
+  expect(saved()[0].findings).toEqual({ ...findings, 'cache-control-quoted-number': 'error' });
+  fill('Search the issues', 'zebra');
+  expect(view.getByText(/^No other issue/)).toBeTruthy();
+});
+
+test('each preset is offered once, and New profile leads back to them', async () => {
+  const { view, press } = await open();
+  expect(view.queryByText('Single-page app')).toBeNull();
+  await press('New profile');
+  expect(view.getAllByText('Single-page app')).toHaveLength(1);
 });
 
 test('reordering warns of a rule that can never be reached', async () => {

@@ -58,7 +58,9 @@ test('the user filters by text, term and type, and sorts', async () => {
   for (const [text, shown] of [
     ['.JS', ['b.js']],
     ['is:fresh -domain:example.org', ['b.js']],
-    ['has:problem', ['a.css']],
+    ['has:issue', ['a.css']],
+    ['issue:cache-control-separator', ['a.css']],
+    ['has:problem finding:cache-control-separator', ['a.css']],
     ['-is:fresh status:2xx', ['a.css']],
   ]) {
     fireEvent.change(view.getByLabelText('Filter'), { target: { value: text } });
@@ -149,20 +151,50 @@ test('a finding gives the corrected header, and can be muted and unmuted', async
 });
 
 test('a saved profile reaches the open panel, and a violation leads to its rule', async () => {
-  const { view, user, press, receive, select, names, storage, host } = await open();
+  const { view, press, receive, select, names, storage, host } = await open();
   await receive(...site());
   await act(() => storage.write(storedProfile(POLICY)));
-  await press('2 not covered');
+  await press('2 URLs without a rule');
   expect(names()).toEqual(['a.css', 'c.png']);
-  await press('1 violation');
+  await press('1 URL against the policy');
   await select('b.js');
   expect(view.getByRole('tabpanel').textContent).toMatch(
     /Expectedmax-age of 1 h.*ActualCache-Control: max-age=60.*Cache-Control: max-age=3600/,
   );
   await press('Shop: Scripts');
   expect(host.open).toHaveBeenCalledWith({ page: 'options', profileId: 'one', ruleIndex: 0 });
-  await user.selectOptions(view.getByLabelText('Policy profile'), 'none');
+  await press('Policy: Shop');
+  await press('No policy', 'menuitemcheckbox');
   expect(await view.findByText(/No request matches/)).toBeTruthy();
+});
+
+test('a preset is chosen and its issues are read in the panel, and nothing is saved', async () => {
+  const { view, press, receive, storage, host } = await open();
+  const poll = (seconds) => at('app.3f9a1c7e.js', 'no-cache', { at: seconds });
+  await receive(poll(0), poll(1), poll(2));
+  await press('No policy');
+  await press('Preset: Single-page app', 'menuitemcheckbox');
+  await press('1 URL against the policy');
+  fireEvent.click(view.getAllByRole('row')[1]);
+  expect(view.getByRole('tabpanel').textContent).toMatch(/Single-page app: Hashed assets.*Expected/);
+  expect([storage.items, host.open.mock.calls]).toEqual([{}, []]);
+  await press('Policy: Single-page app');
+  await press(/^Edit and save/, 'menuitem');
+  expect(host.open.mock.lastCall[0].newProfile.name).toBe('Single-page app');
+});
+
+test('a policy file is applied in the panel, and a bad one changes nothing', async () => {
+  const { view, receive, container } = await open();
+  await receive(...site());
+  const choose = (text) =>
+    fireEvent.change(container.querySelector('.filters input[type=file]'), {
+      target: { files: [new File([text], 'team.json')] },
+    });
+  choose(JSON.stringify(POLICY));
+  await view.findByText('1 URL against the policy');
+  choose('{ "version": 1, "name": "Other", "rules": 5 }');
+  expect((await view.findByRole('alert')).textContent).toMatch(/team\.json.*rules/);
+  expect(view.getByText('Policy: Shop')).toBeTruthy();
 });
 
 test('the context menu makes a rule, and opens the playground', async () => {
@@ -232,4 +264,17 @@ test('markup in a URL, a header or a rule’s name stays text', async () => {
   await press('Summary');
   await view.findByText(/Traffic/);
   expect(container.querySelector('img')).toBeNull();
+});
+
+test('what one change cures is one issue, in the row and in its details', async () => {
+  const directives = { public: true, 'max-age': '1h' };
+  const policy = { ...POLICY, rules: [{ name: 'Scripts', expect: { directives } }] };
+  const { view, receive, select, column } = await open({ storage: memoryStorage(storedProfile(policy)) });
+  await receive(at('b.js', 'max-age=60'));
+  await select('b.js');
+  expect([column('issues'), view.getByRole('tab', { selected: true }).textContent]).toEqual([
+    ['1'],
+    'Issues1',
+  ]);
+  expect(view.getAllByRole('article')[0].textContent).toMatch(/Expectedpublic and max-age of 1 h/);
 });

@@ -51,3 +51,24 @@ test('a file counts as hashed once a later one of its build has shown that', asy
   const first = await view.findByRole('region', { name: 'Change these first' });
   expect(first.textContent).toMatch(/Hashed file with a short lifetime2 URLs/);
 });
+
+test.each([
+  [
+    'no-cache',
+    [/^A visitor who returns after a minute to a month waits for 1 request and downloads nothing/],
+  ],
+  [
+    'max-age=7200',
+    [/after a minute to an hour waits for no request/, /^After a day to a month, .* 1 request/],
+  ],
+])('return visits that cost the same are one line, with %s', async (value, lines) => {
+  const { view, press, receive } = await renderPage(<Panel />);
+  const download = ['/a.js', `Cache-Control: ${value}`, 'ETag: "a"'];
+  await receive(...sampleExchanges([download, [...download, 304, '> If-None-Match: "a"']]));
+  await press('Summary');
+  const paragraphs = (await view.findByRole('region', { name: 'Traffic' })).querySelectorAll('p');
+  expect([...paragraphs].map(({ textContent }) => textContent)).toEqual([
+    '2 requests: 1 downloaded (20 kB) and 1 revalidated. Caching saved 20 kB.',
+    ...lines.map((line) => expect.stringMatching(line)),
+  ]);
+});

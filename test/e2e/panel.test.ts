@@ -141,7 +141,7 @@ describe.each(['chrome', 'firefox'])('in real %s DevTools', (name) => {
     expect(firstLoad.map(({ path, next }) => [path, next])).toEqual(
       firstLoad.map(({ path }) => [path, happened(path)]),
     );
-    expect(rows.filter(({ icons }) => !icons.startsWith('as predicted'))).toEqual([]);
+    expect(rows.filter(({ icons }) => icons.includes('not as predicted'))).toEqual([]);
   });
 
   test('a reload shows the sources that the server’s log gives', async () => {
@@ -266,7 +266,7 @@ describe.each(['chrome', 'firefox'])('in real %s DevTools', (name) => {
       'three rows',
       async () => (await ownRows()).filter(({ path }) => path === '/aged').slice(2)[0],
     );
-    expect(rows.icons).toMatch(/^as predicted/);
+    expect([rows.source, rows.icons]).toEqual(['revalidated', expect.not.stringContaining('predicted')]);
   });
 
   test('a service worker’s answer and a failure are told from a hit', async () => {

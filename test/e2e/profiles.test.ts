@@ -37,7 +37,7 @@ async function loadDemo(browser) {
 }
 
 async function violationsIn(panel) {
-  await click(panel, '.status-bar button', '1 violation');
+  await click(panel, '.status-bar button', '1 URL against the policy');
   await click(panel, '[role=row]', 'vendor.js');
   return [
     (await readRows(panel)).map(({ name }) => name),
@@ -52,6 +52,7 @@ test('Chromium: a rule built in the form reaches an open panel, and survives exp
   const panel = await loadDemo(author);
   const options = await author.openExtensionPage('options.html');
   await click(options, 'button', 'New profile');
+  await click(options, 'button', 'Empty profile');
   await fill(options, 'Profile name', 'Team');
   await click(options, 'button', 'Add a rule');
   await fill(options, 'Rule name', 'Scripts');

@@ -78,14 +78,11 @@ describe.each(['chrome', 'firefox'])('Recheck in real %s DevTools', (name) => {
     await expect.poll(() => browser.evaluate(() => window.version).catch(() => 0), SOON).toBe(2);
   });
 
-  test('the Why tab answers for a symptom', async () => {
+  test('a row answers for a symptom', async () => {
     await follow(browser, `${demo.url}/prices?again`);
     await expect.poll(paths, SOON).toEqual(['/prices', '/prices.js']);
     await selectRow(panel, '/prices.js');
-    await click(panel, '[role=tab]', 'Why');
     await click(panel, '.question button', 'It is old');
-    expect(await waitForText(panel, '[role=tabpanel] .issue', /\./)).toMatch(
-      /^Confirmed\. .*browser’s cache/,
-    );
+    expect(await waitForText(panel, '.answer .issue', /\./)).toMatch(/^Confirmed\. .*browser’s cache/);
   });
 });

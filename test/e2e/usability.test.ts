@@ -51,7 +51,7 @@ describe.each(['light', 'dark'])('in the %s theme', (theme) => {
     await click(options, '.presets button', 'CMS pages');
     await click(options, 'button', 'Save');
     await click(options, 'button', '3. No cookie');
-    expect(await faultsInEachTab(options, options.page, ['Rules', 'Tester', 'Findings', 'JSON'])).toEqual([]);
+    expect(await faultsInEachTab(options, options.page, ['Rules', 'Tester', 'Issues', 'JSON'])).toEqual([]);
     await options.page.close();
   });
 
@@ -90,8 +90,12 @@ describe.each(['light', 'dark'])('in the %s theme', (theme) => {
         'History',
       ]),
     ).toEqual([]);
+    await click(panel, '.question button', 'It is old');
+    await click(panel, 'button', 'No policy');
+    expect(await seriousFaults(panel.frame)).toEqual([]);
+    await click(panel, '.menu button', 'Preset: Single-page app');
     await click(panel, 'button', 'Summary');
-    await waitForText(panel, '.summary', /Traffic/);
+    await waitForText(panel, '.summary', /Single-page app[^]*Traffic/);
     expect(await seriousFaults(panel.frame)).toEqual([]);
     await click(panel, 'button', 'Close');
   });

@@ -262,13 +262,13 @@ test('after a step back, a stale hit is what was predicted', () => {
 });
 
 test.each([
-  ['the page had loaded it', 0, undefined],
-  ['only the page before had', 98, undefined],
-])('a stale image in Firefox, when %s', (_name, at, cause) => {
+  ['the page had loaded it', 0],
+  ['only the page before had', 98],
+])('a stale image in Firefox, when %s', (_name, at) => {
   const page = exchange({}, { url: 'https://example.com/', resourceType: 'document', at });
   const image = (options) => exchange(HEADERS, { resourceType: 'image', ...options });
   const { last } = playIn('firefox', image(), page, image({ source: 'cache', at: 99 }));
-  expect([last.comparison.happened, last.comparison.cause]).toEqual(['hit', cause]);
+  expect([last.comparison.happened, last.comparison.cause]).toEqual(['hit', 'page-icon']);
 });
 
 describe('no cause is given where the traffic does not show one', () => {

@@ -61,7 +61,10 @@ test.each([
   [/looks like a glob/, profileOf({ when: { pathRegex: '/assets/*.js' } })],
   [/"2xx"/, profileOf({ when: { status: 304 } })],
   [/did you mean "heuristic-html"/, profileOf({}, { findings: { 'heuristic-htm': 'off' } })],
-  [/rules\[0\]\.findings\.later-one is not a finding/, profileOf({ findings: { 'later-one': 'off' } })],
+  [
+    /rules\[0\]\.findings\.later-one is not the id of an issue/,
+    profileOf({ findings: { 'later-one': 'off' } }),
+  ],
 ])('a profile gets the warning %s', (message, profile) => {
   expect(warningsOf(profile)).toEqual([expect.stringMatching(message)]);
 });

@@ -3,14 +3,8 @@ import type { StoreApi } from 'zustand/vanilla';
 import { messageOf } from '../../support/error.ts';
 import { asAmount, asObject } from '../../support/json.ts';
 import type { KeyValueStorage } from '../platform/host.ts';
-import {
-  COLUMN_KEY,
-  GROUPED_KEY,
-  LAYOUT_KEY,
-  MUTED_KEY,
-  PROFILE_KEY,
-  STORAGE_FORMAT,
-} from './storage-keys.ts';
+import { COLUMN_KEY, GROUPED_KEY, LAYOUT_KEY, MUTED_KEY, STORAGE_FORMAT } from './storage-keys.ts';
+import { readProfiles } from './stored-profiles.ts';
 import type { SavedProfile, Unreadable } from './stored-profiles.ts';
 
 export interface Settings {
@@ -53,10 +47,6 @@ export function createSettingsStore(storage: KeyValueStorage): StoreApi<Settings
       const turn = ++latest;
       const items = await storage.read();
       const keys = Object.keys(items);
-      // The schema and the pattern engine are large, and most users have no profile.
-      const reader = keys.some((key) => key.startsWith(PROFILE_KEY))
-        ? await import('./stored-profiles.ts')
-        : undefined;
       if (turn !== latest) return;
       const idsAfter = (prefix: string): string[] =>
         keys.filter((key) => key.startsWith(prefix)).map((key) => key.slice(prefix.length));
@@ -67,7 +57,7 @@ export function createSettingsStore(storage: KeyValueStorage): StoreApi<Settings
         columns: Object.fromEntries(idsAfter(COLUMN_KEY).map((id) => [id, items[COLUMN_KEY + id] === true])),
         grouped: items[GROUPED_KEY] === true,
         sizes: readSizes(items[LAYOUT_KEY]),
-        ...(reader?.readProfiles(items, get().profiles) ?? { profiles: [], unreadable: [] }),
+        ...readProfiles(items, get().profiles),
       });
     }
     return {

@@ -34,8 +34,8 @@ export async function summarise(
   const deploy = new DeployTally();
   const visits = new ReturnVisits(history);
   const rules = new SiteRules();
-  const add = ({ worst, observation }: Row): void => {
-    const judgement = worst && judgeBy(observation, criteria);
+  const add = ({ findingIds, violations, observation }: Row): void => {
+    const judgement = findingIds !== '' || violations > 0 ? judgeBy(observation, criteria) : undefined;
     if (judgement) causes.add(judgement);
     const declared = criteria.policies
       .map((policy) => policy.declares(observation.exchange.request.url))

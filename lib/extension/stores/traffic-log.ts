@@ -20,6 +20,9 @@ const RECENT_ROWS = 1000;
 /** The history remembers fewer URLs than there are rows, because each URL holds several exchanges. */
 const URLS_REMEMBERED = 11_000;
 
+/** A load that starts within this many milliseconds of a click on Hard reload is that reload. */
+const RELOAD_STARTS_WITHIN = 5000;
+
 export interface Limits {
   /** When there are more rows than this, */
   most: number;
@@ -43,6 +46,7 @@ export class TrafficLog {
   /** The stored response of the latest page, as far as it is known. */
   document: Exchange | undefined;
   #bypassSeenAt = 0;
+  #hardReloadAskedAt = -Infinity;
   #limits: Limits;
   #pageStart = 0;
   #pageFacts: PageFacts | undefined;
@@ -56,6 +60,17 @@ export class TrafficLog {
     this.history = new History(browser, limits.urls);
     this.fileName = fileName;
     this.#limits = limits;
+  }
+
+  expectHardReload(now: number): void {
+    this.#hardReloadAskedAt = now;
+  }
+
+  /** The latest load's `bypass`, unless the user asked for it in the panel and so needs no telling. */
+  get unaskedBypass(): Bypass | undefined {
+    const delay = this.#bypassSeenAt - this.#hardReloadAskedAt;
+    const wasAsked = this.bypass === 'hard-reload' && delay > -CLOCK_SLACK && delay < RELOAD_STARTS_WITHIN;
+    return wasAsked ? undefined : this.bypass;
   }
 
   /** What the inspected page last said of itself. */

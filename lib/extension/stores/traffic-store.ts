@@ -1,6 +1,7 @@
 import { createStore } from 'zustand/vanilla';
 import type { StoreApi } from 'zustand/vanilla';
 import type { BrowserId } from '../../freshness/types.ts';
+import type { Policy } from '../../policy/check.ts';
 import { messageOf } from '../../support/error.ts';
 import type { Criteria, Row } from '../../analysis/row.ts';
 import type { Sort, TypeFilter } from '../../analysis/row-query.ts';
@@ -13,8 +14,12 @@ import type { TestResult } from '../capture/live-test.ts';
 import { CacheReader, describeReading } from './read-cache.ts';
 import type { Settings } from './settings-store.ts';
 import { inSlices } from '../platform/slices.ts';
-import type { LiveTraffic } from './live-traffic.ts';
+import { createLiveTraffic } from './live-traffic.ts';
+import { openHar } from './open-har.ts';
 import type { TrafficLog } from './traffic-log.ts';
+
+/** `enabled`, `none`, a saved profile's id, or a policy that is tried without being saved. */
+export type ProfileChoice = string | Policy;
 
 export interface Traffic {
   /** The file's, while one is open; otherwise the live one. Undefined until there is traffic. */
@@ -27,8 +32,7 @@ export interface Traffic {
   page: PageState | undefined;
   visible: boolean;
   criteria: Criteria;
-  /** `enabled`, `none`, or a profile's id. */
-  profileChoice: string;
+  profileChoice: ProfileChoice;
   paused: boolean;
   preserveLog: boolean;
   filter: string;
@@ -47,9 +51,10 @@ export interface Traffic {
 
   receive(message: PanelMessage): Promise<void>;
   select(row: Row | undefined): void;
-  chooseProfile(choice: string): void;
+  chooseProfile(choice: ProfileChoice): void;
   clear(): void;
   openFile(file: File): Promise<void>;
+  hardReload(): void;
   recheck(rows: readonly Row[]): Promise<void>;
   /** Replaces the copies that Recheck found to differ from the server's, and reloads the page. */
   loadNewVersion(): Promise<void>;
@@ -59,7 +64,8 @@ export interface Traffic {
 
 const NOTHING_TO_RECHECK = 'There is nothing to recheck: Recheck repeats only successful GET requests.';
 
-function criteriaOf({ profiles, muted }: Settings, choice: string): Criteria {
+function criteriaOf({ profiles, muted }: Settings, choice: ProfileChoice): Criteria {
+  if (typeof choice !== 'string') return { policies: [choice], muted };
   const chosen = profiles.filter(({ id, enabled }) => (choice === 'enabled' ? enabled : id === choice));
   return { policies: chosen.map(({ policy }) => policy), muted };
 }
@@ -79,7 +85,6 @@ export function createTrafficStore(
   host: Host,
   settings: StoreApi<Settings>,
 ): StoreApi<Traffic> {
-  let live: LiveTraffic | undefined;
   let receiving = Promise.resolve();
   let judging = new AbortController();
 
@@ -109,8 +114,8 @@ export function createTrafficStore(
     receive({ events, visible }) {
       if (visible !== get().visible) set({ visible });
       receiving = receiving.then(async () => {
-        if (events.length > 0) await inSlices(events, (live ?? (await loadLive())).take);
-        if (events.length === 0 || get().log === live?.log) publish();
+        if (events.length > 0) await inSlices(events, live.take);
+        if (events.length === 0 || get().log === live.log) publish();
       });
       return receiving;
     },
@@ -120,8 +125,8 @@ export function createTrafficStore(
       updateCriteria();
     },
     clear() {
-      if (get().log === live?.log) live?.log.clear();
-      set({ log: live?.log, selected: undefined, notice: undefined, tests: new Map(), rechecks: new Map() });
+      if (get().log === live.log) live.log.clear();
+      set({ log: live.log, selected: undefined, notice: undefined, tests: new Map(), rechecks: new Map() });
       publish();
     },
     async openFile(file) {
@@ -139,9 +144,7 @@ export function createTrafficStore(
       set({ loading: { name: file.name, percent: 0, cancel }, notice: undefined });
       try {
         const { criteria } = get();
-        const { log, notes } = await (
-          await import('./open-har.ts')
-        ).openHar(file, criteria, onProgress, reading.signal);
+        const { log, notes } = await openHar(file, criteria, onProgress, reading.signal);
         set({
           log,
           loading: undefined,
@@ -158,12 +161,16 @@ export function createTrafficStore(
           });
       }
     },
+    hardReload() {
+      live.log.expectHardReload(Date.now());
+      host.inspected?.hardReload();
+    },
     async recheck(rows) {
       if (get().stopRecheck) return;
       const running = new AbortController();
       set({ stopRecheck: () => running.abort(), tests: new Map(), rechecks: new Map(), notice: undefined });
       try {
-        await (await loadLive()).rechecker?.run(rows, running.signal);
+        await live.rechecker?.run(rows, running.signal);
         if (get().tests.size + get().rechecks.size === 0 && !running.signal.aborted)
           set({ notice: { text: NOTHING_TO_RECHECK, severity: 'info' } });
       } catch (error) {
@@ -173,7 +180,7 @@ export function createTrafficStore(
       publish();
     },
     async loadNewVersion() {
-      await live?.rechecker?.replaceCopies();
+      await live.rechecker?.replaceCopies();
       set({ tests: new Map(), rechecks: new Map() });
       host.inspected?.reload();
     },
@@ -181,7 +188,7 @@ export function createTrafficStore(
       if (!host.inspected || get().readingCache) return;
       set({ readingCache: true, notice: undefined });
       try {
-        const reader = new CacheReader(host.inspected.evaluate, (await loadLive()).log, () => get().criteria);
+        const reader = new CacheReader(host.inspected.evaluate, live.log, () => get().criteria);
         const reading = await (rows ? reader.readRows(rows) : reader.readPage());
         set({ notice: { text: describeReading(reading), severity: 'info', ofPage: true } });
       } catch (error) {
@@ -192,18 +199,13 @@ export function createTrafficStore(
     },
   }));
 
-  /** The history and the findings are most of the panel's code. They load after the first screen is drawn. */
-  async function loadLive(): Promise<LiveTraffic> {
-    const { createLiveTraffic } = await import('./live-traffic.ts');
-    live ??= createLiveTraffic(browser, store, host.inspected?.evaluate);
-    if (!store.getState().log) store.setState({ log: live.log });
-    return live;
-  }
+  const live = createLiveTraffic(browser, store, host.inspected?.evaluate);
+  store.setState({ log: live.log });
 
   function publish(): void {
     const { visible, log, selected } = store.getState();
     if (!visible) return;
-    const { rows = [], lost = 0, bypass, page } = log ?? {};
+    const { rows = [], lost = 0, unaskedBypass: bypass, page } = log ?? {};
     store.setState({
       rows: rows.slice(),
       lost,
@@ -217,7 +219,7 @@ export function createTrafficStore(
     judging.abort();
     const { signal } = (judging = new AbortController());
     const { log, criteria } = store.getState();
-    Promise.all([...new Set([log, live?.log])].map((each) => each?.rejudge(criteria, signal))).then(
+    Promise.all([...new Set([log, live.log])].map((each) => each?.rejudge(criteria, signal))).then(
       publish,
       (error: unknown) => signal.aborted || console.error(error),
     );
@@ -225,7 +227,10 @@ export function createTrafficStore(
 
   function updateCriteria(): void {
     const { criteria: old, profileChoice: choice } = store.getState();
-    const exists = choice === 'none' || settings.getState().profiles.some(({ id }) => id === choice);
+    const exists =
+      typeof choice !== 'string' ||
+      choice === 'none' ||
+      settings.getState().profiles.some(({ id }) => id === choice);
     const profileChoice = exists ? choice : 'enabled';
     const criteria = criteriaOf(settings.getState(), profileChoice);
     if (

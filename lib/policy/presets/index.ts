@@ -6,14 +6,14 @@ import mediaTypes from './media-types.json' with { type: 'json' };
 import privateApi from './private-api.json' with { type: 'json' };
 import spa from './spa.json' with { type: 'json' };
 
-/** Ordinary profile files, by the name that `--profile` takes. A test validates each. */
+/** Ordinary profile files, by the name that `--profile` takes, the commonest first. A test validates each. */
 export const PRESETS: ReadonlyMap<string, Profile> = new Map(
   Object.entries({
     spa,
-    cdn,
     cms,
-    'media-types': mediaTypes,
     'private-api': privateApi,
+    cdn,
+    'media-types': mediaTypes,
     '5gms': fiveGms,
   }) as [string, Profile][],
 );

@@ -1,4 +1,4 @@
-import { describeComparison, sourceLabel, wasAsPredicted } from '../../../lib/analysis/describe-history.ts';
+import { describeDifference, isSurprise, sourceLabel } from '../../../lib/analysis/describe-history.ts';
 import type { Judgement, Observation } from '../../../lib/index.ts';
 import type { LogLine } from './logging-proxy.ts';
 import { take } from './match-rows.ts';
@@ -87,8 +87,8 @@ function isShownAs(observation: Observation, { url, source, explanation }: Scree
   // The export hides the token in the URL of Vite's WebSocket.
   if (exchange.request.url.split('?token=')[0] !== url.split('?token=')[0]) return false;
   if (sourceLabel(observation) !== source) return false;
-  if (!comparison || wasAsPredicted(comparison)) return !explanation.includes('Predicted:');
-  return explanation.includes(describeComparison(comparison).cause ?? 'Predicted:');
+  if (explanation.includes('Predicted:') !== isSurprise(comparison)) return false;
+  return !comparison || explanation.includes(describeDifference(observation) ?? '');
 }
 
 /** The exports are what is scored, so they must give the sources and causes that were on the screen, and no others. */

@@ -4,7 +4,7 @@ import { loadsOf } from './match-rows.ts';
 import type { Match } from './match-rows.ts';
 
 /** What the run knows of a row without asking the product. */
-interface Facts extends Pick<Match, 'step' | 'line'> {
+interface Facts extends Pick<Match, 'step' | 'url' | 'line'> {
   /** The server's earlier answers for the URL, oldest first. */
   earlier: LogLine[];
   /** The last of them that had a body. */
@@ -45,6 +45,7 @@ const TESTS: Partial<Record<DifferenceCause, (facts: Facts) => boolean>> = {
   'condition-ignored': (facts) => hasSameContent(facts) && hasSameEtag(facts),
   'in-flight': ({ step, earlier }) => earlier.some(({ time }) => time >= step.start),
   'history-navigation': ({ step }) => step.name === 'back',
+  'page-icon': ({ url, repeated }) => /icon/.test(url) || repeated,
   'reused-in-page': ({ step, repeated }) => step.name === 'back' || repeated,
 };
 
@@ -53,5 +54,5 @@ export function isTrueCause(cause: DifferenceCause, { step, url, line }: Match, 
   const earlier = log.filter((other) => other.url === url && other.time < (line?.time ?? step.end));
   const download = earlier.findLast(({ bodyHash }) => bodyHash !== undefined);
   const repeated = loadsOf(step, url).length > 1;
-  return TESTS[cause]?.({ step, line, earlier, download, repeated }) ?? false;
+  return TESTS[cause]?.({ step, url, line, earlier, download, repeated }) ?? false;
 }

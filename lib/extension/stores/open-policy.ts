@@ -1,0 +1,22 @@
+import { Policy } from '../../policy/check.ts';
+import { TOO_LARGE, describeProfileProblem, parseProfile } from '../../policy/file.ts';
+import { LARGEST_PROFILE } from '../../policy/schema.ts';
+import { profileWarnings } from '../../policy/warnings.ts';
+import { decodeText } from '../../support/encodings.ts';
+import { InputError } from '../../support/error.ts';
+
+const MOST_NAMED = 3;
+
+export async function openPolicy(file: File): Promise<{ policy: Policy; warnings: string[] }> {
+  if (file.size > LARGEST_PROFILE) throw new InputError(TOO_LARGE.message);
+  const warnings: string[] = [];
+  const text = decodeText(new Uint8Array(await file.arrayBuffer()), (warning) => warnings.push(warning));
+  const { profile, problems } = parseProfile(text);
+  if (!profile) throw new InputError(problems.slice(0, MOST_NAMED).map(describeProfileProblem).join(' '));
+  warnings.push(
+    ...profileWarnings(profile)
+      .slice(0, MOST_NAMED)
+      .map(({ message }) => message),
+  );
+  return { policy: new Policy(profile), warnings };
+}
