@@ -23,6 +23,7 @@ const CORE = [
   'policy',
   'analysis',
   'baseline',
+  'why',
   'report',
   'api',
 ];
@@ -85,7 +86,7 @@ export default defineConfig({
     // These two are for the React Compiler, which this project does not use.
     'react/immutability': 'off',
     'react/incompatible-library': 'off',
-    'import/no-cycle': 'error',
+    'import/no-cycle': ['error', { ignoreTypes: false }],
     'vitest/expect-expect': 'error',
     'vitest/require-mock-type-parameters': 'off',
     'vitest/valid-expect': ['error', { maxArgs: 2 }],

@@ -4,8 +4,14 @@ export default defineConfig({
   modules: ['@wxt-dev/module-react'],
   imports: false,
   manifestVersion: 3,
-  // Both browsers preload modules by themselves.
-  vite: () => ({ build: { modulePreload: { polyfill: false } } }),
+  vite: () => ({
+    build: {
+      // Both browsers preload modules by themselves.
+      modulePreload: { polyfill: false },
+      // The scripts load from disk, where splitting them gains too little. A test guards their size.
+      chunkSizeWarningLimit: Infinity,
+    },
+  }),
   zip: { excludeSources: ['dist/**', 'test/**', 'docs/**'] },
   manifest: ({ browser }) => ({
     name: 'Cachelens',

@@ -3,7 +3,7 @@ import { firstValue } from '../lib/http/headers.ts';
 import type { Finding } from '../lib/findings/types.ts';
 import type { Policy } from '../lib/policy/check.ts';
 import { analyse } from '../lib/analysis/analysis.ts';
-import { validatorConditions } from '../lib/report/curl.ts';
+import { validatorConditions } from '../lib/http/conditions.ts';
 import { plain } from '../lib/report/escape.ts';
 import { jsonFinding } from '../lib/report/json-entry.ts';
 import { reaches } from '../lib/report/report.ts';

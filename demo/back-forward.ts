@@ -1,5 +1,5 @@
 import { demoPage, script } from './page.ts';
-import type { Routes } from './resources.ts';
+import type { Routes } from './route.ts';
 
 const LEAVE = '<a href="/back-forward/away">Leave this page</a>, then go back.';
 

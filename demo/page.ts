@@ -1,4 +1,4 @@
-import type { Resource } from './resources.ts';
+import type { Resource } from './route.ts';
 
 const PAGES = {
   '/': 'Good and bad caching',

@@ -1,5 +1,5 @@
 import { demoPage, script } from './page.ts';
-import type { Resource, Routes } from './resources.ts';
+import type { Resource, Routes } from './route.ts';
 
 const PAGE = `<h2>Prefetch, preload and prerender</h2>
 <p>This page preloads two scripts and uses one. It prefetches two more, of which <a href="/prefetch/next">the next page</a> uses one.

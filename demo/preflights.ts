@@ -1,5 +1,5 @@
 import { demoPage, json } from './page.ts';
-import type { Route, Routes } from './resources.ts';
+import type { Route, Routes } from './route.ts';
 
 const PAGE = `<h2>Preflights</h2>
 <p>This page calls an API on another origin twice, with a header of its own, so the browser must ask for permission first.

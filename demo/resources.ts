@@ -1,19 +1,6 @@
-import type { IncomingMessage } from 'node:http';
 import { formatHttpDate } from '../lib/http/dates.ts';
 import { demoPage } from './page.ts';
-
-export interface Resource {
-  type: string;
-  body: string;
-  headers: Record<string, string>;
-  status?: number;
-  /** It answers every conditional request in full, as Apache does for a compressed file. */
-  ignoresConditions?: boolean;
-}
-
-/** A resource, or a function that makes one for each request. */
-export type Route = Resource | ((request: IncomingMessage) => Resource);
-export type Routes = Record<string, Route>;
+import type { Resource } from './route.ts';
 
 const FOR_EVER = 'public, max-age=31536000, immutable';
 const MONTH_AGO = formatHttpDate(Date.now() - 30 * 86_400_000);

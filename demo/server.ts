@@ -5,7 +5,7 @@ import { BACK_FORWARD_ROUTES } from './back-forward.ts';
 import { PREFETCH_ROUTES } from './prefetch.ts';
 import { PREFLIGHT_ROUTES } from './preflights.ts';
 import { RESOURCES } from './resources.ts';
-import type { Resource, Routes } from './resources.ts';
+import type { Resource, Routes } from './route.ts';
 import { serviceWorkerRoutes } from './service-worker.ts';
 
 export interface LoggedRequest {

@@ -1,5 +1,5 @@
 import { demoPage, json, script } from './page.ts';
-import type { Routes } from './resources.ts';
+import type { Routes } from './route.ts';
 
 const PAGE = `<h2>Service worker</h2>
 <p>The worker keeps <code>app.js</code> in its cache, answers <code>news</code> from its cache and then refreshes it, and

@@ -6,7 +6,7 @@ import type { Host } from '../../lib/extension/platform/host.ts';
 import { createSettingsStore } from '../../lib/extension/stores/settings-store.ts';
 import type { Settings } from '../../lib/extension/stores/settings-store.ts';
 import { createTrafficStore } from '../../lib/extension/stores/traffic-store.ts';
-import type { Traffic } from '../../lib/extension/stores/traffic-store.ts';
+import type { Traffic } from '../../lib/extension/stores/traffic.ts';
 import { clockTime, followClock } from './clock.ts';
 
 export interface Services {

@@ -4,7 +4,8 @@ import { wireStatus } from '../../lib/http/exchange.ts';
 import { firstValue } from '../../lib/http/headers.ts';
 import { describeComparison, sourceLabel } from '../../lib/analysis/describe-history.ts';
 import type { Row } from '../../lib/analysis/row.ts';
-import type { Observation, HistoryEntry } from '../../lib/history/observation.ts';
+import type { HistoryEntry } from '../../lib/history/history-entry.ts';
+import type { Observation } from '../../lib/history/observation.ts';
 import { useTraffic } from '../common/services.ts';
 
 const MOST_SHOWN = 30;

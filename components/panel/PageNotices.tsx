@@ -3,7 +3,7 @@ import type { ReactNode } from 'react';
 import { BYPASSES } from '../../lib/analysis/describe-history.ts';
 import type { Row } from '../../lib/analysis/row.ts';
 import { WAITING_WORKER } from '../../lib/extension/capture/describe-page.ts';
-import { upToDate } from '../../lib/history/held-copy.ts';
+import { upToDate } from '../../lib/history/observation.ts';
 import { hardReloadWouldTell } from '../../lib/history/knowledge.ts';
 import { plural } from '../../lib/support/words.ts';
 import { useTraffic } from '../common/services.ts';

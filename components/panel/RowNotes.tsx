@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import type { Row } from '../../lib/analysis/row.ts';
 import { WAITING_WORKER, notesOnLoad } from '../../lib/extension/capture/describe-page.ts';
 import { mayHaveCopy } from '../../lib/extension/stores/read-cache.ts';
-import { upToDate } from '../../lib/history/held-copy.ts';
+import { upToDate } from '../../lib/history/observation.ts';
 import { hardReloadWouldTell } from '../../lib/history/knowledge.ts';
 import { useTraffic } from '../common/services.ts';
 import { useIsLive } from './actions.ts';

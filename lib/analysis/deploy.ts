@@ -9,21 +9,8 @@ import type { Reading } from '../evidence/reading.ts';
 import { declaredBy } from './analysis.ts';
 import type { Judgement } from './analysis.ts';
 import { isJudged } from './copy-status.ts';
-import { edgeHolds } from './deploy-edge.ts';
-
-/** How long one layer can go on giving the old version of one URL. */
-export interface Hold {
-  url: string;
-  /** `browser`, or the name of a shared cache. */
-  layer: string;
-  /** Where only some browsers keep it this long: their names. */
-  browsers?: string[];
-  seconds: number;
-  /** The part of that time in which stale-while-revalidate allows the old version once more. */
-  staleSeconds: number;
-  /** No header states the lifetime. */
-  guessed: boolean;
-}
+import { edgeHolds } from './deploy-holds.ts';
+import type { Hold } from './deploy-holds.ts';
 
 /** What a deploy at this moment would mean for the visitors of the pages that were seen. Times are in seconds. */
 export interface DeployImpact {

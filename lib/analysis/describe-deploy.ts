@@ -1,7 +1,8 @@
 import { clip, list, plural } from '../support/words.ts';
 import { roughDuration } from '../http/durations.ts';
 import { splitUrl } from '../http/urls.ts';
-import type { DeployImpact, Hold } from './deploy.ts';
+import type { Hold } from './deploy-holds.ts';
+import type { DeployImpact } from './deploy.ts';
 
 function nameOf(url: string): string {
   const { path } = splitUrl(url);

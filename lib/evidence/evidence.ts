@@ -1,8 +1,9 @@
 import { compareContent } from '../facts/content.ts';
 import { isSameVariant } from '../history/comparison.ts';
-import type { HistoryEntry, Observation } from '../history/observation.ts';
-import { aloneView } from '../history/site.ts';
-import type { SiteView } from '../history/site.ts';
+import type { HistoryEntry } from '../history/history-entry.ts';
+import type { Observation } from '../history/observation.ts';
+import { aloneView } from '../history/site-view.ts';
+import type { SiteView } from '../history/site-view.ts';
 import { audienceOf } from './audience.ts';
 import type { Audience } from './audience.ts';
 import { isSameCopy } from './copy.ts';

@@ -1,6 +1,6 @@
 import type { Exchange } from '../http/exchange.ts';
 import type { Clearings } from './clear-site-data.ts';
-import type { Basis, HistoryEntry, Observation } from './observation.ts';
+import type { HistoryEntry } from './history-entry.ts';
 
 /** Why the browser does not hold a copy any more. */
 export type Loss =
@@ -49,24 +49,4 @@ export class HeldCopy {
   lose(loss: Loss): void {
     this.#loss = this.loss ?? loss;
   }
-}
-
-const KNOWLEDGE: readonly Basis[] = ['none', 'only-304', 'hit-only', 'downloaded'];
-
-export function isBetterKnown(basis: Basis, than: Basis): boolean {
-  return KNOWLEDGE.indexOf(basis) > KNOWLEDGE.indexOf(than);
-}
-
-/** The observation, with the headers that a later hit or a read of the cache has shown of the same copy. */
-export function upToDate(observation: Observation): Observation {
-  const latest = observation.copy?.latest;
-  if (!latest || !isBetterKnown(latest.basis, observation.basis)) return observation;
-  return { ...observation, stored: latest.stored, basis: latest.basis, download: latest.download };
-}
-
-/** The stored response as it stands at `now`: a later 304 has renewed the copy for the earlier rows too. */
-export function storedAt(observation: Observation, now: number): HistoryEntry {
-  const latest = observation.copy?.latest;
-  if (!latest) return observation;
-  return observation.basis === 'none' || latest.stored.responseTime <= now ? latest : observation;
 }

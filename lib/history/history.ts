@@ -10,8 +10,9 @@ import { Clearings } from './clear-site-data.ts';
 import { compare, expectedDownload } from './comparison.ts';
 import type { HeldCopy } from './held-copy.ts';
 import { knowsLifetime } from './knowledge.ts';
-import { entryOf } from './observation.ts';
-import type { Observation, HistoryEntry } from './observation.ts';
+import { NO_ENTRIES, entryOf } from './history-entry.ts';
+import type { HistoryEntry } from './history-entry.ts';
+import type { Observation } from './observation.ts';
 import { Partitions } from './partitions.ts';
 import { PreflightTracker } from './preflights.ts';
 import { isBackgroundRefresh, isUsedStale } from './refresh.ts';
@@ -22,7 +23,6 @@ import { copyBehindHit, freshen, storedBehind304 } from './stored-copy.ts';
 import type { Copy } from './stored-copy.ts';
 import { WorkerTracker } from './workers.ts';
 
-const NO_ENTRIES: readonly HistoryEntry[] = [];
 /** A script's fetch sends these as the page's own request did, so they cannot make it miss a stored copy. */
 const REPEATABLE_VARY = /^(?:\s*accept-(?:encoding|language)\s*,?)*$/i;
 

@@ -2,7 +2,7 @@ import { fieldLines, hasField } from '../http/headers.ts';
 import { isHttpUrl } from '../http/urls.ts';
 import { findDirective, parseCacheControl } from '../fields/cache-control.ts';
 import type { MessageKind } from '../fields/directives.ts';
-import type { HistoryEntry } from './observation.ts';
+import type { HistoryEntry } from './history-entry.ts';
 
 // What is known of a stored response, and what only seems to be absent.
 

@@ -1,31 +1,10 @@
-import type { Delivery, Exchange, Source } from '../http/exchange.ts';
+import type { Delivery } from '../http/exchange.ts';
 import type { Outcome } from '../freshness/types.ts';
 import type { HeldCopy } from './held-copy.ts';
+import { isBetterKnown } from './history-entry.ts';
+import type { HistoryEntry } from './history-entry.ts';
 import type { PreflightRecord } from './preflights.ts';
-import type { SiteView } from './site.ts';
-
-/** How much is known of the response that the browser holds. */
-export type Basis =
-  /** Its download was seen. */
-  | 'downloaded'
-  /** A hit whose download was not seen: the headers are known but for Set-Cookie, the times are estimated. */
-  | 'hit-only'
-  /** A 304 whose 200 was not seen: `stored` has what the 304 and its request show, and no more. */
-  | 'only-304'
-  /** Nothing to judge: it failed, had no headers, or is not HTTP. */
-  | 'none';
-
-export interface HistoryEntry {
-  id: number;
-  /** As it was reported. */
-  exchange: Exchange;
-  source: Source;
-  /** The response to judge: a 304 is merged into what it refreshes, and a hit has the stored copy's times. */
-  stored: Exchange;
-  basis: Basis;
-  /** The exchange that first showed the stored response's headers. */
-  download: Exchange;
-}
+import type { SiteView } from './site-view.ts';
 
 /** Why the browser did not consult its cache as usual. */
 export type Bypass = 'reload' | 'hard-reload' | 'cache-disabled' | 'no-cache-request';
@@ -93,7 +72,16 @@ export interface Observation extends HistoryEntry {
   speculationUsed?: boolean;
 }
 
-/** The entry alone. Keeping a whole observation would keep a chain of old exchanges alive. */
-export function entryOf({ id, exchange, source, stored, basis, download }: HistoryEntry): HistoryEntry {
-  return { id, exchange, source, stored, basis, download };
+/** The observation, with the headers that a later hit or a read of the cache has shown of the same copy. */
+export function upToDate(observation: Observation): Observation {
+  const latest = observation.copy?.latest;
+  if (!latest || !isBetterKnown(latest.basis, observation.basis)) return observation;
+  return { ...observation, stored: latest.stored, basis: latest.basis, download: latest.download };
+}
+
+/** The stored response as it stands at `now`: a later 304 has renewed the copy for the earlier rows too. */
+export function storedAt(observation: Observation, now: number): HistoryEntry {
+  const latest = observation.copy?.latest;
+  if (!latest) return observation;
+  return observation.basis === 'none' || latest.stored.responseTime <= now ? latest : observation;
 }

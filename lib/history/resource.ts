@@ -4,7 +4,7 @@ import type { Clearings } from './clear-site-data.ts';
 import { isSameVariant } from './comparison.ts';
 import { HeldCopy } from './held-copy.ts';
 import type { CopyKeeper, Loss } from './held-copy.ts';
-import type { HistoryEntry } from './observation.ts';
+import type { HistoryEntry } from './history-entry.ts';
 import { canBeBehindHit, isRefreshedBy, isSameResponse, isSameVersion } from './stored-copy.ts';
 
 const COPIES_KEPT = 6;

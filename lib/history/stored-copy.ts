@@ -4,7 +4,7 @@ import { firstValue, hasField, withoutFields } from '../http/headers.ts';
 import { ageValue } from '../fields/age.ts';
 import { listsEntityTag } from '../freshness/preconditions.ts';
 import { requestDirectives } from './bypass.ts';
-import type { HistoryEntry } from './observation.ts';
+import type { HistoryEntry } from './history-entry.ts';
 
 export type Copy = Pick<HistoryEntry, 'stored' | 'basis' | 'download'>;
 

@@ -2,7 +2,7 @@ import { firstValue } from '../http/headers.ts';
 import { withoutFragment } from '../http/urls.ts';
 import { RecentMap } from '../support/recent-map.ts';
 import { isTopDocument } from './bypass.ts';
-import { entryOf } from './observation.ts';
+import { entryOf } from './history-entry.ts';
 import type { Observation } from './observation.ts';
 
 const SCRIPTS_KEPT = 50;

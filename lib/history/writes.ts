@@ -1,6 +1,6 @@
 import { splitUrl } from '../http/urls.ts';
 import { RecentMap } from '../support/recent-map.ts';
-import type { HistoryEntry } from './observation.ts';
+import type { HistoryEntry } from './history-entry.ts';
 
 const WORDS_KEPT = 2000;
 const WRITES_PER_WORD = 8;

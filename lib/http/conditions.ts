@@ -1,4 +1,4 @@
-import type { Exchange } from './exchange.ts';
+import type { Exchange, Field } from './exchange.ts';
 import { firstValue } from './headers.ts';
 
 const withoutWeakness = (tag: string | undefined): string | undefined => tag?.replace(/^W\//, '');
@@ -10,4 +10,15 @@ export function sentOwnValidator({ request, response }: Exchange): boolean {
     return withoutWeakness(tag) === withoutWeakness(firstValue(response.headers, 'etag'));
   const date = firstValue(request.headers, 'if-modified-since');
   return date !== undefined && date === firstValue(response.headers, 'last-modified');
+}
+
+export function validatorConditions({ response }: Exchange): Field[] {
+  const pairs = [
+    ['If-None-Match', 'etag'],
+    ['If-Modified-Since', 'last-modified'],
+  ] as const;
+  return pairs.flatMap(([name, validator]) => {
+    const value = firstValue(response.headers, validator);
+    return value ? { name, value } : [];
+  });
 }

@@ -8,7 +8,7 @@ import { directiveGrammar } from '../fields/directives.ts';
 import { redactText } from '../secrets/redact.ts';
 import { assess } from '../prediction/predict.ts';
 import { ownerOf } from '../facts/owner.ts';
-import type { HistoryEntry } from '../history/observation.ts';
+import type { HistoryEntry } from '../history/history-entry.ts';
 import { compileExpectation } from './expect.ts';
 import { PolicyContext, UNKNOWN } from './context.ts';
 import { globForPath } from './glob.ts';

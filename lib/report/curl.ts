@@ -1,5 +1,6 @@
+import { validatorConditions } from '../http/conditions.ts';
 import type { Exchange, Field } from '../http/exchange.ts';
-import { fieldValue, firstValue, isNamed } from '../http/headers.ts';
+import { fieldValue, isNamed } from '../http/headers.ts';
 import { isToken } from '../http/syntax.ts';
 import { isHttpUrl } from '../http/urls.ts';
 import { parseVary } from '../fields/vary.ts';
@@ -8,17 +9,6 @@ import { hasMask } from '../secrets/mask.ts';
 import { redactText } from '../secrets/redact.ts';
 import { REDACTED } from '../secrets/replace.ts';
 import { shellWord } from './escape.ts';
-
-export function validatorConditions({ response }: Exchange): Field[] {
-  const pairs = [
-    ['If-None-Match', 'etag'],
-    ['If-Modified-Since', 'last-modified'],
-  ] as const;
-  return pairs.flatMap(([name, validator]) => {
-    const value = firstValue(response.headers, validator);
-    return value ? { name, value } : [];
-  });
-}
 
 /** Some shells run a pasted comment, so it has nothing but plain words. */
 function comment(text: string): string {

@@ -5,7 +5,7 @@ import { replay } from '../analysis/analysis.ts';
 import { History } from '../history/history.ts';
 import type { Observation } from '../history/observation.ts';
 import { Evidence } from '../evidence/evidence.ts';
-import { validatorConditions } from '../report/curl.ts';
+import { validatorConditions } from '../http/conditions.ts';
 import { sentences } from './answer.ts';
 import type { Answer } from './answer.ts';
 import type { Symptom } from './symptoms.ts';

@@ -4,7 +4,7 @@ import { compareContent, timeIn } from '../facts/content.ts';
 import { ownerOf } from '../facts/owner.ts';
 import { roleOf } from '../facts/role.ts';
 import type { Observation } from '../history/observation.ts';
-import { CLOCK_SLACK } from '../evidence/copy.ts';
+import { CLOCK_SLACK } from '../evidence/copy-behind.ts';
 import { Evidence } from '../evidence/evidence.ts';
 import { NEVER_STORED, checkedEveryTime } from '../findings/suggestions.ts';
 import { likelyOverride, obeyOrigin, pathOf } from '../findings/wording.ts';

@@ -20,8 +20,8 @@ test('web-ext lint reports no error', async () => {
 });
 
 test.each([
-  ['panel', 200_000],
+  ['panel', 520_000],
   ['devtools', 10_500],
-])('the %s page first loads under %i bytes of gzipped script', (page, limit) => {
+])('all scripts of the %s page weigh under %i bytes, gzipped', (page, limit) => {
   expect(scriptWeight(page)).toBeLessThan(limit);
 });

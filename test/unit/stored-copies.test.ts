@@ -4,7 +4,7 @@ import { copyStatusOf } from '../../lib/analysis/copy-status.ts';
 import { makeRow } from '../../lib/analysis/make-row.ts';
 import { stateAt, totalsOf } from '../../lib/analysis/row.ts';
 import { verdict } from '../../lib/analysis/verdict.ts';
-import { upToDate } from '../../lib/history/held-copy.ts';
+import { upToDate } from '../../lib/history/observation.ts';
 import { History } from '../../lib/history/history.ts';
 import { hardReloadWouldTell } from '../../lib/history/knowledge.ts';
 import { T0, exchange, httpDate } from '../support/exchanges.ts';

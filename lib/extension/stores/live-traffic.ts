@@ -7,7 +7,7 @@ import { inferExchange } from '../capture/firefox/unreported.ts';
 import type { Evaluate } from '../capture/page-script.ts';
 import { Rechecker } from './rechecker.ts';
 import { TrafficLog } from './traffic-log.ts';
-import type { Traffic } from './traffic-store.ts';
+import type { Traffic } from './traffic.ts';
 
 export interface LiveTraffic {
   log: TrafficLog;

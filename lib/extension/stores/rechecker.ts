@@ -1,7 +1,7 @@
 import type { StoreApi } from 'zustand/vanilla';
 import { changesSince } from '../../analysis/changes.ts';
 import type { Row } from '../../analysis/row.ts';
-import { upToDate } from '../../history/held-copy.ts';
+import { upToDate } from '../../history/observation.ts';
 import type { Observation } from '../../history/observation.ts';
 import type { Exchange } from '../../http/exchange.ts';
 import { withoutFragment } from '../../http/urls.ts';
@@ -13,7 +13,7 @@ import type { Evaluate } from '../capture/page-script.ts';
 import { isTestable, planTest } from '../capture/test-plan.ts';
 import { CacheReader } from './read-cache.ts';
 import type { TrafficLog } from './traffic-log.ts';
-import type { Traffic } from './traffic-store.ts';
+import type { Traffic } from './traffic.ts';
 
 const REPLACE_TIME_LIMIT = 20_000;
 

@@ -5,7 +5,7 @@ import { makeRow, tally } from '../../analysis/make-row.ts';
 import { statusAt } from '../../analysis/row.ts';
 import type { Criteria, Row } from '../../analysis/row.ts';
 import { isTopDocument } from '../../history/bypass.ts';
-import { upToDate } from '../../history/held-copy.ts';
+import { upToDate } from '../../history/observation.ts';
 import { History } from '../../history/history.ts';
 import type { Bypass, Observation } from '../../history/observation.ts';
 import { InferredRows } from '../capture/firefox/unreported.ts';

@@ -4,8 +4,9 @@ import { compareContent, compareSizes, compareValidators, decodedSize, timeIn } 
 import { isVersionParameter } from '../../facts/names.ts';
 import { requestedAs } from '../../facts/role.ts';
 import { skipsCache } from '../../history/bypass.ts';
-import type { HistoryEntry } from '../../history/observation.ts';
-import { CLOCK_SLACK, cameFrom } from '../../evidence/copy.ts';
+import type { HistoryEntry } from '../../history/history-entry.ts';
+import { CLOCK_SLACK } from '../../evidence/copy-behind.ts';
+import { cameFrom } from '../../evidence/copy.ts';
 import {
   credentialOnlyIn,
   differingHeaders,

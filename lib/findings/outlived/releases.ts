@@ -4,7 +4,7 @@ import { assess } from '../../prediction/predict.ts';
 import { timeIn } from '../../facts/content.ts';
 import { versionInUrl } from '../../facts/names.ts';
 import { requestedAs } from '../../facts/role.ts';
-import type { HistoryEntry } from '../../history/observation.ts';
+import type { HistoryEntry } from '../../history/history-entry.ts';
 import { LOAD_TIME } from '../../history/site.ts';
 import { cameFrom } from '../../evidence/copy.ts';
 import type { Evidence } from '../../evidence/evidence.ts';

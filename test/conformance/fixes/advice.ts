@@ -1,5 +1,17 @@
 import { analyse, formatReport, readHar } from '../../../lib/index.ts';
-import type { Mistake } from './sites.ts';
+
+/** A usual mistake, which the site's files in ../apps/sources have. */
+export interface Mistake {
+  name: string;
+  page: string;
+  /** Its symptom is another user's content, and not an old release. */
+  isPersonal?: boolean;
+  /** The argument of --server. */
+  server: string;
+  finding: string;
+  /** The edit that the advice asks for. */
+  follow(advice: Advice): { file: string; old: string; changed: string };
+}
 
 /** What `check --server` says about one recording. */
 export async function reportOn(har: object, { server }: Mistake) {

@@ -7,7 +7,8 @@ import { loopbackChromium, runProgram } from '../../support/command.ts';
 import { sourceOf } from '../apps/workspace.ts';
 import { adviceIn } from './advice.ts';
 import { SITES } from './sites.ts';
-import type { Mistake, SiteName } from './sites.ts';
+import type { Mistake } from './advice.ts';
+import type { SiteName } from './sites.ts';
 
 /** What `check` recorded of one page, and what a browser with a warm cache then showed. */
 export interface Outcome {

@@ -1,19 +1,6 @@
-import type { Advice } from './advice.ts';
+import type { Mistake } from './advice.ts';
 import { djangoHost, nextStart, nodeHost, wordPressHost } from './servers.ts';
 import type { Host } from './servers.ts';
-
-/** A usual mistake, which the site's files in ../apps/sources have. */
-export interface Mistake {
-  name: string;
-  page: string;
-  /** Its symptom is another user's content, and not an old release. */
-  isPersonal?: boolean;
-  /** The argument of --server. */
-  server: string;
-  finding: string;
-  /** The edit that the advice asks for. */
-  follow(advice: Advice): { file: string; old: string; changed: string };
-}
 
 interface Site {
   sources: string;

@@ -1,7 +1,20 @@
 import { hasField } from '../http/headers.ts';
-import type { HistoryEntry } from '../history/observation.ts';
+import type { HistoryEntry } from '../history/history-entry.ts';
 import { edgeLifetimes } from '../edge/lifetimes.ts';
-import type { Hold } from './deploy.ts';
+
+/** How long one layer can go on giving the old version of one URL. */
+export interface Hold {
+  url: string;
+  /** `browser`, or the name of a shared cache. */
+  layer: string;
+  /** Where only some browsers keep it this long: their names. */
+  browsers?: string[];
+  seconds: number;
+  /** The part of that time in which stale-while-revalidate allows the old version once more. */
+  staleSeconds: number;
+  /** No header states the lifetime. */
+  guessed: boolean;
+}
 
 export interface EdgeHolds {
   holds: Omit<Hold, 'url'>[];
