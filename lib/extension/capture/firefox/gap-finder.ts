@@ -2,10 +2,11 @@ import { isHttpUrl, withoutFragment } from '../../../http/urls.ts';
 import { listPageLoads } from '../page-loads.ts';
 import type { PageLoad, PageLoads } from '../page-loads.ts';
 import { callInPage } from '../page-script.ts';
-import { evaluate } from './page-link.ts';
+import type { Evaluate } from '../page-script.ts';
+import { REPORT_WAIT, guessNearest, withoutReport } from './pairing.ts';
 
-/** How long traffic must be quiet, and a load must be over, before its report counts as missing. */
-const QUIET = 1000;
+/** How long traffic must be quiet before a report counts as missing. */
+const QUIET = REPORT_WAIT;
 /** After a large page, Firefox can fall silent for seconds and then report the rest. So each missing report adds time. */
 const QUIET_PER_MISSING_REPORT = 100;
 const LONGEST_QUIET = 10_000;
@@ -23,6 +24,21 @@ function keepTimings(most: number, notes: Record<string, unknown>): void {
   }).observe({ type: 'resource', buffered: true });
 }
 
+interface Report {
+  url: string;
+  time: number;
+  /** Set where it only stands in for the report of this load. */
+  guess?: PageLoad;
+}
+
+/** `isStillMissing` is for after any wait, during which the report can come after all. */
+type OnGap = (load: PageLoad, isStillMissing: () => boolean) => Promise<void>;
+
+/** A page takes a file from memory once more for each element that names it. That is not worth a guess. */
+function isReuse({ transferred, initiator }: PageLoad): boolean {
+  return transferred === false && initiator !== 'fetch' && initiator !== 'xmlhttprequest';
+}
+
 /**
  * Firefox leaves many 304s out of onRequestFinished, and now and then the document. This finds them in the page's own
  * Resource Timing. getHAR has the 304s, but stops Firefox's recording while it runs, and so loses more than it finds.
@@ -30,25 +46,31 @@ function keepTimings(most: number, notes: Record<string, unknown>): void {
 export class GapFinder {
   /** Go on looking without any traffic, since a lost request may be the only one. */
   watching = false;
-  #onGap: (load: PageLoad) => Promise<void>;
+  #evaluate: Evaluate;
+  #onGap: OnGap;
   #since = Date.now();
-  #reported: { url: string; time: number }[] = [];
+  #reported: Report[] = [];
   #lastReportAt = 0;
   #page: PageLoads | undefined;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
-  constructor(onGap: (load: PageLoad) => Promise<void>) {
+  constructor(evaluate: Evaluate, onGap: OnGap) {
+    this.#evaluate = evaluate;
     this.#onGap = onGap;
   }
 
   /** Call it as early as possible for each page. */
   prepare(): void {
-    void callInPage(evaluate, keepTimings, TIMINGS_KEPT);
+    void callInPage(this.#evaluate, keepTimings, TIMINGS_KEPT);
   }
 
-  reported(url: string, time: number): void {
+  reported(address: string, time: number): void {
+    const url = withoutFragment(address);
+    const guesses = this.#reported.filter((report) => report.guess && report.url === url);
+    const replaced = guessNearest(guesses, ({ guess }) => guess as PageLoad, time);
+    if (replaced) this.#reported.splice(this.#reported.indexOf(replaced), 1);
     this.#lastReportAt = Date.now();
-    this.#reported.push({ url: withoutFragment(url), time });
+    this.#reported.push({ url, time });
     const forgotten = this.#reported.length > REPORTS_KEPT ? this.#reported.shift() : undefined;
     // Once a report is forgotten, the load that it stood for must be too.
     if (forgotten) this.#since = Math.max(this.#since, forgotten.time + QUIET);
@@ -58,7 +80,7 @@ export class GapFinder {
   check(): void {
     clearTimeout(this.#timer);
     const timer = (this.#timer = setTimeout(async () => {
-      const answer = await callInPage(evaluate, listPageLoads, this.#page?.version);
+      const answer = await callInPage(this.#evaluate, listPageLoads, this.#page?.version);
       if (timer !== this.#timer) return;
       if (answer !== 'unchanged') this.#page = Array.isArray(answer?.loads) ? answer : undefined;
       const isTooEarly = this.#page !== undefined && this.#reportGaps(this.#page);
@@ -67,18 +89,18 @@ export class GapFinder {
   }
 
   #withoutReport({ start, loads }: PageLoads): PageLoad[] {
-    const counts = new Map<string, number>();
-    for (const { url, time } of this.#reported)
-      if (time > start - CLOCK_SLACK) counts.set(url, (counts.get(url) ?? 0) + 1);
-    const missing: PageLoad[] = [];
-    for (const load of loads) {
-      if (!isHttpUrl(load.url) || load.requestTime < this.#since) continue;
-      const url = withoutFragment(load.url);
-      const reports = counts.get(url) ?? 0;
-      if (reports > 0) counts.set(url, reports - 1);
-      else missing.push({ ...load, url });
-    }
-    return missing;
+    const reports = Map.groupBy(
+      this.#reported.filter(({ time }) => time > start - CLOCK_SLACK),
+      ({ url }) => url,
+    );
+    const watched = loads
+      .filter(({ url, requestTime }) => isHttpUrl(url) && requestTime >= this.#since)
+      .map((load) => ({ ...load, url: withoutFragment(load.url) }));
+    return [...Map.groupBy(watched, ({ url }) => url)].flatMap(([url, same]) =>
+      withoutReport(same, reports.get(url)?.map(({ time }) => time) ?? []).filter(
+        (load) => load === same[0] || !isReuse(load),
+      ),
+    );
   }
 
   /** Says whether it is too early to tell for some loads. */
@@ -94,13 +116,14 @@ export class GapFinder {
   }
 
   #reportGap(load: PageLoad): Promise<void> {
-    this.#reported.push({ url: load.url, time: load.requestTime });
-    return this.#onGap(load);
+    const standIn = { url: load.url, time: load.requestTime, guess: load };
+    this.#reported.push(standIn);
+    return this.#onGap(load, () => this.#reported.includes(standIn));
   }
 
   /** Does not wait for quiet. The reports of the page's files show that the document's was due. */
   async findDocument(): Promise<void> {
-    const page = await callInPage(evaluate, listPageLoads, undefined);
+    const page = await callInPage(this.#evaluate, listPageLoads, undefined);
     if (typeof page !== 'object') return;
     const document = this.#withoutReport(page).find(({ initiator }) => initiator === 'navigation');
     if (document) await this.#reportGap(document);

@@ -24,8 +24,9 @@ function wasAnsweredLocally({ response, serverIPAddress, _securityState: leftThe
 function createCorrector(emit: Emit, pages: PageWatcher): Corrector {
   const missingHeaders = new MissingHeaders();
   const workerAnswers = new WorkerAnswers(emit);
-  const gaps = new GapFinder(async (load) => {
-    emit({ type: 'unreported', load, copy: await missingHeaders.copyFor(blankExchange(load)) });
+  const gaps = new GapFinder(evaluate, async (load, isStillMissing) => {
+    const copy = await missingHeaders.copyFor(blankExchange(load));
+    if (isStillMissing()) emit({ type: 'unreported', load, copy });
   });
   pages.onChange((page) => {
     gaps.prepare();

@@ -1,11 +1,12 @@
 import { formatHttpDate } from '../../../http/dates.ts';
 import type { Exchange } from '../../../http/exchange.ts';
+import { withoutFragment } from '../../../http/urls.ts';
 import { predict } from '../../../prediction/predict.ts';
 import type { History } from '../../../history/history.ts';
 import type { Bypass, Observation } from '../../../history/observation.ts';
 import { blankExchange } from '../page-loads.ts';
 import type { PageLoad } from '../page-loads.ts';
-import { CLOCK_SLACK } from '../page-script.ts';
+import { guessNearest } from './pairing.ts';
 
 const GUESSES_KEPT = 1000;
 
@@ -44,12 +45,9 @@ export class InferredRows {
   /** The inferred observation whose place this report takes. */
   guessFor({ inferred, readFromCache, request, requestTime }: Exchange): Observation | undefined {
     if (inferred || readFromCache) return undefined;
-    return this.#guesses.find(
-      ({ exchange }) =>
-        exchange.request.url === request.url &&
-        requestTime >= exchange.requestTime - CLOCK_SLACK &&
-        requestTime <= exchange.responseTime + CLOCK_SLACK,
-    );
+    const url = withoutFragment(request.url);
+    const guesses = this.#guesses.filter(({ exchange }) => exchange.request.url === url);
+    return guessNearest(guesses, ({ exchange }) => exchange, requestTime);
   }
 
   /** Call it for each row. Gives the observation whose row must go. */
