@@ -192,17 +192,11 @@ function cleared(userAndPlain: Likeness | false): Answer {
 }
 
 async function testNotCached({ url, credentials, get }: Lab): Promise<Answer> {
-  await get(url, credentials, 'to fill the caches');
-  await get(url, credentials, 'to fill them again');
+  const first = await get(url, credentials, 'to fill the caches');
+  const second = await get(url, credentials, 'to fill them again');
   const third = await get(url, credentials, 'a repeat');
-  const trace = inferred('not-cached', third);
-  if (judged(third)[0]?.edge?.result !== 'miss') return trace;
-  return {
-    ...trace,
-    verdict: 'confirmed',
-    answer: `Even the third request in a row missed. ${trace.answer}`,
-    settle: undefined,
-  };
+  const isMiss = judged(third)[0]?.edge?.result === 'miss';
+  return isMiss ? inferred('not-cached', first, second, third) : inferred('not-cached', third);
 }
 
 async function testNo304({ url, credentials, get }: Lab): Promise<Answer> {

@@ -3,12 +3,13 @@ import { join } from 'node:path';
 import express5 from 'express';
 import express4 from 'express4';
 import { build, preview } from 'vite';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { firstValue } from '../../lib/http/headers.ts';
 import { analyse, decodeEtag, predictStatus } from '../../lib/index.ts';
 import { removeFolder, scratchFolder } from '../../scripts/machine/processes.ts';
 import { fields } from '../support/exchanges.ts';
 import { fetchExchange, serve } from '../support/http.ts';
+import { isLeftOut } from '../support/optional-servers.ts';
 import { startApache, startNginx } from '../support/servers.ts';
 
 const MODIFIED = Math.floor(Date.now() / 1000) - 10 * 86400;
@@ -56,11 +57,13 @@ describe.each([
   ['Express 5', expressServer(express5), 'express-file'],
 ])('%s', (_name, start, format, origin) => {
   let server, stored;
+  beforeEach(({ skip }) => skip(isLeftOut(format)));
   beforeAll(async () => {
+    if (isLeftOut(format)) return;
     server = await start();
     stored = await fetchExchange(`${server.url}/file.css`, GZIP);
   });
-  afterAll(() => server.close());
+  afterAll(() => server?.close());
 
   test('has the file’s size and time in its ETag', () => {
     expect(decodeEtag(stored)).toMatchObject({
@@ -88,12 +91,13 @@ async function vitePreview() {
   return { url: server.resolvedUrls.local[0].slice(0, -1), close: () => server.close() };
 }
 
-test.each([
+test.for([
   // nginx gives HTML no lifetime, so browsers guess one. That is a fault, default or not.
   ['nginx', () => startNginx(`root ${root};`), ['heuristic-html']],
   ['Express', expressServer(express5), []],
   ['Vite’s preview', vitePreview, []],
-])('the warnings for a Vite build behind %s', async (_name, start, expected) => {
+])('the warnings for a Vite build behind %s', async ([name, start, expected], { skip }) => {
+  skip(isLeftOut(name));
   const server = await start();
   const exchanges = [];
   for (const path of ['/index.html', ...assets]) {

@@ -1,11 +1,12 @@
 import { once } from 'node:events';
 import { request } from 'node:http';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { snippet } from '../../lib/fixes/snippets.ts';
 import { analyse, assess } from '../../lib/index.ts';
 import { siteFixes, stackNamed } from '../../lib/report/server-fixes.ts';
 import { STRIP_SUFFIX } from '../../lib/stacks/servers/apache.ts';
 import { fetchExchange } from '../support/http.ts';
+import { isLeftOut } from '../support/optional-servers.ts';
 import { startApache } from '../support/servers.ts';
 import {
   HASHED,
@@ -93,6 +94,7 @@ const headerFindings = (judgements) =>
   );
 
 describe.each(SITES)('%s', (_name, id, start, faulty) => {
+  beforeEach(({ skip }) => skip(isLeftOut(id)));
   const stack = stackNamed(id);
   let before, after, judgements, fixes, remaining;
 
@@ -102,6 +104,7 @@ describe.each(SITES)('%s', (_name, id, start, faulty) => {
   }
 
   beforeAll(async () => {
+    if (isLeftOut(id)) return;
     const observe = async (url) => [await allAnswers(url), await judge(url, faulty)];
     [before, judgements] = await run(NO_FIX, observe);
     fixes = siteFixes(judgements, stack);
@@ -173,7 +176,7 @@ describe.each(SITES)('%s', (_name, id, start, faulty) => {
   });
 });
 
-test.each(['gzip', 'br'])(
+test.skipIf(isLeftOut('apache')).each(['gzip', 'br'])(
   'the fix for Apache’s suffixed ETag brings back the 304 with %s',
   async (coding) => {
     const statuses = [];

@@ -4,6 +4,7 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { runCommand } from '../support/command.ts';
 import { exchange, harEntry, harText } from '../support/exchanges.ts';
 import { serve } from '../support/http.ts';
+import { isLeftOut } from '../support/optional-servers.ts';
 import { startNginx, startVarnish } from '../support/servers.ts';
 
 const COOKIE = ['--cookie', 'session=made-up-session-value'];
@@ -41,55 +42,64 @@ const SHARED = { 'Cache-Control': 'public, max-age=600' };
 const PRIVATE = { 'Cache-Control': 'private, no-cache' };
 
 describe('wrong-content', () => {
-  test('proves a leak behind nginx, which no header shows, and clears it once it is fixed', async () => {
-    let headers = SHARED;
-    const site = await origin((request) => [headers, greeting(request)]);
-    const url = `${(await nginxBefore(site)).url}/account`;
-    const leak = await why('wrong-content', url, ...COOKIE);
-    expect(leak).toMatchObject({ version: 1, symptom: 'wrong-content', url, verdict: 'confirmed' });
-    expect(leak.answer).toMatch(/without the credentials got the content that was made for/);
-    expect(leak.requests).toHaveLength(14);
-    expect(site.log.filter((request) => !/^\/account\?cachelens\w+$/.test(request.url))).toEqual([]);
+  test.skipIf(isLeftOut('nginx'))(
+    'proves a leak behind nginx, which no header shows, and clears it once it is fixed',
+    async () => {
+      let headers = SHARED;
+      const site = await origin((request) => [headers, greeting(request)]);
+      const url = `${(await nginxBefore(site)).url}/account`;
+      const leak = await why('wrong-content', url, ...COOKIE);
+      expect(leak).toMatchObject({ version: 1, symptom: 'wrong-content', url, verdict: 'confirmed' });
+      expect(leak.answer).toMatch(/without the credentials got the content that was made for/);
+      expect(leak.requests).toHaveLength(14);
+      expect(site.log.filter((request) => !/^\/account\?cachelens\w+$/.test(request.url))).toEqual([]);
 
-    headers = PRIVATE;
-    expect(await why('wrong-content', url, ...COOKIE)).toMatchObject({
-      verdict: 'not-seen',
-      answer: expect.stringContaining('stayed with its user'),
-    });
-  });
+      headers = PRIVATE;
+      expect(await why('wrong-content', url, ...COOKIE)).toMatchObject({
+        verdict: 'not-seen',
+        answer: expect.stringContaining('stayed with its user'),
+      });
+    },
+  );
 
-  test('clears a public page that is cached, despite its nonce', async () => {
+  test.skipIf(isLeftOut('nginx'))('clears a public page that is cached, despite its nonce', async () => {
     const proxy = await nginxBefore(await origin(() => [SHARED, `${noise()} Welcome`]));
     expect((await why('wrong-content', proxy.url, ...COOKIE)).verdict).toBe('not-seen');
   });
 
-  test('finds a language that Varnish mixes up, until Vary names it', async () => {
-    let vary = {};
-    const site = await origin(({ headers }) => [
-      { ...SHARED, ...vary },
-      headers['accept-language'] ? 'Willkommen' : 'Welcome',
-    ]);
-    const { url } = await started(startVarnish(site.url));
-    expect(await why('wrong-content', url)).toMatchObject({
-      verdict: 'confirmed',
-      fix: expect.stringContaining('Vary: Accept-Language'),
-    });
-    vary = { Vary: 'Accept-Language' };
-    expect((await why('wrong-content', url)).verdict).toBe('not-seen');
-  });
+  test.skipIf(isLeftOut('varnish'))(
+    'finds a language that Varnish mixes up, until Vary names it',
+    async () => {
+      let vary = {};
+      const site = await origin(({ headers }) => [
+        { ...SHARED, ...vary },
+        headers['accept-language'] ? 'Willkommen' : 'Welcome',
+      ]);
+      const { url } = await started(startVarnish(site.url));
+      expect(await why('wrong-content', url)).toMatchObject({
+        verdict: 'confirmed',
+        fix: expect.stringContaining('Vary: Accept-Language'),
+      });
+      vary = { Vary: 'Accept-Language' };
+      expect((await why('wrong-content', url)).verdict).toBe('not-seen');
+    },
+  );
 
-  test('finds compressed content that goes to a client which cannot read it', async () => {
-    const site = await origin(({ headers }) =>
-      headers['accept-encoding'].includes('gzip')
-        ? [{ ...SHARED, 'Content-Encoding': 'gzip' }, gzipSync('text')]
-        : [SHARED, 'text'],
-    );
-    expect((await why('wrong-content', (await nginxBefore(site)).url)).answer).toMatch(
-      /compressed with gzip/,
-    );
-  });
+  test.skipIf(isLeftOut('nginx'))(
+    'finds compressed content that goes to a client which cannot read it',
+    async () => {
+      const site = await origin(({ headers }) =>
+        headers['accept-encoding'].includes('gzip')
+          ? [{ ...SHARED, 'Content-Encoding': 'gzip' }, gzipSync('text')]
+          : [SHARED, 'text'],
+      );
+      expect((await why('wrong-content', (await nginxBefore(site)).url)).answer).toMatch(
+        /compressed with gzip/,
+      );
+    },
+  );
 
-  test('sends no credentials through a cache that ignores the query', async () => {
+  test.skipIf(isLeftOut('nginx'))('sends no credentials through a cache that ignores the query', async () => {
     const site = await origin((request) => [SHARED, greeting(request)]);
     const proxy = await nginxBefore(
       site,
@@ -100,26 +110,39 @@ describe('wrong-content', () => {
   });
 });
 
-test('old compares the edge’s copy with the origin’s, despite a nonce', async () => {
-  let price = 10;
-  const site = await origin(() => [
-    { 'Cache-Control': 's-maxage=600, max-age=0' },
-    `${noise()} costs ${price}`,
-  ]);
-  const { url } = await started(startVarnish(site.url));
-  expect((await why('old', url)).verdict).toBe('not-seen');
-  price = 'twelve';
-  expect(await why('old', url)).toMatchObject({
-    verdict: 'confirmed',
-    answer: expect.stringMatching(/out of date.*Varnish/),
-    fix: expect.stringMatching(/^Purge/),
-  });
-});
+test.skipIf(isLeftOut('varnish'))(
+  'old compares the edge’s copy with the origin’s, despite a nonce',
+  async () => {
+    let price = 10;
+    const site = await origin(() => [
+      { 'Cache-Control': 's-maxage=600, max-age=0' },
+      `${noise()} costs ${price}`,
+    ]);
+    const { url } = await started(startVarnish(site.url));
+    expect((await why('old', url)).verdict).toBe('not-seen');
+    price = 'twelve';
+    expect(await why('old', url)).toMatchObject({
+      verdict: 'confirmed',
+      answer: expect.stringMatching(/out of date.*Varnish/),
+      fix: expect.stringMatching(/^Purge/),
+    });
+  },
+);
 
 test('not-cached and no-304 ask the server', async () => {
   const { url } = await origin(() => [{ 'Cache-Control': 'no-cache', ETag: '"a"' }, 'text']);
   expect((await why('not-cached', url)).answer).toMatch(/says no-cache/);
   expect(await why('no-304', url)).toMatchObject({ verdict: 'confirmed', requests: [{}, { status: 200 }] });
+});
+
+test('not-cached blames a cache that misses every time, although the headers allow caching', async () => {
+  const { url } = await origin(() => [{ ...SHARED, 'X-Cache-Status': 'MISS', ETag: '"a"' }, 'text']);
+  const { verdict, answer, fix } = await why('not-cached', url);
+  expect([verdict, answer]).toEqual(['confirmed', expect.stringMatching(/missed 3 times/)]);
+  expect([answer, fix]).toEqual([
+    expect.not.stringMatching(/Nothing here|browser/),
+    expect.stringMatching(/\w/),
+  ]);
 });
 
 describe('with a file', () => {
