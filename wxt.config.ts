@@ -1,10 +1,27 @@
+import type { Plugin } from 'vite';
 import { defineConfig } from 'wxt';
+import { BundledPackages } from './scripts/licences.ts';
+
+const bundledPackages = new BundledPackages();
+
+const noteBundledPackages: Plugin = {
+  name: 'note-bundled-packages',
+  generateBundle(_options, files) {
+    for (const file of Object.values(files)) if (file.type === 'chunk') bundledPackages.add(file.moduleIds);
+  },
+};
 
 export default defineConfig({
   modules: ['@wxt-dev/module-react'],
   imports: false,
   manifestVersion: 3,
+  hooks: {
+    // WXT calls this after it has built every script.
+    'build:publicAssets': (_wxt, files) =>
+      void files.push({ relativeDest: 'LICENSES.md', contents: bundledPackages.notices() }),
+  },
   vite: () => ({
+    plugins: [noteBundledPackages],
     build: {
       // Both browsers preload modules by themselves.
       modulePreload: { polyfill: false },

@@ -1,17 +1,17 @@
 // Builds the npm package in dist/.
 import { execSync } from 'node:child_process';
-import { readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'rolldown';
 import type { BuildOptions, Plugin } from 'rolldown';
 import manifest from '../package.json' with { type: 'json' };
+import { BundledPackages } from './licences.ts';
 
 const LIBRARY_ENTRIES = ['lib/index.ts', 'lib/api/jest.ts'];
 
 const inPackages = (names: string[]): RegExp => new RegExp(`^(?:${names.join('|')})(?:/|$)`);
 
-/** The folders of the packages whose code is copied into ours. */
-const bundledPackages = new Set<string>();
+const bundledPackages = new BundledPackages();
 
 async function bundle(options: BuildOptions): Promise<void> {
   // The main file of jsonc-parser is UMD, which crashes once a user bundles it. Its ES modules are sound.
@@ -20,10 +20,7 @@ async function bundle(options: BuildOptions): Promise<void> {
     platform: 'node',
     ...options,
   });
-  for (const id of output.flatMap((file) => (file.type === 'chunk' ? file.moduleIds : []))) {
-    const [folder] = /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(id.replaceAll('\\', '/')) ?? [];
-    if (folder) bundledPackages.add(folder);
-  }
+  for (const file of output) if (file.type === 'chunk') bundledPackages.add(file.moduleIds);
 }
 
 /** `explain` needs neither of these, and loading them would take a fifth of its time. */
@@ -43,13 +40,6 @@ const loadOnFirstUse: Plugin = {
 
 function markAsCommonJs(folder: string): void {
   writeFileSync(join(folder, 'package.json'), '{ "type": "commonjs" }\n');
-}
-
-function licenceOf(folder: string): string {
-  const { name } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')) as { name: string };
-  const file = readdirSync(folder).find((each) => /^licen[cs]e/i.test(each));
-  if (!file) throw new Error(`${name} is bundled, but has no licence file.`);
-  return `# ${name}\n\n${readFileSync(join(folder, file), 'utf8').trim()}\n`;
 }
 
 rmSync('dist', { recursive: true, force: true });
@@ -109,4 +99,4 @@ markAsCommonJs('dist/cli');
 for (const folder of ['dist/lib', 'dist/cjs'])
   execSync(`tsc -p tsconfig.package.json --outDir ${folder}`, { stdio: 'inherit' });
 
-writeFileSync('dist/LICENSES.md', [...bundledPackages].sort().map(licenceOf).join('\n'));
+writeFileSync('dist/LICENSES.md', bundledPackages.notices());

@@ -92,8 +92,12 @@ export function installDebianPackages(packages: string[], otherwise: string = ''
   }
 }
 
+export function isMissing(name: ProgramName): boolean {
+  return find(name) === undefined;
+}
+
 export function installPrograms(names: ProgramName[]): void {
-  const missing = names.filter((name) => !find(name));
+  const missing = names.filter(isMissing);
   if (missing.length === 0) return;
   const packages = missing.flatMap((name) => PROGRAMS[name].debianPackages);
   installDebianPackages(packages, `, or give the path in ${missing.map(settingOf).join(', ')}`);

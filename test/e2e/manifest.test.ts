@@ -11,6 +11,17 @@ test.each(['chrome', 'firefox'])('the only permission in %s is storage', (browse
   ).toEqual([]);
 });
 
+test.each(['chrome', 'firefox'])(
+  'the build for %s has the licence and a link for its libraries',
+  (browser) => {
+    const notices = readFileSync(`.output/${browser}-mv3/LICENSES.md`, 'utf8');
+    for (const name of ['react', 'react-dom', 'zustand', 'zod', 're2js', 'tldts', 'lucide-react', 'wxt']) {
+      expect(notices).toMatch(new RegExp(`^- ${name} \\d\\S+: https://github\\.com/`, 'm'));
+      expect(notices).toMatch(new RegExp(`^## ${name}\\n[^#]*Copyright`, 'm'));
+    }
+  },
+);
+
 test('web-ext lint reports no error', async () => {
   const { errors } = await webExt.cmd.lint(
     { sourceDir: '.output/firefox-mv3', output: 'none' },
