@@ -57,8 +57,9 @@ export function compareContent(a: Exchange, b: Exchange): Sameness {
   const sizes = compareSizes(a, b);
   if (sizes === 'different') return sizes;
   if (compareValidators(a, b) !== 'different') return sizes === 'same' ? sizes : compareEtags(a, b);
-  const isHash = compareEtags(a, b) === 'different' && decodeEtag(b)?.format.madeFrom === 'content';
-  return isHash ? 'different' : 'unknown';
+  // One server can have two kinds of ETag for the same file, and only two hashes of one kind can be compared.
+  const format = compareEtags(a, b) === 'different' ? decodeEtag(b)?.format : undefined;
+  return format?.madeFrom === 'content' && format === decodeEtag(a)?.format ? 'different' : 'unknown';
 }
 
 /** The time in a date header. NaN where there is none, so that every comparison with it fails. */

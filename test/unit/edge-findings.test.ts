@@ -148,3 +148,20 @@ test('a cookie is a sign-in if it sounds like one, and no other company’s scri
   ];
   expect([...own, ...others].filter((name) => cookieKind(name) === 'session')).toEqual(own);
 });
+
+test.each([
+  [5, false],
+  [600, true],
+])(
+  'two stale hits 15 s apart, without Age and with s-maxage=%i, show a stuck copy: %s',
+  (seconds, isStuck) => {
+    const stale = (at) => [
+      `Cache-Control: s-maxage=${seconds}, stale-while-revalidate=86400`,
+      'X-Nextjs-Cache: STALE',
+      'ETag: "a"',
+      { at },
+    ];
+    const { findings } = analyse(sampleExchanges([stale(0), stale(15)])).at(-1);
+    expect(findings.some(({ id }) => id === 'edge-never-refreshes')).toBe(isStuck);
+  },
+);

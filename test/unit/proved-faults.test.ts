@@ -130,3 +130,17 @@ test('no report says both that a deploy takes days and that there is no problem'
     ),
     { seed: 9111, numRuns: 600 },
   ));
+
+test.each([
+  ['W/"474-1797850674100"', false],
+  ['W/"1da-Xk3aZlNcucMyS4l999CXTr4/abc"', true],
+])('a worker’s copy with the ETag %s, beside a download with a hash, is old: %s', (etag, isOld) => {
+  const download = ['ETag: W/"1da-LO2FZlNcucMyS4l999CXTr4/f0U"', { contentSize: 474 }];
+  const stored = [
+    `ETag: ${etag}`,
+    'Date: Tue, 01 Dec 2026 11:59:59 GMT',
+    { source: 'service-worker', contentSize: 474 },
+  ];
+  const { findings } = analyse(sampleExchanges([download, stored])).at(-1);
+  expect(findings.some(({ severity }) => severity !== 'info')).toBe(isOld);
+});

@@ -254,8 +254,9 @@ const staleCopyStays: Check = (it) => {
   if (copy?.isShared && it.edge?.result === 'stale') {
     const first = it.sharers.findLast(({ edge }) => edge?.result === 'stale');
     const seconds = first ? (exchange.requestTime - first.exchange.responseTime) / 1000 : 0;
-    // Without Age, a refresh that gave the same content looks like none.
-    if (seconds <= 10 || (copy.storedAt === undefined && seconds >= MINUTE / 2)) return undefined;
+    // Without Age, a copy that was refreshed and has gone stale again looks like the old one.
+    const mayBeStaleAgain = seconds >= Math.min(it.shared.lifetime || Infinity, MINUTE / 2);
+    if (seconds <= 10 || (copy.storedAt === undefined && mayBeStaleAgain)) return undefined;
     return {
       id: 'edge-never-refreshes',
       proof: 'seen',
