@@ -23,6 +23,9 @@ export interface HistoryEntry {
   download: Exchange;
 }
 
+/** The id of an answer that the server gave to Recheck. It is no traffic of the page, and the browser did not store it. */
+export const ASIDE = -1;
+
 export const NO_ENTRIES: readonly HistoryEntry[] = [];
 
 /** The entry alone. Keeping a whole observation would keep a chain of old exchanges alive. */

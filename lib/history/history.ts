@@ -10,7 +10,7 @@ import { Clearings } from './clear-site-data.ts';
 import { compare, expectedDownload } from './comparison.ts';
 import type { HeldCopy } from './held-copy.ts';
 import { knowsLifetime } from './knowledge.ts';
-import { NO_ENTRIES, entryOf } from './history-entry.ts';
+import { ASIDE, NO_ENTRIES, entryOf } from './history-entry.ts';
 import type { HistoryEntry } from './history-entry.ts';
 import type { Observation } from './observation.ts';
 import { Partitions } from './partitions.ts';
@@ -109,7 +109,7 @@ export class History {
 
   /** An answer of the server that the browser did not store, as for Recheck. The browser's copy stays what it was. */
   noteAnswer(exchange: Exchange): void {
-    const entry = { id: -1, exchange, source: 'network', stored: exchange, download: exchange } as const;
+    const entry = { id: ASIDE, exchange, source: 'network', stored: exchange, download: exchange } as const;
     this.#resourceOf(exchange)?.addAnswer({ ...entry, basis: 'downloaded' });
   }
 

@@ -3,6 +3,7 @@ import { firstValue } from '../http/headers.ts';
 import { cacheModel } from '../prediction/predict.ts';
 import type { BrowserId } from '../freshness/types.ts';
 import { saveFields } from '../har/saved-fields.ts';
+import { ASIDE } from '../history/history-entry.ts';
 import type { Observation } from '../history/observation.ts';
 import { json } from './escape.ts';
 import { Redactor } from '../secrets/redact.ts';
@@ -47,7 +48,9 @@ function entryOf(exchange: Exchange): object {
 export function withAntecedents(observations: readonly Observation[]): Exchange[] {
   const needed = new Set<Exchange>();
   for (const { earlier, previous, download, exchange } of observations) {
-    for (const each of [download, ...earlier.map((answer) => answer.exchange), previous?.exchange, exchange])
+    // In a file, Recheck's downloads would read as the page's own, and so as misses.
+    const answers = earlier.filter(({ id }) => id !== ASIDE).map((answer) => answer.exchange);
+    for (const each of [download, ...answers, previous?.download, previous?.exchange, exchange])
       if (each) needed.add(each);
   }
   return [...needed].sort((a, b) => a.responseTime - b.responseTime);

@@ -229,6 +229,27 @@ describe('an exported HAR reopens with the same results', () => {
         .map(({ observation }) => observation.basis),
     ).toEqual(['downloaded', 'only-304']);
   });
+
+  test('for a download that replaced a copy whose own download is long past', async () => {
+    const history = new History('firefox');
+    const request = { 'If-None-Match': '"a"' };
+    history.add(exchange({ 'Cache-Control': 'no-cache', ETag: '"a"' }));
+    history.noteAnswer(exchange({ 'Cache-Control': 'no-cache', ETag: '"a"' }, { at: 1 }));
+    for (const at of [2, 3, 4, 5]) history.add(exchange({}, { status: 304, request, at }));
+    const last = history.add(exchange({ ETag: '"b"' }, { request, at: 9 }));
+    const reopened = analyse(await exported(withAntecedents([last]))).at(-1).observation;
+    expect([reopened.comparison, last.comparison.predictedStatus]).toEqual([last.comparison, 304]);
+  });
+
+  test('after Recheck, whose downloads are not the page’s', async () => {
+    const history = new History('firefox');
+    const download = (options) => exchange({ 'Cache-Control': 'max-age=600' }, options);
+    history.add(download());
+    history.noteAnswer(download({ at: 5 }));
+    const hit = history.add(download({ at: 9, source: 'cache' }));
+    const reopened = analyse(await exported(withAntecedents([hit])));
+    expect(reopened.map(({ observation }) => observation.source)).toEqual(['network', 'cache']);
+  });
 });
 
 test('a returning visitor downloads what has expired without a validator', () => {
