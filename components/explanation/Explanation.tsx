@@ -3,7 +3,7 @@ import type { Judgement } from '../../lib/analysis/analysis.ts';
 import { describeDifference, isSurprise, whyInferred } from '../../lib/analysis/describe-history.ts';
 import { isJudged, copyStatusOf } from '../../lib/analysis/copy-status.ts';
 import type { Viewpoint } from '../../lib/analysis/copy-status.ts';
-import { countProblems } from '../../lib/analysis/issue.ts';
+import { countProblems, issuesOf } from '../../lib/analysis/issue.ts';
 import { verdict } from '../../lib/analysis/verdict.ts';
 import type { Observation } from '../../lib/history/observation.ts';
 import { Tabs } from '../common/Tabs.tsx';
@@ -49,7 +49,9 @@ export function Explanation({ judgement, viewpoint, tab, onTab, recheck, notes, 
   const { prediction, stored = observation.stored } = copyStatusOf(observation, viewpoint);
   const judged = isJudged(observation) && prediction !== undefined;
   const views: Record<TabName, ReactNode> = {
-    Issues: observation.basis !== 'none' && <Issues judgement={judgement} />,
+    Issues: (observation.basis !== 'none' || issuesOf(judgement).length > 0) && (
+      <Issues judgement={judgement} />
+    ),
     Why: judged && <Why observation={{ ...observation, stored }} viewpoint={viewpoint} />,
     'Next request': judged && <NextRequest stored={stored} viewpoint={viewpoint} />,
     Headers: <Headers observation={observation} />,

@@ -10,8 +10,7 @@ export function Totals({ summary: { split, edge, visits } }: { summary: PageSumm
       <p>{describeSplit(split)}</p>
       {edge.total > 0 && (
         <p>
-          A cache on the server’s side answered {edge.hits} of the {plural(edge.total, 'request')} that
-          reached one.
+          CDNs and other shared caches had a hit for {edge.hits} of {plural(edge.total, 'request')}.
         </p>
       )}
       {describeReturnVisits(visits).map((line) => (

@@ -19,22 +19,24 @@ export function describeSplit({ network, revalidated, cache, worker }: Split): s
   return `${plural(total, 'request')}: ${list(counts)}.${savings}`;
 }
 
-function costOf({ network, revalidated, cache }: Split): string {
-  const requests = network.requests + revalidated.requests;
-  if (requests === 0) return 'waits for no request';
-  const all = network.bytes + revalidated.bytes + cache.bytes;
-  const bytes =
-    network.requests === 0 ? 'nothing again' : `${formatBytes(network.bytes)} of ${formatBytes(all)}`;
-  return `waits for ${plural(requests, 'request')} and downloads ${bytes}`;
+const waitsOf = ({ network, revalidated }: Split): number => network.requests + revalidated.requests;
+
+/** Empty if the cache answers everything. */
+function downloadsOf(split: Split): string {
+  const { network, revalidated, cache } = split;
+  if (network.requests === 0) return waitsOf(split) === 0 ? '' : 'nothing again';
+  return `${formatBytes(network.bytes)} of ${formatBytes(network.bytes + revalidated.bytes + cache.bytes)}`;
 }
 
-/** One sentence for each run of delays that cost the same. */
+/** One sentence for each run of delays after which the same is downloaded. */
 export function describeReturnVisits(visits: ReturnVisits['visits']): string[] {
-  const known = visits.filter(
-    ({ split }) => split.network.requests + split.revalidated.requests + split.cache.requests > 0,
-  );
-  return [...Map.groupBy(known, ({ split }) => costOf(split))].map(([cost, run], index) => {
+  const known = visits.filter(({ split }) => waitsOf(split) + split.cache.requests > 0);
+  return [...Map.groupBy(known, ({ split }) => downloadsOf(split))].map(([downloads, run], index) => {
     const delays = [...new Set([run[0]?.after, run.at(-1)?.after])].join(' to ');
+    const waits = run.map(({ split }) => waitsOf(split));
+    const [fewest, most] = [Math.min(...waits), Math.max(...waits)];
+    const requests = `${fewest < most ? `${fewest.toLocaleString('en')} to ` : ''}${plural(most, 'request')}`;
+    const cost = downloads ? `waits for ${requests} and downloads ${downloads}` : 'waits for no request';
     return index === 0
       ? `A visitor who returns after ${delays} ${cost}.`
       : `After ${delays}, the visitor ${cost}.`;

@@ -3,6 +3,7 @@ import { beforeEach, expect, test, vi } from 'vitest';
 import { Panel } from '../../components/panel/Panel.tsx';
 import { T0, exchange } from '../support/exchanges.ts';
 import { renderPage } from '../support/render.tsx';
+import { sampleExchanges } from '../support/samples.ts';
 
 const SKIP_CACHE = { 'Cache-Control': 'no-cache', Pragma: 'no-cache' };
 const SERVER = { Server: 'nginx/1.22.1', ETag: '"a"' };
@@ -78,4 +79,17 @@ test('each of the four symptoms is answered in two clicks, also on a row with is
     await user.click(button);
     expect(view.getByText(/^(Confirmed|Possible|Not seen)\.$/)).toBeTruthy();
   }
+});
+
+test('the mark on a service worker’s answer leads to its issue', async () => {
+  const { view, user, receive, marks } = await open();
+  const stored = ['/a.json', 'Date: Tue, 01 Dec 2026 11:00:00 GMT', { source: 'service-worker' }];
+  await receive(
+    ...sampleExchanges([['/a.json', 'Cache-Control: no-cache', 'ETag: "b"', { contentSize: 900 }], stored]),
+  );
+  await user.click(view.getAllByRole('row')[2]);
+  expect([marks(), view.getByRole('tabpanel').textContent]).toEqual([
+    ['warning'],
+    expect.stringContaining('the server has been seen to send a newer version'),
+  ]);
 });

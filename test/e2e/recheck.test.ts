@@ -82,7 +82,7 @@ describe.each(['chrome', 'firefox'])('Recheck in real %s DevTools', (name) => {
     await follow(browser, `${demo.url}/prices?again`);
     await expect.poll(paths, SOON).toEqual(['/prices', '/prices.js']);
     await selectRow(panel, '/prices.js');
-    await click(panel, '.question button', 'It is old');
+    await click(panel, '.question button', 'Old');
     expect(await waitForText(panel, '.answer .issue', /\./)).toMatch(/^Confirmed\. .*browser’s cache/);
   });
 });

@@ -90,7 +90,7 @@ describe.each(['light', 'dark'])('in the %s theme', (theme) => {
         'History',
       ]),
     ).toEqual([]);
-    await click(panel, '.question button', 'It is old');
+    await click(panel, '.question button', 'Old');
     await click(panel, 'button', 'No policy');
     expect(await seriousFaults(panel.frame)).toEqual([]);
     await click(panel, '.menu button', 'Preset: Single-page app');
