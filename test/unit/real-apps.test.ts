@@ -13,7 +13,7 @@ test.each(['chrome', 'firefox'])('the rows of real apps in %s agree with the ser
   const scores = await Promise.all(visits.map(scoreVisit));
   expect(visits.map(({ app }) => app)).toEqual(['next', 'vite-dev', 'vite-preview', 'workbox']);
   expect(agreement(scores.flatMap(({ matches }) => matches))).toBeGreaterThanOrEqual(TARGET);
-  // The recorded screen has the wording of its day.
+  // The recorded screen keeps its wording when the product's changes.
   expect(scores.flatMap(({ faults }) => faults).filter(({ kind }) => kind !== 'screen')).toEqual([]);
 });
 
@@ -49,12 +49,8 @@ describe('the comparison notices', () => {
   });
 
   test('a test that asks for another variant', async () => {
-    const { faults } = await scoreChanged(
-      'test-304',
-      '.png',
-      (line) => (line.requestHeaders.origin = 'null'),
-    );
-    expect(faults).toEqual(['Test 304']);
+    const { faults } = await scoreChanged('recheck', '.png', (line) => (line.requestHeaders.origin = 'null'));
+    expect(faults).toEqual(['Recheck']);
   });
 
   test('a waiting worker that no notice names', async () => {

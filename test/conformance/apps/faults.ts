@@ -9,7 +9,7 @@ import { isTrueCause, varyDiffers } from './true-causes.ts';
 
 /** Something that must not happen even once. */
 export interface Fault {
-  kind: 'false cause' | 'warning' | 'no lifetime' | 'Test 304' | 'screen' | 'old version';
+  kind: 'false cause' | 'warning' | 'mark' | 'no lifetime' | 'Recheck' | 'screen' | 'old version';
   step?: string;
   url?: string;
   detail: string;
@@ -33,13 +33,18 @@ function warnings(judgements: Judgement[], { steps }: Visit): Fault[] {
   });
 }
 
-/** The live panel has seen more of the site than one export holds, and so can find more. */
-function warningsOnScreen({ steps }: Visit): Fault[] {
-  return steps.flatMap(({ name, rows }) =>
-    rows
-      .filter(({ icons }) => /warning|error/.test(icons))
-      .map(({ url }): Fault => ({ kind: 'warning', step: name, url, detail: 'on the screen' })),
-  );
+/**
+ * A sound site has no icon on any row. After the deploy, an unchanged file's new validator is a surprise, and a worker
+ * that holds the old version is worth a warning.
+ */
+function marksOnScreen({ steps }: Visit): Fault[] {
+  const deploy = steps.findIndex(({ name }) => name === 'deploy');
+  return steps.flatMap(({ name, rows, page }, index) => {
+    const allowed = ['', index > deploy && 'not as predicted', page.workerWaiting && 'warning'];
+    return rows
+      .filter(({ icons }) => !allowed.includes(icons))
+      .map(({ url, icons }): Fault => ({ kind: 'mark', step: name, url, detail: icons }));
+  });
 }
 
 function rowsWithoutLifetime({ steps }: Visit): Fault[] {
@@ -58,9 +63,10 @@ function rowsWithoutLifetime({ steps }: Visit): Fault[] {
     }));
 }
 
-/** How a request of Test 304 differs from the last one that the page made for the URL. */
+/** How a request of Recheck differs from the last one that the page made for the URL. */
 function differenceOfTest(test: LogLine, pageRequests: LogLine[]): string | undefined {
-  const download = pageRequests.findLast(({ url, status }) => url === test.url && status !== 304);
+  const pageUrl = test.url.replace(/[?&]cachelens\w+$/, '');
+  const download = pageRequests.findLast(({ url, status }) => url === pageUrl && status !== 304);
   if (!download) return 'the page never downloaded this URL';
   if (varyDiffers(download, test)) return 'a request header that Vary names was different';
   const [wanted, got] = [download.responseHeaders['content-type'], test.responseHeaders['content-type']];
@@ -70,15 +76,15 @@ function differenceOfTest(test: LogLine, pageRequests: LogLine[]): string | unde
 }
 
 function unfaithfulTests({ steps, log }: Visit): Fault[] {
-  const step = steps.find(({ name }) => name === 'test-304');
+  const step = steps.find(({ name }) => name === 'recheck');
   if (!step) return [];
   const pageRequests = log.filter(({ time }) => time < step.start);
   const tests = log.filter(({ time }) => isDuring(step, time));
   if (tests.length === 0 && !step.page.controlledByWorker)
-    return [{ kind: 'Test 304', detail: 'nothing was sent' }];
+    return [{ kind: 'Recheck', detail: 'nothing was sent' }];
   return tests.flatMap((test) => {
     const detail = differenceOfTest(test, pageRequests);
-    return detail ? { kind: 'Test 304', step: step.name, url: test.url, detail } : [];
+    return detail ? { kind: 'Recheck', step: step.name, url: test.url, detail } : [];
   });
 }
 
@@ -93,7 +99,7 @@ function isShownAs(observation: Observation, { url, source, explanation }: Scree
 
 /** The exports are what is scored, so they must give the sources and causes that were on the screen, and no others. */
 function screenDifferences(judgements: Judgement[], { steps }: Visit): Fault[] {
-  const exported = judgements.map(({ observation }) => observation);
+  const exported = judgements.map(({ observation }) => observation).filter(({ exchange }) => !exchange.probe);
   const faults: Fault[] = [];
   for (const { name, rows } of steps) {
     for (const row of rows) {
@@ -137,7 +143,7 @@ export function findFaults(visit: Visit, judgements: Judgement[], matches: Match
   return [
     ...falseCauses(matches, visit),
     ...warnings(judgements, visit),
-    ...warningsOnScreen(visit),
+    ...marksOnScreen(visit),
     ...rowsWithoutLifetime(visit),
     ...unfaithfulTests(visit),
     ...screenDifferences(judgements, visit),

@@ -105,17 +105,20 @@ function matchUrl(url: string, step: Step, rows: Observation[], lines: LogLine[]
 
 /** Accounts for every row, every line of the log and everything that the page says it loaded, step by step. */
 export function matchRows({ steps, log }: Visit, observations: Observation[]): Match[] {
-  return steps.flatMap((step) => {
-    const rows = Map.groupBy(
-      observations.filter(({ exchange }) => isDuring(step, exchange.requestTime)),
-      ({ exchange }) => exchange.request.url,
-    );
-    const lines = Map.groupBy(
-      log.filter(({ time }) => isDuring(step, time)),
-      ({ url }) => url,
-    );
-    const loaded = step.page.loaded.map(({ url }) => url).filter((url) => url.startsWith('http'));
-    const urls = new Set([...rows.keys(), ...lines.keys(), ...loaded]);
-    return [...urls].flatMap((url) => matchUrl(url, step, rows.get(url) ?? [], lines.get(url) ?? [], log));
-  });
+  // Recheck adds no rows.
+  return steps
+    .filter(({ name }) => name !== 'recheck')
+    .flatMap((step) => {
+      const rows = Map.groupBy(
+        observations.filter(({ exchange }) => isDuring(step, exchange.requestTime)),
+        ({ exchange }) => exchange.request.url,
+      );
+      const lines = Map.groupBy(
+        log.filter(({ time }) => isDuring(step, time)),
+        ({ url }) => url,
+      );
+      const loaded = step.page.loaded.map(({ url }) => url).filter((url) => url.startsWith('http'));
+      const urls = new Set([...rows.keys(), ...lines.keys(), ...loaded]);
+      return [...urls].flatMap((url) => matchUrl(url, step, rows.get(url) ?? [], lines.get(url) ?? [], log));
+    });
 }

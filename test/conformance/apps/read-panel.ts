@@ -68,11 +68,11 @@ export async function exportHar(panel: Panel, downloads: string): Promise<object
   return har;
 }
 
-export async function runTest304(panel: Panel): Promise<void> {
+export async function runRecheck(panel: Panel): Promise<void> {
   await click(panel, '.toolbar button', 'Recheck');
   const isRunning = (): Promise<boolean> =>
     panel.evaluate(() =>
       [...document.querySelectorAll('.toolbar button')].some(({ textContent }) => textContent === 'Stop'),
     );
-  await until('Test 304 to end', async () => !(await isRunning()), 600_000);
+  await until('Recheck to end', async () => !(await isRunning()), 600_000);
 }

@@ -11,7 +11,7 @@ export type StepName =
   | 'reload'
   | 'leave'
   | 'back'
-  | 'test-304'
+  | 'recheck'
   | 'hard-reload'
   | 'deploy'
   | 'return'

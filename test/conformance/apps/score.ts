@@ -1,4 +1,4 @@
-import { wasAsPredicted } from '../../../lib/analysis/describe-history.ts';
+import { isSurprise } from '../../../lib/analysis/describe-history.ts';
 import { analyse, readHar } from '../../../lib/index.ts';
 import type { Judgement } from '../../../lib/index.ts';
 import { findFaults } from './faults.ts';
@@ -12,7 +12,7 @@ export const TARGET = 0.995;
 
 export interface Score {
   matches: Match[];
-  /** The rows that did not go as predicted. */
+  /** The rows that are marked as a surprise. */
   unexpected: Match[];
   faults: Fault[];
 }
@@ -52,7 +52,7 @@ export async function scoreVisit(visit: Visit): Promise<Score> {
   );
   return {
     matches,
-    unexpected: matches.filter(({ row }) => row?.comparison && !wasAsPredicted(row.comparison)),
+    unexpected: matches.filter(({ row }) => isSurprise(row?.comparison)),
     faults: findFaults(visit, judgements, matches),
   };
 }

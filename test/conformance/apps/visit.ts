@@ -10,7 +10,7 @@ import { startApp } from './apps.ts';
 import type { AppName } from './apps.ts';
 import { isByDevTools, startLoggingProxy } from './logging-proxy.ts';
 import type { LogLine } from './logging-proxy.ts';
-import { countRows, exportHar, readNoticesInView, readTable, runTest304 } from './read-panel.ts';
+import { countRows, exportHar, readNoticesInView, readTable, runRecheck } from './read-panel.ts';
 import type { PageState, Step, StepName, Visit } from './recording.ts';
 
 /** A step is over when neither the log nor the table has changed for this long. */
@@ -131,7 +131,7 @@ export async function visit(
   await recorder.play('load', () => follow(browser, cold.url));
   await recorder.play('reload', () => browser.reload());
   await recorder.play('navigation', () => click(browser, '#route'), 'news');
-  await recorder.play('test-304', () => runTest304(panel), 'news');
+  await recorder.play('recheck', () => runRecheck(panel), 'news');
   await recorder.play('leave', () => navigate(browser, () => click(browser, '#leave')), 'about');
   await recorder.play('back', () => goBack(browser), 'leave');
   await recorder.play('hard-reload', () => browser.hardReload(), 'leave');
