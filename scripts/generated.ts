@@ -12,13 +12,13 @@ function findingsPage(): string {
       ([id, [title, spec]]) =>
         `| \`${id}\` | ${title.replaceAll('*', '\\*')} | [${spec.label}](${spec.url}) |\n`,
     );
-    return `## ${heading}\n\n${rule}\n\n| Id | Finding | Reference |\n|---|---|---|\n${rows.join('')}`;
+    return `## ${heading}\n\n${rule}\n\n| Id | Issue | Reference |\n|---|---|---|\n${rows.join('')}`;
   });
   return `${NOTICE}
 
-# Findings
+# Built-in issues
 
-Cachelens raises these with no configuration. [Diagnosis](diagnosis.md) says how it finds them, and how their severity follows from the evidence. An id never changes. A finding can be muted in the panel, and a [profile](profiles.md) can turn it off or change its severity.
+Cachelens looks for these with no configuration. The API and the JSON report call them findings. Their severity [follows from the evidence](diagnosis.md#severity), and an id never changes. An issue can be muted in the panel, and a [profile](profiles.md) can turn it off or change its severity.
 
 ${sections.join('\n')}`;
 }
@@ -55,7 +55,7 @@ ${sections.join('\n')}`;
 
 /** Files that are made from the source, by path. A test fails when one is out of date. */
 export const GENERATED: Record<string, () => string> = {
-  'docs/findings.md': findingsPage,
+  'docs/issues.md': findingsPage,
   'docs/caches.md': cachesPage,
   'cli/config.schema.json': () => `${JSON.stringify(configJsonSchema(), undefined, 2)}\n`,
   'public/profile.schema.json': () => `${JSON.stringify(profileJsonSchema(), undefined, 2)}\n`,

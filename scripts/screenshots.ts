@@ -1,4 +1,4 @@
-import { mkdirSync } from 'node:fs';
+import { mkdirSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { build } from 'wxt';
@@ -10,11 +10,21 @@ import { follow } from './browsers/navigation.ts';
 import { click, readRows, selectRow, textOf } from './browsers/panel-actions.ts';
 import { until } from './machine/processes.ts';
 
-// Takes the README's picture, and those for the store listing, in real DevTools.
+// Takes the pictures for the docs and for the store listing, in real DevTools.
 
 const STORE_FOLDER = '.output/store';
 const STORE_SIZE = { width: 1280, height: 800 };
+const TILE_SIZE = { width: 440, height: 280 };
 const README_SIZE = { width: 1280, height: 520 };
+const GUIDE_SIZE = { width: 1000, height: 420 };
+
+/** The guide's questions: the picture's name, the demo's row, and the button. */
+const QUESTIONS = [
+  ['old', '/legacy.js', 'Old'],
+  ['not-cached', '/hero.svg', 'Not cached'],
+  ['no-304', '/vendor.js', 'No 304'],
+  ['wrong-content', '/api/basket', 'Wrong content'],
+] as const;
 
 async function inBrowser(scene: (browser: Chromium) => Promise<void>): Promise<void> {
   const browser = await launchChromium({ extension: resolve('.output/chrome-mv3') });
@@ -51,7 +61,7 @@ async function oldVersionAfterDeploy(browser: Chromium): Promise<void> {
     await selectRow(panel, `${app.url}/`);
     await click(panel, '[role=tab]', 'Path');
     await shoot(panel, `${STORE_FOLDER}/1-old-version.png`);
-    await shoot(panel, 'docs/panel.png', README_SIZE);
+    await shoot(panel, 'docs/images/panel.png', README_SIZE);
   } finally {
     await app.close();
   }
@@ -61,12 +71,27 @@ async function demoDiagnoses(browser: Chromium): Promise<void> {
   const demo = await startDemo();
   try {
     const panel = await openPanel(browser, demo.url);
+    await click(panel, 'button', 'Reload page');
+    await waitForRows(panel);
+    await click(panel, 'button', 'Hard reload');
+    await waitForRows(panel);
     await browser.reload();
     await waitForRows(panel);
+    for (const [name, path, question] of QUESTIONS) {
+      await panel.resize(STORE_SIZE.width, STORE_SIZE.height);
+      await selectRow(panel, path);
+      await click(panel, '.question button', question);
+      await shoot(panel, `docs/images/${name}.png`, GUIDE_SIZE);
+    }
+    await panel.resize(STORE_SIZE.width, STORE_SIZE.height);
     await selectRow(panel, '/vendor.js');
     await shoot(panel, `${STORE_FOLDER}/2-missed-304.png`);
     await click(panel, 'button', 'Summary');
     await shoot(panel, `${STORE_FOLDER}/3-summary.png`);
+    await click(panel, 'button', 'No policy');
+    await click(panel, '.menu button', 'Preset: Site behind a CDN');
+    await selectRow(panel, '/api/stock');
+    await shoot(panel, 'docs/images/policy.png', GUIDE_SIZE);
   } finally {
     demo.close();
   }
@@ -81,6 +106,19 @@ async function ruleEditor(browser: Chromium): Promise<void> {
   await options.page.screenshot({ path: `${STORE_FOLDER}/4-policy.png` });
 }
 
+async function promotionalTile({ page }: Chromium): Promise<void> {
+  await page.setViewport(TILE_SIZE);
+  await page.setContent(`
+    <style>
+      body { display: grid; place-content: center; justify-items: center; height: 100vh; margin: 0 }
+      body { background: #0b57d0; color: white; font: bold 44px sans-serif }
+      svg { width: 150px }
+    </style>
+    ${readFileSync('public/icon/icon.svg', 'utf8')} Cachelens`);
+  await page.screenshot({ path: `${STORE_FOLDER}/tile.png` });
+}
+
 await build({ browser: 'chrome' });
 mkdirSync(STORE_FOLDER, { recursive: true });
-for (const scene of [oldVersionAfterDeploy, demoDiagnoses, ruleEditor]) await inBrowser(scene);
+for (const scene of [oldVersionAfterDeploy, demoDiagnoses, ruleEditor, promotionalTile])
+  await inBrowser(scene);

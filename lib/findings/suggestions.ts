@@ -5,8 +5,8 @@ import { intendedDirectives, writeDirectives } from './repair.ts';
 import type { Directives } from './repair.ts';
 import type { Finding } from './types.ts';
 
-// Each of these starts from the header that was sent and changes only what is at fault. So `private`, `s-maxage`
-// and `no-transform` stay, and `public` is never added.
+// Each of these starts from the header that was sent and changes only what is at fault. So `private` and
+// `no-transform` stay, and `public` is never added.
 
 type Header = Finding['header'];
 

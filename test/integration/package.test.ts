@@ -185,7 +185,7 @@ describe('installed from npm pack', () => {
   });
 
   describe('the recipe for CI', () => {
-    const [recipe] = /^npx cachelens check http.*/m.exec(readFileSync('docs/command.md', 'utf8'));
+    const [recipe] = /^npx cachelens check http.*/m.exec(readFileSync('docs/guide.md', 'utf8'));
     const FOR_A_YEAR = 'public, max-age=31536000, immutable';
 
     /** Runs the recipe on a new build of a site, on a new port. The page loads each of `lazy` after a while. */
