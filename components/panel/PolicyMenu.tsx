@@ -51,7 +51,8 @@ async function applyFile({ traffic }: Services, file: File): Promise<void> {
   const { policy, warnings } = await openPolicy(file);
   traffic.getState().chooseProfile(policy);
   traffic.setState({
-    notice: warnings.length > 0 ? { text: warnings.join(' '), severity: 'info' } : undefined,
+    notice:
+      warnings.length > 0 ? { text: `${file.name}: ${warnings.join(' ')}`, severity: 'info' } : undefined,
   });
 }
 
@@ -62,7 +63,7 @@ function optionsActions(services: Services): MenuItem[] {
     host.open({ page: 'options', newProfile: draftProfile(rows.map((row) => row.observation)) });
   const items = [
     typeof choice !== 'string' &&
-      item(services, `Edit and save “${choice.profile.name}”…`, () =>
+      item(services, 'Edit and save this policy…', () =>
         host.open({ page: 'options', newProfile: choice.profile }),
       ),
     rows.length > 0 && item(services, 'Draft a policy from this page…', draft),

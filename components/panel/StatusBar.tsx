@@ -27,7 +27,7 @@ export function StatusBar({ shown }: { shown: number }): ReactNode {
   const { setState } = useServices().traffic;
   const rows = useTraffic((state) => state.rows);
   const judged = useTraffic((state) => state.criteria.policies.length > 0);
-  const { requests, cached, saved, withIssues, breakingPolicy, uncovered } = useMemo(
+  const { requests, cached, saved, withIssues, breakingPolicy, unchecked } = useMemo(
     () => totalsOf(rows),
     [rows],
   );
@@ -38,6 +38,8 @@ export function StatusBar({ shown }: { shown: number }): ReactNode {
   );
   // Tests and copies read from the cache are rows, but not requests of the page.
   const total = requests === rows.length ? plural(requests, 'request') : plural(rows.length, 'row');
+  // In a narrow panel, the policy's counts need the room.
+  const savings = judged ? 'wide-only' : undefined;
   return (
     <footer className="status-bar">
       <span>
@@ -48,9 +50,9 @@ export function StatusBar({ shown }: { shown: number }): ReactNode {
         rows.length > 0 &&
         link(`${plural(breakingPolicy, 'URL')} against the policy`, 'breaks:policy')}
       {judged && <UncheckedRules />}
-      {uncovered > 0 && link(`${plural(uncovered, 'URL')} without a rule`, 'is:uncovered')}
-      <span>{cached} from cache</span>
-      <span>{formatBytes(saved)} saved</span>
+      {unchecked > 0 && link(`${plural(unchecked, 'URL')} not checked`, 'is:unchecked')}
+      <span className={savings}>{cached} from cache</span>
+      <span className={savings}>{formatBytes(saved)} saved</span>
       <WorkerStatus />
     </footer>
   );

@@ -29,15 +29,17 @@ export function judgeBy(observation: Observation, { policies, muted }: Criteria)
 export function tally(
   observation: Observation,
   criteria: Criteria,
-): Pick<Row, 'worst' | 'problems' | 'violations' | 'findingIds' | 'uncovered'> {
+): Pick<Row, 'worst' | 'problems' | 'violations' | 'findingIds' | 'uncovered' | 'unchecked'> {
   const judgement = judgeBy(observation, criteria);
-  const { findings, violations } = judgement;
+  const { findings, violations, policies } = judgement;
+  const uncovered = isUncovered(judgement);
   return {
     worst: issuesOf(judgement).filter(isProblem).sort(bySeverity)[0]?.severity,
     problems: countProblems(judgement),
     violations: violations.length,
     findingIds: findings.map(({ id }) => id).join(' '),
-    uncovered: isUncovered(judgement),
+    uncovered,
+    unchecked: uncovered || policies.some(({ notChecked }) => notChecked.length > 0),
   };
 }
 
@@ -57,7 +59,7 @@ function downloadedAgain(
 
 export function makeRow(observation: Observation, criteria: Criteria, viewpoint: Row['viewpoint']): Row {
   const { id, exchange, source, stored } = observation;
-  const { worst, problems, violations, findingIds, uncovered } = tally(observation, criteria);
+  const { worst, problems, violations, findingIds, uncovered, unchecked } = tally(observation, criteria);
   const edge =
     source === 'network' || source === 'revalidated' ? edgeResult(exchange.response.headers) : undefined;
   const size = downloadSize(stored);
@@ -86,5 +88,6 @@ export function makeRow(observation: Observation, criteria: Criteria, viewpoint:
     violations,
     findingIds,
     uncovered,
+    unchecked,
   };
 }

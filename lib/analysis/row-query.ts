@@ -23,7 +23,7 @@ const FLAGS: Record<string, RowTest> = {
   'is:failed': source('failed'),
   'is:service-worker': source('service-worker'),
   'is:unexpected': ({ observation }) => isSurprise(observation.comparison),
-  'is:uncovered': (row) => row.uncovered,
+  'is:unchecked': (row) => row.unchecked,
   'has:issue': (row) => row.problems > 0,
   'breaks:policy': (row) => row.violations > 0,
 };
@@ -57,6 +57,7 @@ export const FILTER_TERMS: readonly string[] = [
 /** Released terms that are no longer offered. They go on working. */
 const OLD_FLAGS: Record<string, RowTest> = {
   'is:test': (row) => row.observation.exchange.probe === true,
+  'is:uncovered': (row) => row.uncovered,
   'has:problem': (row) => row.problems > 0,
   'has:violation': (row) => row.violations > 0,
   'has:finding': (row) => row.findingIds !== '',

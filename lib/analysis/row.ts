@@ -57,6 +57,8 @@ export interface Row {
   violations: number;
   findingIds: string;
   uncovered: boolean;
+  /** No rule of the policy covers it, or one needs a header that was not seen. */
+  unchecked: boolean;
 }
 
 /** `now` is undefined for a recording, whose responses are each judged as of their own arrival. */
@@ -107,19 +109,19 @@ export interface RowTotals {
   // These three count URLs, so that a page that polls does not multiply one fault.
   withIssues: number;
   breakingPolicy: number;
-  uncovered: number;
+  unchecked: number;
 }
 
 /** The requests of Recheck add nothing. A copy that was read from the cache adds only its issues. */
 export function totalsOf(rows: readonly Row[]): RowTotals {
   const totals = { requests: 0, cached: 0, saved: 0 };
-  const [withIssues, breakingPolicy, uncovered] = [new Set<string>(), new Set<string>(), new Set<string>()];
+  const [withIssues, breakingPolicy, unchecked] = [new Set<string>(), new Set<string>(), new Set<string>()];
   for (const row of rows) {
     const { exchange, source } = row.observation;
     if (exchange.probe) continue;
     if (row.problems > 0) withIssues.add(exchange.request.url);
     if (row.violations > 0) breakingPolicy.add(exchange.request.url);
-    if (row.uncovered) uncovered.add(exchange.request.url);
+    if (row.unchecked) unchecked.add(exchange.request.url);
     if (exchange.readFromCache) continue;
     totals.requests++;
     totals.cached += Number(source === 'cache');
@@ -129,6 +131,6 @@ export function totalsOf(rows: readonly Row[]): RowTotals {
     ...totals,
     withIssues: withIssues.size,
     breakingPolicy: breakingPolicy.size,
-    uncovered: uncovered.size,
+    unchecked: unchecked.size,
   };
 }

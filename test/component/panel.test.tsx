@@ -154,7 +154,7 @@ test('a saved profile reaches the open panel, and a violation leads to its rule'
   const { view, press, receive, select, names, storage, host } = await open();
   await receive(...site());
   await act(() => storage.write(storedProfile(POLICY)));
-  await press('2 URLs without a rule');
+  await press('2 URLs not checked');
   expect(names()).toEqual(['a.css', 'c.png']);
   await press('1 URL against the policy');
   await select('b.js');
@@ -277,4 +277,12 @@ test('what one change cures is one issue, in the row and in its details', async 
     'Issues1',
   ]);
   expect(view.getAllByRole('article')[0].textContent).toMatch(/Expectedpublic and max-age of 1 h/);
+});
+
+test('a response whose headers were not all seen does not count as a pass', async () => {
+  const { view, press, receive, names } = await open({ storage: memoryStorage(storedProfile(POLICY)) });
+  await receive(at('a.js', 'max-age=3600'), exchange({}, { url: 'https://example.com/b.js', status: 304 }));
+  expect(view.getByText('0 URLs against the policy')).toBeTruthy();
+  await press('1 URL not checked');
+  expect(names()).toEqual(['b.js']);
 });
