@@ -1,4 +1,4 @@
-import { afterEach, expect, test, vi } from 'vitest';
+import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
 import { evaluate } from '../../lib/extension/capture/firefox/page-link.ts';
 
 afterEach(() => vi.unstubAllGlobals());
@@ -30,4 +30,17 @@ test('a lost link is made again, and once more if it stays with the page before'
   announce();
   await expect.poll(() => evaluate('location.href')).toBe('https://example.com/b');
   expect(tab.links).toBe(2);
+});
+
+test('a link that falls silent is made again, and its expression is not sent twice', async () => {
+  vi.resetModules();
+  vi.useFakeTimers();
+  onTestFinished(() => vi.useRealTimers());
+  const link = await import('../../lib/extension/capture/firefox/page-link.ts');
+  const tab = firefoxOn('https://example.com/a');
+  chrome.devtools.inspectedWindow.eval = () => {};
+  const unanswered = Promise.all([link.evaluate('location.href'), link.evaluate('location.href')]);
+  await vi.advanceTimersByTimeAsync(10_000);
+  expect([await unanswered, tab.links]).toEqual([[undefined, undefined], 1]);
+  expect(await link.evaluate('location.href')).toBe('https://example.com/a');
 });

@@ -21,10 +21,12 @@ export function unlessSlow<Result>(answer: Promise<Result>): Promise<Result | un
   return Promise.race([answer, pause(PATIENCE).then(() => undefined)]);
 }
 
-/** Gives the arguments of DevTools' callback. The first is the result. */
-export function askDevTools(api: InspectedWindow, expression: string): Promise<unknown[]> {
+export const NO_ANSWER: readonly unknown[] = [undefined];
+
+/** Gives the arguments of DevTools' callback, of which the first is the result, or else NO_ANSWER. */
+export function askDevTools(api: InspectedWindow, expression: string): Promise<readonly unknown[]> {
   return new Promise((resolve) => {
-    const timer = setTimeout(resolve, LONGEST_EVALUATION, [undefined]);
+    const timer = setTimeout(resolve, LONGEST_EVALUATION, NO_ANSWER);
     api.eval(expression, (...answer) => {
       clearTimeout(timer);
       resolve(answer);

@@ -1,4 +1,4 @@
-import { askDevTools } from '../page-script.ts';
+import { NO_ANSWER, askDevTools } from '../page-script.ts';
 
 type InspectedWindow = typeof chrome.devtools.inspectedWindow;
 
@@ -39,7 +39,10 @@ async function followTo(url: string): Promise<void> {
 }
 
 export async function evaluate<Result>(expression: string): Promise<Result | undefined> {
+  const used = renewal;
   let answer = await askDevTools(await currentApi(), expression);
+  // A link can also fall silent. The page may only be slow and still run the expression, so it is not sent again.
+  if (answer === NO_ANSWER && renewal === used) await renewLink();
   // With the link lost there is neither a result nor an exception.
   if (answer.length === 0) {
     const isJustRenewed = Date.now() - (renewal?.at ?? 0) < RENEWAL_REST;
