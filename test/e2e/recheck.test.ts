@@ -39,7 +39,7 @@ describe.each(['chrome', 'firefox'])('Recheck in real %s DevTools', (name) => {
 
   test('a warning is seen, fixed on the server, reported as fixed, and gone after a reload', async () => {
     await follow(browser, `${demo.url}/shop`);
-    await expect.poll(statusBar, SOON).toMatch(/2 with problems/);
+    await expect.poll(statusBar, SOON).toMatch(/2 URLs with issues/);
 
     site.rule = 'no-cache';
     await click(panel, '.toolbar button', 'Recheck');
@@ -47,7 +47,7 @@ describe.each(['chrome', 'firefox'])('Recheck in real %s DevTools', (name) => {
       /“Long lifetime on a URL without a version” is fixed for shop\.js\./,
     );
     expect((await rows()).map((row) => row.name)).toEqual(['fixedshop', 'fixedshop.js']);
-    expect(await statusBar()).not.toMatch(/[1-9] with problems/);
+    expect(await statusBar()).not.toMatch(/with issues/);
     await selectRow(panel, '/shop.js');
     expect(await waitForText(panel, '.answer', /Fixed/)).toContain(`was “${YEAR}”, and is now “no-cache”`);
     await click(panel, '.pane-head button', 'Close');
@@ -56,7 +56,7 @@ describe.each(['chrome', 'firefox'])('Recheck in real %s DevTools', (name) => {
     await expect
       .poll(async () => (await rows()).map(({ source }) => source).at(-1), SOON)
       .toBe('revalidated');
-    expect(await statusBar()).not.toMatch(/[1-9] with problems/);
+    expect(await statusBar()).not.toMatch(/with issues/);
     await click(panel, '.toolbar button', 'Summary');
     expect(await waitForText(panel, '.summary', /If you deploy/)).toMatch(/up to 1 y/);
     await click(panel, '.toolbar button', 'Summary');

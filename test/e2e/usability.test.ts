@@ -91,7 +91,7 @@ describe.each(['light', 'dark'])('in the %s theme', (theme) => {
       ]),
     ).toEqual([]);
     await click(panel, '.question button', 'Old');
-    await click(panel, 'button', 'No policy');
+    await click(panel, 'button.policy');
     expect(await seriousFaults(panel.frame)).toEqual([]);
     await click(panel, '.menu button', 'Preset: Single-page app');
     await click(panel, 'button', 'Summary');

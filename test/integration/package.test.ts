@@ -48,6 +48,7 @@ function repository() {
   for (const path of [
     'package.json',
     'package-lock.json',
+    'LICENSE',
     '.npmrc',
     '.gitignore',
     'tsconfig.package.json',
