@@ -18,6 +18,8 @@ async function bundle(options: BuildOptions): Promise<void> {
   const { output } = await build({
     resolve: { mainFields: ['module', 'main'] },
     platform: 'node',
+    // The main one extends a file that WXT has not written yet on a fresh clone.
+    tsconfig: 'tsconfig.package.json',
     ...options,
   });
   for (const file of output) if (file.type === 'chunk') bundledPackages.add(file.moduleIds);

@@ -68,7 +68,7 @@ test('a note never leads, however much its fix would save', () => {
   expect([first.length, notes.length]).toEqual([0, 1]);
 });
 
-test('a worker’s answers are counted, and the rows of Test 304 are not', () => {
+test('a worker’s answers are counted, and Recheck’s requests are not', () => {
   const judgements = judged([
     ['/a.js', { source: 'service-worker' }],
     ['/b.js', 'Cache-Control: no-store', { probe: true }],

@@ -327,7 +327,7 @@ describe('a 304 whose 200 was not seen', () => {
   test('is not judged by what it leaves out', () => expect(ids('/a.3f9a1c7e.js')).toEqual([]));
 });
 
-test('a row of Test 304 raises only findings about validation', () => {
+test('a request of Recheck raises only findings about validation', () => {
   const lines = ['/app.js', YEAR, 'ETag: "a"', '> If-None-Match: "a"', { probe: true }];
   expect(lastFindings([lines]).map(({ id }) => id)).toEqual(['condition-ignored']);
 });
