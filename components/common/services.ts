@@ -41,7 +41,7 @@ const ignoreClock = () => (): void => {};
 
 /** Ticks each second while live traffic is in view. Undefined for a recording, and 0 when not wanted. */
 export function useNow(wanted: boolean = true): number | undefined {
-  const live = useTraffic(({ log }) => log?.fileName === undefined);
+  const live = useTraffic(({ log }) => log.fileName === undefined);
   const ticks = useTraffic(({ visible }) => visible) && live && wanted;
   const now = useSyncExternalStore(ticks ? followClock : ignoreClock, wanted ? clockTime : () => 0);
   return live ? now : undefined;

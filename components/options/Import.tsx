@@ -1,6 +1,7 @@
 import { FolderOpen } from 'lucide-react';
 import { useMemo } from 'react';
 import type { ReactNode } from 'react';
+import { PROFILE_TYPES } from '../../lib/extension/stores/open-policy.ts';
 import { freeName } from '../../lib/extension/stores/stored-profiles.ts';
 import { describeRule } from '../../lib/policy/describe.ts';
 import { describeProfileProblem, parseProfile } from '../../lib/policy/file.ts';
@@ -45,7 +46,7 @@ export function Import({ incoming: { text, fault }, onChange, onFile }: Props): 
     <section className="stack" aria-label="Import">
       <h2>Import a profile</h2>
       <div className="line">
-        <FileButton label="Choose a file" accept=".json,.jsonc,.txt" onFile={onFile}>
+        <FileButton label="Choose a file" accept={PROFILE_TYPES} onFile={onFile}>
           <FolderOpen />
           Choose a file
         </FileButton>

@@ -4,12 +4,10 @@ import type { ReactNode } from 'react';
 import { createEditorStore } from '../../lib/extension/stores/editor-store.ts';
 import type { Editor } from '../../lib/extension/stores/editor-store.ts';
 import type { Destination } from '../../lib/extension/platform/host.ts';
+import { readProfileText } from '../../lib/extension/stores/open-policy.ts';
 import type { SavedProfile } from '../../lib/extension/stores/stored-profiles.ts';
 import { messageOf } from '../../lib/support/error.ts';
-import { decodeText } from '../../lib/support/encodings.ts';
-import { TOO_LARGE } from '../../lib/policy/file.ts';
 import { PRESETS } from '../../lib/policy/presets/index.ts';
-import { LARGEST_PROFILE } from '../../lib/policy/schema.ts';
 import type { Profile } from '../../lib/policy/schema.ts';
 import { useFileDrop, useWindowEvent } from '../common/hooks.ts';
 import { useServices, useSettings } from '../common/services.ts';
@@ -74,9 +72,8 @@ function Page({
   const create = (profile: Profile): void => leaveFor(() => editor.create(profile));
   async function readFile(file: File): Promise<void> {
     try {
-      if (file.size > LARGEST_PROFILE) throw new RangeError(TOO_LARGE.message);
       let fault: string | undefined;
-      const text = decodeText(new Uint8Array(await file.arrayBuffer()), (warning) => (fault = warning));
+      const text = await readProfileText(file, (warning) => (fault = warning));
       setIncoming({ text: text || ' ', fault });
     } catch (error) {
       setIncoming({ text: '', fault: `${file.name}: ${messageOf(error)}` });

@@ -8,7 +8,7 @@ export function FileBar(): ReactNode {
   const { inspected } = useServices().host;
   const log = useTraffic((state) => state.log);
   const clear = useTraffic((state) => state.clear);
-  if (log?.fileName === undefined) return null;
+  if (log.fileName === undefined) return null;
   const judged = `judged for ${cacheModel(log.history.browser).label} at the time of its recording`;
   return (
     <div className="file-bar">

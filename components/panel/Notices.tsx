@@ -3,6 +3,7 @@ import type { ReactNode } from 'react';
 import { hasNewVersion, summariseRechecks } from '../../lib/extension/capture/describe-recheck.ts';
 import { summariseTests } from '../../lib/extension/capture/describe-test.ts';
 import { ALWAYS_KEPT } from '../../lib/extension/capture/recorder.ts';
+import { NOT_RECHECKED } from '../../lib/extension/stores/traffic.ts';
 import { plural } from '../../lib/support/words.ts';
 import { useServices, useSettings, useTraffic } from '../common/services.ts';
 import { Notice } from './Notice.tsx';
@@ -39,11 +40,7 @@ function RecheckNotice(): ReactNode {
     </button>
   );
   return (
-    <Notice
-      severity="info"
-      actions={load}
-      onClose={() => setState({ tests: new Map(), rechecks: new Map() })}
-    >
+    <Notice severity="info" actions={load} onClose={() => setState(NOT_RECHECKED)}>
       Recheck: {summariseRechecks(rechecks).join(' ') || 'No change was found.'}
       {tests.size > 0 && <p>{[counts, ...details].join(' ')}</p>}
     </Notice>

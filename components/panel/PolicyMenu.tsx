@@ -1,7 +1,7 @@
 import { ChevronDown } from 'lucide-react';
 import { useRef } from 'react';
 import type { ReactNode } from 'react';
-import { openPolicy } from '../../lib/extension/stores/open-policy.ts';
+import { PROFILE_TYPES, openPolicy } from '../../lib/extension/stores/open-policy.ts';
 import { Policy } from '../../lib/policy/check.ts';
 import { draftProfile } from '../../lib/policy/draft.ts';
 import { PRESETS } from '../../lib/policy/presets/index.ts';
@@ -97,7 +97,7 @@ export function PolicyMenu({ onMenu }: { onMenu(menu: MenuRequest): void }): Rea
         <span>{labelOf(policies.map(({ profile }) => profile.name))}</span>
         <ChevronDown />
       </button>
-      <FileInput ref={input} accept=".json,.jsonc,.txt" onFile={openFile} />
+      <FileInput ref={input} accept={PROFILE_TYPES} onFile={openFile} />
     </>
   );
 }

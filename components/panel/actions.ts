@@ -17,18 +17,17 @@ export function item({ traffic }: Services, label: string, action: () => unknown
 }
 
 export function canTest({ host, traffic }: Services): boolean {
-  return host.inspected !== undefined && traffic.getState().log?.fileName === undefined;
+  return host.inspected !== undefined && traffic.getState().log.fileName === undefined;
 }
 
 /** Whether the rows are those of the inspected page, and not of a file. */
 export function useIsLive(): boolean {
   const { inspected } = useServices().host;
-  return useTraffic(({ log }) => log?.fileName === undefined) && inspected !== undefined;
+  return useTraffic(({ log }) => log.fileName === undefined) && inspected !== undefined;
 }
 
 export function exportActions(services: Services): MenuItem[] {
   const { rows, criteria, log } = services.traffic.getState();
-  if (!log) return [];
   const report = (format: 'markdown' | 'json', name: string) => async (): Promise<void> => {
     const judgements: Judgement[] = [];
     await inSlices(rows, ({ observation }) => judgements.push(judgeBy(observation, criteria)));

@@ -19,7 +19,7 @@ export function rowActions(services: Services, row: Row): MenuItem[] {
   const { criteria, log, recheck, readCache } = traffic.getState();
   const curl = curlCommand(stored);
   const diagnosis = (): string => {
-    const now = momentOf(row, log?.fileName === undefined ? Date.now() : undefined);
+    const now = momentOf(row, log.fileName === undefined ? Date.now() : undefined);
     return responseReportAsMarkdown(
       responseReport(judgeBy(observation, criteria), { ...row.viewpoint, now }),
     );

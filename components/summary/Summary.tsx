@@ -8,7 +8,6 @@ import { summarise } from '../../lib/extension/stores/summarise.ts';
 import type { PageSummary } from '../../lib/extension/stores/summarise.ts';
 import { IconButton } from '../common/controls.tsx';
 import { useServices, useTraffic } from '../common/services.ts';
-import { History } from '../../lib/history/history.ts';
 import { SiteFix } from '../explanation/Fix.tsx';
 import { Causes, FoldedCauses, Muted } from './Causes.tsx';
 import { Totals } from './Totals.tsx';
@@ -16,7 +15,7 @@ import './summary.css';
 
 /** Traffic that keeps coming must not keep starting the work again. */
 function useSummary(): PageSummary | undefined {
-  const { traffic, browser } = useServices();
+  const { traffic } = useServices();
   const [summary, setSummary] = useState<PageSummary>();
   useEffect(() => {
     const work = new AbortController();
@@ -26,8 +25,7 @@ function useSummary(): PageSummary | undefined {
       running = true;
       for (let done; done !== traffic.getState().rows;) {
         const { rows, criteria, log } = traffic.getState();
-        const history = log?.history ?? new History(browser);
-        setSummary(await summarise(rows, criteria, history, work.signal));
+        setSummary(await summarise(rows, criteria, log.history, work.signal));
         done = rows;
       }
       running = false;
@@ -40,7 +38,7 @@ function useSummary(): PageSummary | undefined {
       work.abort();
       unsubscribe();
     };
-  }, [traffic, browser]);
+  }, [traffic]);
   return summary;
 }
 

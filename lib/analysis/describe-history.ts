@@ -103,7 +103,7 @@ export function describeComparison({
   };
 }
 
-export function wasAsPredicted({ predicted, predictedStatus, happened, status }: Comparison): boolean {
+function wasAsPredicted({ predicted, predictedStatus, happened, status }: Comparison): boolean {
   return predicted === happened && (predictedStatus ?? status) === status;
 }
 

@@ -1,16 +1,15 @@
 import type { StoreApi } from 'zustand/vanilla';
-import type { BrowserId } from '../../freshness/types.ts';
 import { FieldInterner, withSharedFields } from '../../har/interner.ts';
 import type { Exchange } from '../../http/exchange.ts';
 import type { CaptureEvent } from '../capture/events.ts';
 import { inferExchange } from '../capture/firefox/unreported.ts';
 import type { Evaluate } from '../capture/page-script.ts';
 import { Rechecker } from './rechecker.ts';
-import { TrafficLog } from './traffic-log.ts';
+import type { TrafficLog } from './traffic-log.ts';
+import { NOT_RECHECKED } from './traffic.ts';
 import type { Traffic } from './traffic.ts';
 
 export interface LiveTraffic {
-  log: TrafficLog;
   /** Undefined where there is no inspected page. */
   rechecker: Rechecker | undefined;
   take(event: CaptureEvent): void;
@@ -18,11 +17,10 @@ export interface LiveTraffic {
 
 /** Turns the events of the devtools page into the rows of the inspected page. */
 export function createLiveTraffic(
-  browser: BrowserId,
+  log: TrafficLog,
   store: StoreApi<Traffic>,
   evaluate: Evaluate | undefined,
 ): LiveTraffic {
-  const log = new TrafficLog(browser);
   const interner = new FieldInterner();
   const rechecker = evaluate && new Rechecker(evaluate, log, store);
 
@@ -43,7 +41,7 @@ export function createLiveTraffic(
     if (preserveLog || paused) return;
     log.startPage(since);
     if (notice?.ofPage) store.setState({ notice: undefined });
-    if (!stopRecheck) store.setState({ tests: new Map(), rechecks: new Map() });
+    if (!stopRecheck) store.setState(NOT_RECHECKED);
   }
 
   function apply(event: CaptureEvent): void {
@@ -74,5 +72,5 @@ export function createLiveTraffic(
     }
   }
 
-  return { log, rechecker, take };
+  return { rechecker, take };
 }

@@ -7,10 +7,16 @@ import { InputError } from '../../support/error.ts';
 
 const MOST_NAMED = 3;
 
-export async function openPolicy(file: File): Promise<{ policy: Policy; warnings: string[] }> {
+export const PROFILE_TYPES = '.json,.jsonc,.txt';
+
+export async function readProfileText(file: File, onGuess: (warning: string) => void): Promise<string> {
   if (file.size > LARGEST_PROFILE) throw new InputError(TOO_LARGE.message);
+  return decodeText(new Uint8Array(await file.arrayBuffer()), onGuess);
+}
+
+export async function openPolicy(file: File): Promise<{ policy: Policy; warnings: string[] }> {
   const warnings: string[] = [];
-  const text = decodeText(new Uint8Array(await file.arrayBuffer()), (warning) => warnings.push(warning));
+  const text = await readProfileText(file, (warning) => warnings.push(warning));
   const { profile, problems } = parseProfile(text);
   if (!profile) throw new InputError(problems.slice(0, MOST_NAMED).map(describeProfileProblem).join(' '));
   warnings.push(

@@ -9,6 +9,8 @@ import type { Settings } from './settings-store.ts';
 import { inSlices } from '../platform/slices.ts';
 import { createLiveTraffic } from './live-traffic.ts';
 import { openHar } from './open-har.ts';
+import { TrafficLog } from './traffic-log.ts';
+import { NOT_RECHECKED } from './traffic.ts';
 import type { ProfileChoice, Traffic } from './traffic.ts';
 
 const NOTHING_TO_RECHECK = 'There is nothing to recheck: Recheck repeats only successful GET requests.';
@@ -34,11 +36,12 @@ export function createTrafficStore(
   host: Host,
   settings: StoreApi<Settings>,
 ): StoreApi<Traffic> {
+  const liveLog = new TrafficLog(browser);
   let receiving = Promise.resolve();
   let judging = new AbortController();
 
   const store: StoreApi<Traffic> = createStore<Traffic>((set, get) => ({
-    log: undefined,
+    log: liveLog,
     rows: [],
     lost: 0,
     bypass: undefined,
@@ -55,8 +58,7 @@ export function createTrafficStore(
     showsSummary: false,
     loading: undefined,
     notice: undefined,
-    tests: new Map(),
-    rechecks: new Map(),
+    ...NOT_RECHECKED,
     stopRecheck: undefined,
     readingCache: false,
 
@@ -64,7 +66,7 @@ export function createTrafficStore(
       if (visible !== get().visible) set({ visible });
       receiving = receiving.then(async () => {
         if (events.length > 0) await inSlices(events, live.take);
-        if (events.length === 0 || get().log === live.log) publish();
+        if (events.length === 0 || get().log === liveLog) publish();
       });
       return receiving;
     },
@@ -74,8 +76,8 @@ export function createTrafficStore(
       updateCriteria();
     },
     clear() {
-      if (get().log === live.log) live.log.clear();
-      set({ log: live.log, selected: undefined, notice: undefined, tests: new Map(), rechecks: new Map() });
+      if (get().log === liveLog) liveLog.clear();
+      set({ log: liveLog, selected: undefined, notice: undefined, ...NOT_RECHECKED });
       publish();
     },
     async openFile(file) {
@@ -111,13 +113,13 @@ export function createTrafficStore(
       }
     },
     hardReload() {
-      live.log.expectHardReload(Date.now());
+      liveLog.expectHardReload(Date.now());
       host.inspected?.hardReload();
     },
     async recheck(rows) {
       if (get().stopRecheck) return;
       const running = new AbortController();
-      set({ stopRecheck: () => running.abort(), tests: new Map(), rechecks: new Map(), notice: undefined });
+      set({ stopRecheck: () => running.abort(), ...NOT_RECHECKED, notice: undefined });
       try {
         await live.rechecker?.run(rows, running.signal);
         if (get().tests.size + get().rechecks.size === 0 && !running.signal.aborted)
@@ -130,14 +132,14 @@ export function createTrafficStore(
     },
     async loadNewVersion() {
       await live.rechecker?.replaceCopies();
-      set({ tests: new Map(), rechecks: new Map() });
+      set(NOT_RECHECKED);
       host.inspected?.reload();
     },
     async readCache(rows) {
       if (!host.inspected || get().readingCache) return;
       set({ readingCache: true, notice: undefined });
       try {
-        const reader = new CacheReader(host.inspected.evaluate, live.log, () => get().criteria);
+        const reader = new CacheReader(host.inspected.evaluate, liveLog, () => get().criteria);
         const reading = await (rows ? reader.readRows(rows) : reader.readPage());
         set({ notice: { text: describeReading(reading), severity: 'info', ofPage: true } });
       } catch (error) {
@@ -148,13 +150,12 @@ export function createTrafficStore(
     },
   }));
 
-  const live = createLiveTraffic(browser, store, host.inspected?.evaluate);
-  store.setState({ log: live.log });
+  const live = createLiveTraffic(liveLog, store, host.inspected?.evaluate);
 
   function publish(): void {
     const { visible, log, selected } = store.getState();
     if (!visible) return;
-    const { rows = [], lost = 0, unaskedBypass: bypass, page } = log ?? {};
+    const { rows, lost, unaskedBypass: bypass, page } = log;
     store.setState({
       rows: rows.slice(),
       lost,
@@ -168,7 +169,7 @@ export function createTrafficStore(
     judging.abort();
     const { signal } = (judging = new AbortController());
     const { log, criteria } = store.getState();
-    Promise.all([...new Set([log, live.log])].map((each) => each?.rejudge(criteria, signal))).then(
+    Promise.all([...new Set([log, liveLog])].map((each) => each.rejudge(criteria, signal))).then(
       publish,
       (error: unknown) => signal.aborted || console.error(error),
     );

@@ -12,8 +12,8 @@ import type { TrafficLog } from './traffic-log.ts';
 export type ProfileChoice = string | Policy;
 
 export interface Traffic {
-  /** The file's, while one is open; otherwise the live one. Undefined until there is traffic. */
-  log: TrafficLog | undefined;
+  /** The file's, while one is open; otherwise the live one. */
+  log: TrafficLog;
   /** A snapshot of the log's rows. A hidden panel takes none, and so draws nothing. */
   rows: readonly Row[];
   lost: number;
@@ -51,3 +51,5 @@ export interface Traffic {
   /** Reads the stored copies for these rows. Without any, it reads those of all that the page has loaded. */
   readCache(rows?: readonly Row[]): Promise<void>;
 }
+
+export const NOT_RECHECKED: Pick<Traffic, 'tests' | 'rechecks'> = { tests: new Map(), rechecks: new Map() };

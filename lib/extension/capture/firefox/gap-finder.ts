@@ -3,10 +3,8 @@ import { listPageLoads } from '../page-loads.ts';
 import type { PageLoad, PageLoads } from '../page-loads.ts';
 import { callInPage } from '../page-script.ts';
 import type { Evaluate } from '../page-script.ts';
-import { REPORT_WAIT, guessNearest, withoutReport } from './pairing.ts';
+import { QUIET, guessNearest, withoutReport } from './pairing.ts';
 
-/** How long traffic must be quiet before a report counts as missing. */
-const QUIET = REPORT_WAIT;
 /** After a large page, Firefox can fall silent for seconds and then report the rest. So each missing report adds time. */
 const QUIET_PER_MISSING_REPORT = 100;
 const LONGEST_QUIET = 10_000;

@@ -6,10 +6,11 @@ interface Span {
 }
 
 /**
- * How long a load must be over before its report counts as missing. A request that starts later than that cannot be
- * the missing one. One that starts sooner can: a busy Firefox dates a report well outside the page's own times.
+ * How long traffic must be quiet, and a load must be over, before its report counts as missing. A request that starts
+ * later than that cannot be the missing one. One that starts sooner can: a busy Firefox dates a report well outside
+ * the page's own times.
  */
-export const REPORT_WAIT = 1000;
+export const QUIET = 1000;
 
 function distance({ requestTime, responseTime }: Span, time: number): number {
   return Math.max(0, requestTime - time, time - responseTime);
@@ -23,7 +24,7 @@ export function guessNearest<Guess>(
 ): Guess | undefined {
   const distanceOf = (guess: Guess): number => distance(spanOf(guess), time);
   return guesses
-    .filter((guess) => distanceOf(guess) < REPORT_WAIT)
+    .filter((guess) => distanceOf(guess) < QUIET)
     .sort((a, b) => distanceOf(a) - distanceOf(b))[0];
 }
 
