@@ -3,7 +3,7 @@ import { startDemo } from '../../demo/server.ts';
 import { follow } from '../../scripts/browsers/navigation.ts';
 import { click, readRows, selectRow, textOf } from '../../scripts/browsers/panel-actions.ts';
 import { until } from '../../scripts/machine/processes.ts';
-import { htmlPage, launchWithExtension, showPanel, waitForText } from '../support/devtools.ts';
+import { htmlPage, launchWithExtension, loadInPanel, showPanel, waitForText } from '../support/devtools.ts';
 import { EXPRESS_PATHS, startExpress } from '../support/express-site.ts';
 
 const checked = (tag, headers) => ({ 'Cache-Control': 'no-cache', ETag: `"${tag}"`, ...headers });
@@ -50,7 +50,8 @@ describe.each(['chrome', 'firefox'])('in real %s DevTools', (name) => {
       .sort();
   const served = (server) => server.log.filter(({ path }) => !/well-known|favicon/.test(path));
   const servedPaths = (server) => served(server).map(({ path }) => path);
-  const visit = (path) => follow(browser, demo.url + path);
+  const visit = (path) => loadInPanel(browser, panel, () => follow(browser, demo.url + path));
+  const reload = () => loadInPanel(browser, panel, () => browser.reload());
   async function detailsOf(path, pattern) {
     await selectRow(panel, path);
     const text = await waitForText(panel, '[aria-label=Details]', pattern);
@@ -146,7 +147,6 @@ describe.each(['chrome', 'firefox'])('in real %s DevTools', (name) => {
     async function leaveAndReturn(path) {
       await visit(path);
       const id = await browser.evaluate(() => performance.timeOrigin);
-      await until(path, async () => (await rows()).some((row) => pathOf(row) === path));
       await visit('/back-forward/away');
       await expect.poll(async () => (await rows()).map(pathOf), SOON).toEqual(['/back-forward/away']);
       demo.log.length = 0;
@@ -201,7 +201,7 @@ describe.each(['chrome', 'firefox'])('in real %s DevTools', (name) => {
     expect(await waitForText(panel, '.status-bar', /not in control/)).toMatch(
       /Service worker: not in control/,
     );
-    await browser.reload();
+    await reload();
     await waitForText(panel, '.status-bar', /worker: active/);
     await browser.evaluate(() => document.querySelector('#deploy').click());
     expect(await waitForText(panel, '.notices', /waiting/)).toMatch(
@@ -212,7 +212,7 @@ describe.each(['chrome', 'firefox'])('in real %s DevTools', (name) => {
     expect(servedPaths(demo).filter((path) => path.endsWith('/strategies.js'))).toHaveLength(1);
 
     demo.log.length = 0;
-    await browser.reload();
+    await reload();
     await until('the worker’s requests', () =>
       ['news', 'stock'].every((end) => servedPaths(demo).join().includes(end)),
     );
@@ -231,7 +231,7 @@ describe.each(['chrome', 'firefox'])('in real %s DevTools', (name) => {
     // In Firefox, that is known only by comparison with a look into Cache Storage from before the load.
     if (name === 'firefox') {
       await detailsOf('/stock', /from the network/);
-      await browser.reload();
+      await reload();
       await until(
         'the refresh',
         () => servedPaths(demo).filter((path) => /news|stock/.test(path)).length === 4,

@@ -14,6 +14,7 @@ import {
   fill,
   htmlPage,
   launchWithExtension,
+  loadInPanel,
   openDevTools,
   showPanel,
   waitForText,
@@ -80,7 +81,7 @@ describe.each(['chrome', 'firefox'])('in real %s DevTools', (name) => {
   /** What the server's log says of each resource, beside what the panel says. */
   async function load(action) {
     demo.log.length = 0;
-    await action();
+    await (panel ? loadInPanel(browser, panel, action) : action());
     // The refresh of a stale response is the last thing to reach the server, unless Chromium aborts it.
     await until(
       'the last request',
@@ -130,6 +131,7 @@ describe.each(['chrome', 'firefox'])('in real %s DevTools', (name) => {
 
   test('the second load does what was predicted for each resource', async () => {
     await follow(browser, `${demo.url}/blank`);
+    await rowFor('/blank');
     const { rows, served } = await load(() => follow(browser, demo.url));
     const aborted = await isRefreshAborted();
     const happened = (path) => {

@@ -6,6 +6,7 @@ import {
   BLANK,
   htmlPage,
   launchWithExtension,
+  loadInPanel,
   openDevTools,
   showPanel,
   waitForText,
@@ -36,9 +37,10 @@ describe.each(['chrome', 'firefox'])('Recheck in real %s DevTools', (name) => {
   const rows = async () => (await readRows(panel)).filter(({ url }) => /\/(?:shop|prices)/.test(url));
   const paths = async () => (await rows()).map(({ url }) => new URL(url).pathname);
   const statusBar = () => textOf(panel, '.status-bar');
+  const visit = (path) => loadInPanel(browser, panel, () => follow(browser, demo.url + path));
 
   test('a warning is seen, fixed on the server, reported as fixed, and gone after a reload', async () => {
-    await follow(browser, `${demo.url}/shop`);
+    await visit('/shop');
     await expect.poll(statusBar, SOON).toMatch(/2 URLs with issues/);
 
     site.rule = 'no-cache';
@@ -52,7 +54,7 @@ describe.each(['chrome', 'firefox'])('Recheck in real %s DevTools', (name) => {
     expect(await waitForText(panel, '.answer', /Fixed/)).toContain(`was “${YEAR}”, and is now “no-cache”`);
     await click(panel, '.pane-head button', 'Close');
 
-    await browser.reload();
+    await loadInPanel(browser, panel, () => browser.reload());
     await expect
       .poll(async () => (await rows()).map(({ source }) => source).at(-1), SOON)
       .toBe('revalidated');
@@ -63,7 +65,7 @@ describe.each(['chrome', 'firefox'])('Recheck in real %s DevTools', (name) => {
   });
 
   test('a changed file is out of date, a page with a nonce is not, and one click loads the new version', async () => {
-    await follow(browser, `${demo.url}/prices`);
+    await visit('/prices');
     await expect.poll(paths, SOON).toEqual(['/prices', '/prices.js']);
 
     site.version = 2;
@@ -74,12 +76,12 @@ describe.each(['chrome', 'firefox'])('Recheck in real %s DevTools', (name) => {
       /1$/,
     );
 
-    await click(panel, '.notices button', 'Load the new version');
+    await loadInPanel(browser, panel, () => click(panel, '.notices button', 'Load the new version'));
     await expect.poll(() => browser.evaluate(() => window.version).catch(() => 0), SOON).toBe(2);
   });
 
   test('a row answers for a symptom', async () => {
-    await follow(browser, `${demo.url}/prices?again`);
+    await visit('/prices?again');
     await expect.poll(paths, SOON).toEqual(['/prices', '/prices.js']);
     await selectRow(panel, '/prices.js');
     await click(panel, '.question button', 'Old');

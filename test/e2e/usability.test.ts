@@ -93,9 +93,9 @@ describe.each(['light', 'dark'])('in the %s theme', (theme) => {
     await click(panel, '.question button', 'Old');
     await click(panel, 'button.policy');
     expect(await seriousFaults(panel.frame)).toEqual([]);
-    await click(panel, '.menu button', 'Preset: Single-page app');
+    await click(panel, '.menu button', 'Preset: By media type');
     await click(panel, 'button', 'Summary');
-    await waitForText(panel, '.summary', /Single-page app[^]*Traffic/);
+    await waitForText(panel, '.summary', /By media type: Images/);
     expect(await seriousFaults(panel.frame)).toEqual([]);
     await click(panel, 'button', 'Close');
   });

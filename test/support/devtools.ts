@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { launchBrowser } from '../../scripts/browsers/launch.ts';
-import { textOf } from '../../scripts/browsers/panel-actions.ts';
+import { readRows, textOf } from '../../scripts/browsers/panel-actions.ts';
 import { until } from '../../scripts/machine/processes.ts';
 
 export const launchWithExtension = (name, options) =>
@@ -26,11 +26,26 @@ export const htmlPage = (body, headers = {}) => ({
 
 export const BLANK = { '/blank': htmlPage('') };
 
-export function waitForText(page, selector, pattern) {
+export async function waitForText(page, selector, pattern) {
   let last;
-  return until(pattern, async () => pattern.test((last = await textOf(page, selector))) && last).catch(
-    () => last,
-  );
+  try {
+    return await until(pattern, async () => pattern.test((last = await textOf(page, selector))) && last);
+  } catch (cause) {
+    throw new Error(`${selector} never matched ${pattern}. Its last text was “${last}”.`, { cause });
+  }
+}
+
+/**
+ * Runs `load`, and waits until the panel shows the page that it loaded. The rows of the page before stay for up to a
+ * second, and often look the same.
+ */
+export async function loadInPanel(browser, panel, load) {
+  const oldIds = new Set((await readRows(panel)).map(({ id }) => id));
+  await load();
+  await until('the new page’s first row', async () => {
+    const [first] = await readRows(panel);
+    return first && !oldIds.has(first.id) && first.url === (await browser.evaluate(() => location.href));
+  });
 }
 
 /** Sets a field as typing would. */
