@@ -15,9 +15,22 @@ import {
 const SOON = { timeout: 30_000, interval: 100 };
 const YEAR = 'max-age=31536000';
 
+/** Puts a CDN that keeps its first copy of each key in front of `origin`. */
+function behindCdn(origin, keyOf = ({ url }) => url) {
+  const copies = new Map();
+  return (request) => {
+    const copy = copies.get(keyOf(request));
+    const response = copy ?? origin();
+    copies.set(keyOf(request), response);
+    return { ...response, headers: { ...response.headers, 'CF-Cache-Status': copy ? 'HIT' : 'MISS' } };
+  };
+}
+
 describe.each(['chrome', 'firefox'])('Recheck in real %s DevTools', (name) => {
-  const site = { rule: YEAR, version: 1, nonce: 0 };
+  const site = { rule: YEAR, version: 1, nonce: 0, release: 1 };
   const script = (body, headers) => ({ type: 'text/javascript', body, headers });
+  const shared = (body) => script(body, { 'Cache-Control': 'max-age=60, s-maxage=600' });
+  const released = () => shared(`window.release = ${site.release}`);
   const pages = {
     ...BLANK,
     '/shop': () => htmlPage('<script src=/shop.js></script>', { 'Cache-Control': site.rule, ETag: '"p"' }),
@@ -26,6 +39,12 @@ describe.each(['chrome', 'firefox'])('Recheck in real %s DevTools', (name) => {
       htmlPage(`<script src=/prices.js></script><!-- ${++site.nonce} -->`, { 'Cache-Control': 'no-cache' }),
     // It has no validator, and every version has the same length.
     '/prices.js': () => script(`window.version = ${site.version}`, { 'Cache-Control': 'max-age=600' }),
+    '/cdn': htmlPage(
+      ['changed', 'same', 'one-key'].map((file) => `<script src=/${file}.js></script>`).join(''),
+    ),
+    '/changed.js': behindCdn(released),
+    '/same.js': behindCdn(() => shared('void 0')),
+    '/one-key.js': behindCdn(released, () => 'the query is ignored'),
   };
   let demo, browser, panel;
   beforeAll(async () => {
@@ -86,5 +105,24 @@ describe.each(['chrome', 'firefox'])('Recheck in real %s DevTools', (name) => {
     await selectRow(panel, '/prices.js');
     await click(panel, '.question button', 'Old');
     expect(await waitForText(panel, '.answer .issue', /\./)).toMatch(/^Confirmed\. .*browser’s cache/);
+  });
+
+  test('a CDN’s copy is compared with the origin’s, unless the CDN ignores the query', async () => {
+    await visit('/cdn');
+    await expect.poll(() => readRows(panel), SOON).toHaveLength(4);
+    site.release = 2;
+    await click(panel, '.toolbar button', 'Recheck');
+    expect(await waitForText(panel, '.notices', /Recheck:/)).toContain(
+      'The CDN’s copy is out of date for changed.js.',
+    );
+
+    async function findingFor(file) {
+      await selectRow(panel, file);
+      await waitForText(panel, '.pane-head', new RegExp(file));
+      return textOf(panel, '.answer [role=status]');
+    }
+    expect(await findingFor('same.js')).toContain('The CDN has the same content as the origin.');
+    expect(await findingFor('one-key.js')).toMatch(/^The browser’s copy has the same content(?!.*CDN)/);
+    expect(await readRows(panel)).toHaveLength(4);
   });
 });
