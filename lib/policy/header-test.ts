@@ -1,8 +1,16 @@
-import { hasMask, isMaskedInPart, maskField } from '../secrets/mask.ts';
+import { hasMask, isCookieHeader, isMaskedInPart, maskField } from '../secrets/mask.ts';
 import { UNKNOWN } from './context.ts';
 import type { Known } from './context.ts';
 import { regexMatcher } from './patterns.ts';
 import type { HeaderTest } from './schema.ts';
+
+function membersOf(name: string, value: string): string[] {
+  const members = value.split(/[\s,]+/);
+  if (!isCookieHeader(name)) return members;
+  // A cookie or an attribute counts whole, as in SameSite=Lax, and by its name alone.
+  const pairs = value.split(/[;,]/).map((pair) => pair.trim());
+  return [...members, ...pairs, ...pairs.map((pair) => pair.replace(/=.*/, ''))];
+}
 
 export function compileHeaderTest(
   name: string,
@@ -16,11 +24,7 @@ export function compileHeaderTest(
     test.equals === undefined ? undefined : [test.equals, maskField({ name, value: test.equals }).value];
   const member = test.includes?.toLowerCase();
   const hasMember = (value: string): boolean =>
-    member === undefined ||
-    value
-      .toLowerCase()
-      .split(/[\s,]+/)
-      .includes(member);
+    member === undefined || membersOf(name, value.toLowerCase()).includes(member);
   return (value) => {
     if (value === UNKNOWN || value === undefined) return value ?? false;
     // A digest still tells whether two values are equal. The serial number in an exported HAR does not.

@@ -56,6 +56,8 @@ export function patternFault(make: (source: string) => Matcher, source: string):
   } catch (error) {
     if (/\(\?<?[=!]|\\[1-9]/.test(source))
       return 'look-around and back-references are not supported; to leave some paths out, put a rule for them before this one';
+    if (make === regexMatcher && /^\*|\*\*/.test(source))
+      return 'it looks like a glob, but is read as a regular expression; put it in a path condition';
     return messageOf(error).replace('error parsing regexp: ', '');
   }
 }

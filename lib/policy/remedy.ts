@@ -6,6 +6,7 @@ import { parseEntityTag } from '../fields/etag.ts';
 import { parseVary } from '../fields/vary.ts';
 import { repairCacheControl } from '../findings/repair.ts';
 import { shownValue } from '../secrets/harmless.ts';
+import { isCookieHeader } from '../secrets/mask.ts';
 import type { PolicyContext } from './context.ts';
 import { boundsOf } from './schema.ts';
 import type { DurationTest, Expect, Expectation } from './schema.ts';
@@ -129,9 +130,8 @@ function remediesFor(expect: Expectation, context: PolicyContext): Remedy[] {
     else {
       const sent = fieldValue(headers, name.toLowerCase());
       const current = sent && shownValue({ name, value: sent });
-      const joined = [current, test.includes]
-        .filter(Boolean)
-        .join(/^surrogate-key$/i.test(name) ? ' ' : ', ');
+      const separator = isCookieHeader(name) ? '; ' : /^surrogate-key$/i.test(name) ? ' ' : ', ';
+      const joined = [current, test.includes].filter(Boolean).join(separator);
       const matching =
         test.example === undefined
           ? '<a value that matches the rule’s expression>'

@@ -41,7 +41,7 @@ function maskCookies(value: string, hasAttributes: boolean): string {
     .join(',');
 }
 
-const isCookieHeader = (name: string): boolean => /cookie$|^set-cookie2$/i.test(name);
+export const isCookieHeader = (name: string): boolean => /cookie$|^set-cookie2$/i.test(name);
 
 /** Masking keeps the part of these headers that is no secret: cookie names and attributes, or the scheme. */
 export const isMaskedInPart = (name: string): boolean => isCookieHeader(name) || /authorization$/i.test(name);

@@ -72,6 +72,20 @@ describe('when', () => {
     expect([yes, no].map((when) => judge(profileOf([{ when }]), stored).matched.length)).toEqual([1, 0]);
   });
 
+  test.each([
+    ['sid', true],
+    ['secure', true],
+    ['SameSite', true],
+    ['SameSite=Lax', true],
+    ['HttpOnly', true],
+    ['Lax', false],
+    ['id', false],
+  ])('a cookie includes %s: %s', (includes, holds) => {
+    const profile = profileOf([{ when: { responseHeaders: { 'set-cookie': { includes } } } }]);
+    const response = at('/', { 'Set-Cookie': 'sid=abc; Secure; SameSite=Lax; HttpOnly' });
+    expect(judge(profile, response).matched).toHaveLength(holds ? 1 : 0);
+  });
+
   test('the first match ends the search unless it has continue, and only GET and HEAD match by default', () => {
     const profile = profileOf([{ enabled: false }, { continue: true }, { when: { path: '/x' } }, {}, {}]);
     expect(judge(profile, stored).matched.map(({ rule }) => rule)).toEqual(['R1', 'R3']);

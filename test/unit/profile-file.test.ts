@@ -32,6 +32,7 @@ test.each([
   [/continue must be true or false/, withRule({ continue: 'yes' })],
   [/pathRegex .*missing closing/, withRule({ when: { pathRegex: '(' } })],
   [/look-around/, withRule({ when: { pathRegex: '^(?!a)' } })],
+  [/looks like a glob/, withRule({ when: { pathRegex: '/static/**' } })],
   [/repeats too much/, withRule({ when: { pathRegex: 'a{999}b{999}c{999}' } })],
   [/name is missing/, '{"version":1,"rules":[]}'],
   [/name is repeated/, '{"version":1,"name":"a","name":"b","rules":[]}'],
