@@ -73,7 +73,19 @@ export function storedAndChecked(it: Evidence): Header {
   });
 }
 
-/** Only for a file whose name holds a hash of its content. */
+/** A picture's random name may be an id, and a response that varies by the visitor's choice is more than its hash says. */
+export function deservesYear(it: Evidence): boolean {
+  const variesByChoice = it.vary.names.some((name) => name === 'cookie' || name === 'accept-language');
+  return (
+    it.versioning === 'hash' &&
+    it.isAsset &&
+    (it.type !== 'image' || it.isDeclared) &&
+    it.owner === 'site' &&
+    !variesByChoice
+  );
+}
+
+/** Only for a file that deserves it. */
 export function keptForYear(it: Evidence): Header {
   return changed(it, (directives) => {
     remove(directives, 'no-store', 'no-cache', 'must-revalidate');

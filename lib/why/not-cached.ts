@@ -6,7 +6,7 @@ import { compareContent } from '../facts/content.ts';
 import { cookiesSet } from '../facts/cookies.ts';
 import { differingParameters } from '../evidence/differences.ts';
 import type { Evidence } from '../evidence/evidence.ts';
-import { keptForYear, storedAndChecked } from '../findings/suggestions.ts';
+import { deservesYear, keptForYear, storedAndChecked } from '../findings/suggestions.ts';
 import { parameterNames } from '../findings/wording.ts';
 import { bySureness, send, sentences } from './answer.ts';
 import type { Answer, Trace } from './answer.ts';
@@ -16,9 +16,9 @@ const STORED_STATUS =
   'The shared cache was not asked: its status and Age are stored headers, from the first download.';
 
 function lifetimeToGive(it: Evidence): string {
-  if (it.versioning === 'hash') return send(keptForYear(it), it);
+  if (deservesYear(it)) return send(keptForYear(it), it);
   if (!it.browser.storable) return `If it may be stored, remove no-store. ${send(storedAndChecked(it), it)}`;
-  return 'If visitors may see it a little late, send Cache-Control with a max-age of that many seconds, and without no-cache. A file with a hash in its name can have a year.';
+  return 'If visitors may see it a little late, send Cache-Control with a max-age of that many seconds, and without no-cache. A file that gets a new name whenever it changes can have a year.';
 }
 
 function refusedByBrowser(it: Evidence): Answer | false {

@@ -109,6 +109,16 @@ test.each([
   }),
 );
 
+test.each([
+  ['https://example.com/app.3f9a1c7e.js', 'text/javascript', true],
+  ['https://example.com/logo.3f9a1c7e.png', 'image/png', false],
+  ['https://other.test/app.3f9a1c7e.js', 'text/javascript', false],
+])('a year is advised outright for %s (%s): %s', (url, type, isAdvised) => {
+  const file = got({ 'Content-Type': type, 'Cache-Control': 'no-cache' }, { url, pageUrl: URL, at: 1 });
+  const { fix } = why('not-cached', url, analyse([got(FRESH, document), file]));
+  expect(fix.includes('max-age=31536000')).toBe(isAdvised);
+});
+
 test.each(readRecording('test/conformance/leaks.json.br'))(
   'on real Django with $name, wrong content is $verdict',
   async ({ verdict, responses }) => {

@@ -11,9 +11,8 @@ import type { Evidence } from '../../evidence/evidence.ts';
 import type { Reading } from '../../evidence/reading.ts';
 import { expectedIf } from '../fault.ts';
 import type { Check, Fault } from '../fault.ts';
-import { keptForYear, storedAndChecked } from '../suggestions.ts';
+import { deservesYear, keptForYear, storedAndChecked } from '../suggestions.ts';
 import { forTime, wholeSize } from '../wording.ts';
-import { deservesYear } from './short-lifetimes.ts';
 
 // The browser downloads a URL's content again, because it has no copy that it can use or check.
 

@@ -6,7 +6,7 @@ import { timeIn } from '../../facts/content.ts';
 import type { Evidence } from '../../evidence/evidence.ts';
 import { expectedIf, when } from '../fault.ts';
 import type { Check } from '../fault.ts';
-import { isSafeToShare, keptForYear } from '../suggestions.ts';
+import { deservesYear, isSafeToShare, keptForYear } from '../suggestions.ts';
 import { browserOutcome, forTime, pathOf, wholeSize } from '../wording.ts';
 
 // The browser's copy goes stale sooner than it has to, so it asks for the same content again.
@@ -105,18 +105,6 @@ const expiresHasPassed: Check = (it) => {
     }
   );
 };
-
-/** A picture's random name may be an id, and a response that varies by the visitor's choice is more than its hash says. */
-export function deservesYear(it: Evidence): boolean {
-  const variesByChoice = it.vary.names.some((name) => name === 'cookie' || name === 'accept-language');
-  return (
-    it.versioning === 'hash' &&
-    it.isAsset &&
-    (it.type !== 'image' || it.isDeclared) &&
-    it.owner === 'site' &&
-    !variesByChoice
-  );
-}
 
 /** What file servers send until they are told otherwise. It is correct, and cheap to check. */
 function isServerDefault(it: Evidence): boolean {
