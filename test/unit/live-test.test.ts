@@ -90,6 +90,9 @@ test.each([
   [{}, { url: API, request: { Origin: 'https://frame.example.net' } }, /frame of another origin/],
   [{ 'Content-Type': 'text/event-stream' }, {}, /never ends/],
   [{}, { byWorker: true }, /service worker made/],
+  [{}, { url: `${PAGE}/logout` }, /safe to repeat/],
+  [{}, { url: `${PAGE}/logout.php`, resourceType: 'image' }, /safe to repeat/],
+  [{}, { url: `${PAGE}/items/5/delete?cb=x`, resourceType: 'script' }, /safe to repeat/],
 ])('a response with %j to %j cannot be tested', (response, options, reason) => {
   expect(planTest(observed(response, options), 'chrome')).toMatch(reason);
 });
@@ -113,4 +116,9 @@ test('nothing is sent for what a worker answered, or what cannot be repeated, an
       expect.stringMatching(/^Nothing was sent.* events\.$/),
     ],
   });
+});
+
+test('a static file is repeated whatever its name', () => {
+  const url = `${PAGE}/icons/delete.svg`;
+  expect(planTest(observed({}, { url, resourceType: 'image' }), 'chrome')).toMatchObject({ url });
 });

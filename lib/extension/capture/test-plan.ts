@@ -5,7 +5,7 @@ import type { BrowserId } from '../../freshness/types.ts';
 import type { Observation } from '../../history/observation.ts';
 import type { Exchange } from '../../http/exchange.ts';
 import { fieldValue, firstValue, hasField } from '../../http/headers.ts';
-import { mediaType, resourceTypeOf } from '../../http/media.ts';
+import { mediaType, resourceTypeOf, typeOfExtension } from '../../http/media.ts';
 import { isHttpUrl, splitUrl, withoutFragment } from '../../http/urls.ts';
 import { hasMask } from '../../secrets/mask.ts';
 import { headersToRepeat, withBestKnownRequest } from './request-headers.ts';
@@ -61,7 +61,10 @@ function unrepeatableVary(asked: Exchange, stored: Exchange, isSameOrigin: boole
 
 function isUnsafeToRepeat(asked: Exchange, stored: Exchange): boolean {
   const role = roleOf(asked, stored);
-  return role === 'beacon' || (role !== 'code' && role !== 'media' && mayAct(asked.request.url));
+  const { url } = asked.request;
+  // delete.svg is only a picture, but an <img> or a <script> can also call /items/5/delete.
+  const isFile = (role === 'code' || role === 'media') && typeOfExtension(url) !== undefined;
+  return role === 'beacon' || (!isFile && mayAct(url));
 }
 
 /** The request for Recheck, or a sentence that says why a script cannot ask what the page asked. */
