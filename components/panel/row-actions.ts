@@ -7,7 +7,7 @@ import { mayHaveCopy } from '../../lib/extension/stores/read-cache.ts';
 import { ruleFromResponse } from '../../lib/policy/draft.ts';
 import { curlCommand } from '../../lib/report/curl.ts';
 import { responseReport, responseReportAsMarkdown } from '../../lib/report/response-report.ts';
-import { redactText } from '../../lib/secrets/redact.ts';
+import { Redactor } from '../../lib/secrets/redact.ts';
 import type { MenuItem } from '../common/Menu.tsx';
 import type { Services } from '../common/services.ts';
 import { canTest, item } from './actions.ts';
@@ -25,15 +25,13 @@ export function rowActions(services: Services, row: Row): MenuItem[] {
     );
   };
   const playground = (): void => {
+    // These go into the new tab's address, which the browser may keep.
+    const { request, response } = new Redactor().exchange(stored);
     const lines = [
-      `HTTP/1.1 ${stored.response.status}`,
-      ...stored.response.headers.map(({ name, value }) => `${name}: ${value}`),
+      `HTTP/1.1 ${response.status}`,
+      ...response.headers.map(({ name, value }) => `${name}: ${value}`),
     ];
-    host.open({
-      page: 'viewer',
-      url: redactText(stored.request.url),
-      headers: lines.map(redactText).join('\n'),
-    });
+    host.open({ page: 'viewer', url: request.url, headers: lines.join('\n') });
   };
   const makeRule = (): void => {
     const profileId = settings

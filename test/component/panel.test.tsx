@@ -215,6 +215,15 @@ test('the context menu makes a rule, and opens the playground', async () => {
   );
 });
 
+test('the playground’s address holds no value of an unknown header', async () => {
+  const { view, press, receive, host } = await open();
+  await receive(exchange({ 'X-Customer': 'ann@example.com' }, { url: 'https://example.com/b.js' }));
+  fireEvent.contextMenu(view.getByRole('row', { name: /^b\.js/ }));
+  await press('Try a change in the playground', 'menuitem');
+  await waitFor(() => expect(host.open).toHaveBeenCalled());
+  expect(host.open.mock.lastCall[0].headers).toMatch(/^X-Customer: \[hidden:\w+\]$/m);
+});
+
 test('a column’s width is remembered', async () => {
   const first = await open();
   await first.receive(...site());
