@@ -24,6 +24,8 @@ function matcherOf(pattern: string): Matcher {
 
 /** The pages that wait for a visit. It gives out those of a new shape first, so that a thousand products count once. */
 export class Frontier {
+  /** The sitemaps' pages that were left out because a visit might change something. */
+  readonly avoided = new Set<string>();
   readonly #origins: ReadonlySet<string>;
   readonly #excluded: Matcher[];
   readonly #known = new Set<string>();
@@ -47,8 +49,11 @@ export class Frontier {
     if (from !== 'named') {
       url.hash = '';
       const isLeftOut = this.#excluded.some((matches) => matches(url.pathname));
-      if (!this.#origins.has(url.origin) || isLeftOut || FILE.test(url.pathname) || mayAct(url.href))
+      if (!this.#origins.has(url.origin) || isLeftOut || FILE.test(url.pathname)) return false;
+      if (mayAct(url.href)) {
+        if (from === 'sitemap') this.avoided.add(url.href);
         return false;
+      }
     }
     if (this.#known.has(url.href)) return true;
     this.#waiting.push({ url: url.href, from, address: url });

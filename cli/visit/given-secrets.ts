@@ -10,7 +10,11 @@ const SHORTEST_ANYWHERE = 6;
 /** A storage state also holds settings, which the user did not name as secrets. */
 const SHORTEST_STORED = 16;
 /** Standard headers whose value can repeat a part of the request. */
-const ECHOING = /^(?:location|content-location|referer|link|refresh|etag|content-disposition|:path)$/i;
+const ECHOING = new Set(
+  `:path location content-location referer link refresh content-disposition etag if-match if-none-match if-range
+  cache-status cache-tag cache-groups cache-group-invalidation surrogate-key x-cache via warning server-timing
+  content-security-policy content-security-policy-report-only`.split(/\s+/),
+);
 
 function secretsIn({ name, value }: Field): string[] {
   if (name.toLowerCase() === 'cookie')
@@ -61,7 +65,8 @@ export class GivenSecrets {
 
   /** Cookies and Authorization are masked later, in a way that still tells two sessions apart. */
   hideIn({ name, value }: Field): Field {
-    const isKept = isMaskedInPart(name) || (isHarmlessStandardHeader(name) && !ECHOING.test(name));
+    const isKept =
+      isMaskedInPart(name) || (isHarmlessStandardHeader(name) && !ECHOING.has(name.toLowerCase()));
     return { name, value: isKept ? value : this.hide(value) };
   }
 }

@@ -143,6 +143,11 @@ export async function visit(addresses: string[], options: VisitOptions): Promise
     notes.add(
       `${plural(frontier.size, 'more page')} of the sitemap were not visited. Set the limit with --crawl.`,
     );
+  const [avoided] = frontier.avoided;
+  if (avoided)
+    notes.add(
+      `The check left out ${plural(frontier.avoided.size, 'page')} of the sitemap whose URL suggests an action, such as ${avoided}. To check such a page, name it. To leave it out without this note, use --exclude.`,
+    );
   const capture = await captureOf(stops, secrets);
   return {
     capture: { ...capture, browser: 'chrome', notes: [...capture.notes, ...[...notes].map(shown)] },

@@ -144,17 +144,20 @@ test('a sitemap index is expanded on its own origin', async () => {
     if (request.url === '/sitemap.xml')
       return response.end(list('sitemapindex', 'sitemap', ['/pages.xml.gz']));
     if (request.url === '/pages.xml.gz')
-      return response.end(gzipSync(list('urlset', 'url', ['/a', '/b?x=1&y=2', 'http://localhost:1/'])));
+      return response.end(
+        gzipSync(list('urlset', 'url', ['/a', '/b?x=1&y=2', '/orders/cancel', 'http://localhost:1/'])),
+      );
     html(response, 'Page');
   });
   const { status, report } = await check([`${url}/sitemap.xml`, ...QUICK]);
   expect([status, report.pages.map((page) => page.url)]).toEqual([0, [`${url}/a`, `${url}/b?x=1&y=2`]]);
+  expect(report.notes).toEqual([expect.stringMatching(/left out .*\/orders\/cancel/)]);
 });
 
 test('a given value stays out of every URL, a popup does not hold up the visit, and TMPDIR can be long', async () => {
   const url = await site(({ headers }, response) =>
     html(
-      response,
+      response.setHeader('Surrogate-Key', `team-${headers['x-team']}`),
       `<img src="/p/${headers['x-team']}?ref=${headers.cookie?.slice(2)}"><script>setTimeout(() => open()?.alert('Hello'), 150)</script>`,
     ),
   );
