@@ -33,7 +33,7 @@ const ruleMissesRoute: Check = (it) => {
     proof: 'expected',
     effect: 'wrong-content',
     lasts: cached.browser.lifetime,
-    message: `${pathOf(checked)} and ${pathOf(cached)} give the same page. Browsers ask for the first every time, but reuse the second ${forTime(cached.browser.lifetime)}. So the rule that was meant for this page misses that route, and visitors there keep the old version after a deploy.`,
+    message: `${pathOf(checked)} and ${pathOf(cached)} probably give the same page. Browsers ask for the first every time, but reuse the second ${forTime(cached.browser.lifetime)}. So the rule that was meant for this page misses that route, and visitors there keep the old version after a deploy.`,
     evidence: it.lines('etag', 'cache-control'),
     fix: 'A rule for headers usually matches the path of the request, not the file that it is rewritten to. Make the rule cover every route that gives this page.',
     header: cached === it ? checkedEveryTime(it) : undefined,

@@ -25,7 +25,7 @@ function linesOf({ kind, pattern, value, sent }: HeaderRule, at: number): string
       ? [`header ${matcher} {`, `\t${replacement}`, '\tdefer', '}']
       : [`header ${matcher} ${replacement}`];
   };
-  const paths = kind === 'pages' ? 'path */ *.html' : `path_regexp ^${pattern}`;
+  const paths = kind === 'pages' ? 'path */ *.html *.htm' : `path_regexp ^${pattern}`;
   return [
     `# ${RULE_COMMENTS[kind]}`,
     ...(isHashed ? [`${matcher} {`, '\tfile', `\t${paths}`, '}'] : [`${matcher} ${paths}`]),

@@ -71,13 +71,15 @@ function write(rules: readonly HeaderRule[]): Recipe {
   ];
   const replaced = valuesOf(sent.filter((each) => !isOwnFile(each))).filter(Boolean);
   const edits = list(changes.map(({ old, changed }) => `“${old}” to “${changed}”`));
+  const source =
+    replaced.length > 0
+      ? `The application behind nginx sends ${list(replaced.map((value) => `“${value}”`))}. If an expires or add_header line sets that instead, remove the line from the location that passes these requests on.`
+      : 'No other expires line applies to these responses. One in a server or location block overrules the http block.';
+  const givesYear = rules.some(({ kind }) => kind === 'hashed');
   return {
     where: `Put this in the http block, for example as a new file in conf.d. If you have this map already, add the new lines to it.${edits && ` Then change your own ${changes.length > 1 ? 'lines' : 'line'} ${edits}. Other responses keep what they have.`}`,
     code: code.join('\n'),
-    assumes:
-      replaced.length > 0
-        ? `The application behind nginx sends ${list(replaced.map((value) => `“${value}”`))}. If an expires or add_header line sets that instead, remove the line from the location that passes these requests on.`
-        : 'No other expires line applies to these responses. One in a server or location block overrules the http block.',
+    assumes: givesYear ? `${source} No add_header line sets a cookie on the hashed files.` : source,
   };
 }
 
