@@ -48,8 +48,12 @@ const PLATFORM_GLOBALS = [
 const folders = (names: string[]): string[] =>
   names.map((name) => `../**/${name}/**`).concat(names.map((name) => `../${name}/**`));
 
+const oneWay = (later: string[]): { group: string[]; message: string } => ({
+  group: folders(later),
+  message: 'Imports go one way; see docs/contributing.md.',
+});
+
 function coreLayer(name: string, index: number): OxlintOverride {
-  const later = folders([...CORE.slice(index + 1), 'extension', ...OUTER_FOLDERS]);
   return {
     files: [`lib/${name}/**`],
     rules: {
@@ -58,7 +62,7 @@ function coreLayer(name: string, index: number): OxlintOverride {
         {
           patterns: [
             { group: PLATFORM_MODULES, message: 'The core runs in browsers and in Node alike.' },
-            { group: later, message: 'Imports go one way; see docs/contributing.md.' },
+            oneWay([...CORE.slice(index + 1), 'extension', ...OUTER_FOLDERS]),
           ],
         },
       ],
@@ -95,6 +99,10 @@ export default defineConfig({
   },
   overrides: [
     ...CORE.map(coreLayer),
+    {
+      files: ['lib/extension/**'],
+      rules: { 'no-restricted-imports': ['error', { patterns: [oneWay(OUTER_FOLDERS)] }] },
+    },
     {
       files: ['components/**', 'entrypoints/**'],
       rules: { 'no-restricted-globals': ['error', ...EXTENSION_GLOBALS] },
