@@ -1,6 +1,7 @@
+import { createHash } from 'node:crypto';
 import { expect, test } from 'vitest';
 import { splitUrl } from '../../lib/http/urls.ts';
-import { versioningOf } from '../../lib/facts/versioning.ts';
+import { NamingHabits, versioningOf } from '../../lib/facts/versioning.ts';
 
 const url = (path) => splitUrl(`https://example.com/${path}`);
 const isHashed = (address) => versioningOf(address, { role: 'code' }) === 'hash';
@@ -38,4 +39,30 @@ test('anything that could be a version counts as one, however long its segment i
     static/js/app.js nacl-ed25519.js api/v1/items.json _app/version.json _next/static/chunks/remoteEntry.js
     assets/immutable/main.css a.js?v= a.js?v=undefined a.js?v=%7B%7Bhash%7D%7D js/shoppingCartController.js`);
   expect(unversioned.filter((name) => mayBeVersioned(url(name)))).toEqual([]);
+});
+
+const LOWER = 'abcdefghijklmnopqrstuvwxyz';
+const UPPER = LOWER.toUpperCase();
+const DIGITS = '0123456789';
+
+// The table in docs/diagnosis.md.
+test.each([
+  ['webpack', 'main.#.js', 8, `${DIGITS}abcdef`, 98, 100],
+  ['Rollup and Vite', 'index-#.js', 8, `${LOWER}${UPPER}${DIGITS}-_`, 89, 98],
+  ['esbuild', 'chunk-#.js', 8, `${UPPER}234567`, 94, 100],
+  ['AssetMapper', 'app-#.js', 7, `${LOWER}${UPPER}${DIGITS}-_`, 77, 97],
+  ['.NET', 'site.#.js', 10, `${LOWER}${DIGITS}`, 80, 99],
+])('most random names in the style of %s are hashed', (_tool, name, length, alphabet, ...expected) => {
+  const files = Array.from({ length: 5000 }, (_, at) => {
+    const bytes = [...createHash('sha256').update(String(at)).digest().subarray(0, length)];
+    const hash = bytes.map((byte) => alphabet[byte % alphabet.length]).join('');
+    return url(`assets/${name.replace('#', hash)}`);
+  });
+  const amongTen = files.filter((file, at) => {
+    const habits = new NamingHabits();
+    for (const other of files.slice(at - (at % 10), at - (at % 10) + 10)) habits.add(other, at);
+    return versioningOf(file, { role: 'code', habits }) === 'hash';
+  });
+  const percent = (hashed) => Math.round((100 * hashed.length) / files.length);
+  expect([percent(files.filter(isHashed)), percent(amongTen)]).toEqual(expected);
 });
