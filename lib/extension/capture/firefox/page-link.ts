@@ -6,6 +6,7 @@ type InspectedWindow = typeof chrome.devtools.inspectedWindow;
 const RENEWAL_REST = 500;
 /** Calls that are under way in the old frame need it a little longer. */
 const OLD_FRAME_LIFE = 5000;
+const PAGE_LEFT = 'cachelens: this page was left';
 
 let renewal: { frame: HTMLIFrameElement; at: number; api: Promise<InspectedWindow> } | undefined;
 
@@ -14,7 +15,6 @@ let renewal: { frame: HTMLIFrameElement; at: number; api: Promise<InspectedWindo
  * frame gets a link of its own, so a new frame mends it.
  */
 function renewLink(): Promise<InspectedWindow> {
-  if (!renewal) chrome.devtools.network.onNavigated.addListener((url) => void followTo(url));
   const oldFrame = renewal?.frame;
   setTimeout(() => oldFrame?.remove(), OLD_FRAME_LIFE);
   const frame = Object.assign(document.createElement('iframe'), { src: '/blank.html', hidden: true });
@@ -31,24 +31,26 @@ function renewLink(): Promise<InspectedWindow> {
 const currentApi = async (): Promise<InspectedWindow> =>
   (await renewal?.api) ?? chrome.devtools.inspectedWindow;
 
-/** A link that was made during a navigation can stay with the page before, which goes on answering. */
-async function followTo(url: string): Promise<void> {
-  const checked = renewal;
-  const [address] = await askDevTools(await currentApi(), 'location.href');
-  if (address !== url && renewal === checked) await renewLink();
+/**
+ * Any link can miss a navigation and stay with the page before. In the back/forward cache that page still answers, but
+ * its timers are frozen, so an async script never ends. Such a page refuses to give the length of its history.
+ */
+function inCurrentPage(expression: string): string {
+  const isCurrent = '(() => { try { return window.history?.length, true; } catch { return false; } })()';
+  return `${isCurrent} ? (${expression}) : '${PAGE_LEFT}'`;
 }
 
 export async function evaluate<Result>(expression: string): Promise<Result | undefined> {
   const used = renewal;
-  let answer = await askDevTools(await currentApi(), expression);
+  let answer = await askDevTools(await currentApi(), inCurrentPage(expression));
   // A link can also fall silent. The page may only be slow and still run the expression, so it is not sent again.
   if (answer === NO_ANSWER && renewal === used) await renewLink();
   // With the link lost there is neither a result nor an exception.
-  if (answer.length === 0) {
+  if (answer.length === 0 || answer[0] === PAGE_LEFT) {
     const isJustRenewed = Date.now() - (renewal?.at ?? 0) < RENEWAL_REST;
-    answer = await askDevTools(await (isJustRenewed ? currentApi() : renewLink()), expression);
+    answer = await askDevTools(await (isJustRenewed ? currentApi() : renewLink()), inCurrentPage(expression));
   }
-  return answer[0] as Result | undefined;
+  return answer[0] === PAGE_LEFT ? undefined : (answer[0] as Result | undefined);
 }
 
 export async function reload(options: { ignoreCache: boolean }): Promise<void> {
