@@ -41,7 +41,9 @@ function RecheckNotice(): ReactNode {
   );
   return (
     <Notice severity="info" actions={load} onClose={() => setState(NOT_RECHECKED)}>
-      Recheck: {summariseRechecks(rechecks).join(' ') || 'No change was found.'}
+      Recheck:{' '}
+      {summariseRechecks(rechecks).join(' ') ||
+        (rechecks.size > 0 ? 'No change was found.' : 'Nothing was compared.')}
       {tests.size > 0 && <p>{[counts, ...details].join(' ')}</p>}
     </Notice>
   );

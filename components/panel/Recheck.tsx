@@ -19,12 +19,12 @@ export function Recheck({ row }: { row: Row }): ReactNode {
     source === 'cache' && basis === 'hit-only' ? ' It also shows Set-Cookie, which a stored copy hides.' : '';
   return (
     <div className="line">
-      <button type="button" disabled={busy} onClick={() => void recheck([row])}>
+      <button type="button" disabled={busy} onClick={() => void recheck([row], 'row')}>
         <ScanSearch />
         Recheck
       </button>
       <span role="status" className={lines.length > 0 ? '' : 'soft'}>
-        {lines.join(' ') || `Compares this copy with what the server sends now.${cookies}`}
+        {lines.join(' ') || `Repeats this request, and compares the answer with this copy.${cookies}`}
       </span>
     </div>
   );

@@ -140,7 +140,7 @@ export function Toolbar({ shown, input, onMenu }: Props): ReactNode {
             className="toggle"
             disabled={shown.length === 0 && !stopRecheck}
             title="Compares the browser’s copy of each row with what the server sends now"
-            onClick={stopRecheck ?? (() => void recheck(shown))}
+            onClick={stopRecheck ?? (() => void recheck(shown, 'table'))}
           >
             <ScanSearch />
             <span className="label">{stopRecheck ? 'Stop' : 'Recheck'}</span>

@@ -40,7 +40,7 @@ export function rowActions(services: Services, row: Row): MenuItem[] {
     host.open({ page: 'options', profileId, newRule: ruleFromResponse(observation) });
   };
   const items = [
-    canTest(services) && isTestable(observation) && item(services, 'Recheck', () => recheck([row])),
+    canTest(services) && isTestable(observation) && item(services, 'Recheck', () => recheck([row], 'row')),
     canTest(services) && mayHaveCopy(observation) && item(services, 'Read the cache', () => readCache([row])),
     item(services, 'Copy diagnosis', () => copyText(diagnosis())),
     curl !== undefined && item(services, 'Copy conditional request as curl', () => copyText(curl)),

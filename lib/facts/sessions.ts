@@ -5,6 +5,7 @@ import { RecentMap } from '../support/recent-map.ts';
 import { remembered } from '../support/remembered.ts';
 import { cookieKind, cookiesSent, cookiesSet } from './cookies.ts';
 import type { SetCookie } from './cookies.ts';
+import { siteOf } from './owner.ts';
 
 const SIGN_IN =
   /(?:^|[/._-])(?:(?:log|sign)[_-]?[io]n|o?auth2?|authenticate|authorize|sso|saml|sessions?|impersonate)(?:[/.]|$)/i;
@@ -21,6 +22,16 @@ export function soundsLike(path: string): 'sign-in' | 'sign-out' | undefined {
 const isCredentialHeader = remembered((name) =>
   /^authorization$|^(?:x-)?(?:\w+-)*(?:api-?key|(?:auth|access|session|user)-token)$/i.test(name),
 );
+
+function mayStartSession(
+  { name, isHttpOnly, deletes }: SetCookie,
+  exchange: Exchange,
+  isAction: boolean,
+): boolean {
+  const kind = cookieKind(name);
+  const mayIdentify = kind === 'session' || (kind === 'unknown' && (isHttpOnly || isAction));
+  return mayIdentify && !deletes && !cookiesSent(exchange).has(name);
+}
 
 /** Something in a request that says who asks. */
 export interface Credential {
@@ -42,6 +53,13 @@ export class Sessions {
   readonly #names = new RecentMap<'set' | 'renewed'>(COOKIES_KEPT);
   /** By first value: when a session that began without a sign-in stopped being anonymous. */
   readonly #anonymousUntil = new RecentMap<number>(COOKIES_KEPT);
+  /** By site: when a session last began or ended. */
+  readonly #changedAt = new RecentMap<number>(COOKIES_KEPT);
+
+  /** Whether the browser would now send other credentials than it did with this request. */
+  hasChangedSince({ request, requestTime }: Exchange): boolean {
+    return requestTime < (this.#changedAt.get(siteOf(request.url)) ?? -Infinity);
+  }
 
   /** Returns whether this exchange signed a user in or out. */
   add(exchange: Exchange): boolean {
@@ -53,8 +71,12 @@ export class Sessions {
     if (!isAction && !setsCookie && !/o(?:ut|ff)/i.test(request.url)) return false;
     const sound = soundsLike(splitUrl(request.url).path);
     const isNamed = sound === 'sign-out' || (sound === 'sign-in' && isWrite);
-    const changes = cookiesSet(exchange).map((cookie) => this.#follow(cookie, exchange, isAction, isNamed));
-    if (!isNamed && !changes.includes(true)) return false;
+    const cookies = cookiesSet(exchange);
+    const changes = cookies.map((cookie) => this.#follow(cookie, exchange, isAction, isNamed));
+    const changesUser = isNamed || changes.includes(true);
+    if (changesUser || cookies.some((cookie) => mayStartSession(cookie, exchange, isAction)))
+      this.#changedAt.set(siteOf(request.url), exchange.responseTime);
+    if (!changesUser) return false;
     for (const { identity, isAnonymous } of this.credentialsOf(exchange))
       if (isAnonymous) this.#anonymousUntil.set(identity, exchange.responseTime);
     return true;

@@ -108,6 +108,13 @@ describe.each(['chrome', 'firefox'])('in real %s DevTools', (name) => {
     const loaded = async () => (await rows()).filter(({ status }) => status === '200').map(pathOf);
     await expect.poll(loaded, SOON).toEqual(expect.arrayContaining([...paths, '/signed']));
     const asked = demo.log.splice(0);
+    // Data is repeated only once the server has answered it with a 304.
+    await visit('/variants');
+    await expect.poll(() => served(demo).filter(({ status }) => status === 304), SOON).toHaveLength(5);
+    await expect
+      .poll(async () => (await rows()).filter(({ source }) => source === 'revalidated'), SOON)
+      .toHaveLength(5);
+    demo.log.length = 0;
     await click(panel, '.toolbar button', 'Recheck');
     expect(await waitForText(panel, '.notices', /Recheck:/)).toMatch(
       /4 answered 304, 1 not tested\.\s+Nothing was sent\. Its Authorization holds a secret.* signed\./,
@@ -122,7 +129,7 @@ describe.each(['chrome', 'firefox'])('in real %s DevTools', (name) => {
     );
     expect(paths.map((path) => essence(tests, path))).toEqual(paths.map((path) => essence(asked, path)));
     const ofPage = await rows();
-    expect(ofPage.filter(({ status }) => status === '304')).toEqual([]);
+    expect(ofPage.filter(({ status }) => status === '304')).toHaveLength(5);
     expect(await textOf(panel, '.status-bar')).toMatch(new RegExp(`^${ofPage.length} requests`));
   });
 

@@ -31,6 +31,11 @@ describe.each(['chrome', 'firefox'])('Recheck in real %s DevTools', (name) => {
   const script = (body, headers) => ({ type: 'text/javascript', body, headers });
   const shared = (body) => script(body, { 'Cache-Control': 'max-age=60, s-maxage=600' });
   const released = () => shared(`window.release = ${site.release}`);
+  const log = [];
+  const logged = (headers) => (request) => {
+    log.push(`${request.url} ${request.headers.cookie ?? 'anonymous'}`);
+    return { type: 'application/json', body: '{}', headers };
+  };
   const pages = {
     ...BLANK,
     '/shop': () => htmlPage('<script src=/shop.js></script>', { 'Cache-Control': site.rule, ETag: '"p"' }),
@@ -45,6 +50,14 @@ describe.each(['chrome', 'firefox'])('Recheck in real %s DevTools', (name) => {
     '/changed.js': behindCdn(released),
     '/same.js': behindCdn(() => shared('void 0')),
     '/one-key.js': behindCdn(released, () => 'the query is ignored'),
+    '/member': htmlPage(
+      `<script>const read = (...args) => fetch(...args).then((response) => response.text());
+      read('/feed', { credentials: 'omit' }); read('/mine'); read('/cart/add')</script>`,
+      { 'Set-Cookie': 'session=ann' },
+    ),
+    '/feed': logged({ 'Cache-Control': 'max-age=600', ETag: '"f"' }),
+    '/mine': logged({ 'Cache-Control': 'private, max-age=600', ETag: '"m"' }),
+    '/cart/add': logged({ 'Cache-Control': 'no-store' }),
   };
   let demo, browser, panel;
   beforeAll(async () => {
@@ -124,5 +137,21 @@ describe.each(['chrome', 'firefox'])('Recheck in real %s DevTools', (name) => {
     expect(await findingFor('same.js')).toContain('The CDN has the same content as the origin.');
     expect(await findingFor('one-key.js')).toMatch(/^The browser’s copy has the same content(?!.*CDN)/);
     expect(await readRows(panel)).toHaveLength(4);
+  });
+
+  test('a repeat has only the page’s own credentials, and an action is repeated only from its row', async () => {
+    await visit('/member');
+    await expect.poll(() => readRows(panel), SOON).toHaveLength(4);
+    log.length = 0;
+    await click(panel, '.toolbar button', 'Recheck');
+    expect(await waitForText(panel, '.notices', /Recheck:/)).toMatch(
+      /2 answered 304.* its own row\..* add\./,
+    );
+    expect(new Set(log)).toEqual(new Set(['/feed anonymous', '/mine session=ann']));
+
+    await selectRow(panel, '/cart/add');
+    await waitForText(panel, '.pane-head', /add/);
+    await click(panel, '.answer button', 'Recheck');
+    await expect.poll(() => log, SOON).toContain('/cart/add session=ann');
   });
 });

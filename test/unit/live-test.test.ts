@@ -1,7 +1,8 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { summariseTests } from '../../lib/extension/capture/describe-test.ts';
 import { LiveTester } from '../../lib/extension/capture/live-test.ts';
-import { planTest } from '../../lib/extension/capture/test-plan.ts';
+import { whyNotRepeatable } from '../../lib/extension/capture/repeatable.ts';
+import { planTest, requestForCopy } from '../../lib/extension/capture/test-plan.ts';
 import { History } from '../../lib/history/history.ts';
 import { maskField } from '../../lib/secrets/mask.ts';
 import { T0, exchange } from '../support/exchanges.ts';
@@ -21,19 +22,14 @@ function observed(response, options = {}) {
 
 /** The result of a test whose fetch ends in `outcome`, when an inferred 304 that began `at` seconds after it is seen. */
 async function resultOf(outcome, at) {
-  const tester = new LiveTester(async () => ({ result: outcome }), 'firefox');
-  let result;
-  const running = tester.run(
-    [observed({})],
-    (_url, latest) => (result = latest),
-    new AbortController().signal,
-  );
+  const tester = new LiveTester(async () => ({ result: outcome }));
+  const running = tester.test(observed({}), planTest(observed({}), 'firefox').request);
   await vi.advanceTimersByTimeAsync(200);
   const inferred = exchange({}, { status: 304, at, inferred: true });
   inferred.request.headersWithheld = true;
   tester.claim(inferred)?.(new History('firefox').add(inferred));
   await vi.runAllTimersAsync();
-  await running;
+  const result = await running;
   return result.reason ?? result.observation.source;
 }
 
@@ -71,7 +67,7 @@ test.each([
     'CORS without cookies, for another origin’s API',
     { Vary: 'Origin', 'Access-Control-Allow-Origin': '*' },
     { url: API, request: { Origin: PAGE } },
-    { headers: [], mode: 'cors', credentials: 'same-origin' },
+    { headers: [], mode: 'cors', credentials: 'omit' },
   ],
   [
     'no Authorization of its own, for a script behind a browser’s login',
@@ -80,7 +76,7 @@ test.each([
     { headers: [], credentials: 'include' },
   ],
 ])('a test sends %s', (_name, response, options, expected) => {
-  expect(planTest(observed(response, options), 'chrome')).toMatchObject(expected);
+  expect(planTest(observed(response, options), 'chrome').request).toMatchObject(expected);
 });
 
 test.each([
@@ -90,25 +86,16 @@ test.each([
   [{}, { url: API, request: { Origin: 'https://frame.example.net' } }, /frame of another origin/],
   [{ 'Content-Type': 'text/event-stream' }, {}, /never ends/],
   [{}, { byWorker: true }, /service worker made/],
-  [{}, { url: `${PAGE}/logout` }, /safe to repeat/],
-  [{}, { url: `${PAGE}/logout.php`, resourceType: 'image' }, /safe to repeat/],
-  [{}, { url: `${PAGE}/items/5/delete?cb=x`, resourceType: 'script' }, /safe to repeat/],
 ])('a response with %j to %j cannot be tested', (response, options, reason) => {
   expect(planTest(observed(response, options), 'chrome')).toMatch(reason);
 });
 
-test('nothing is sent for what a worker answered, or what cannot be repeated, and the summary names them', async () => {
-  const evaluate = vi.fn();
-  const results = new Map();
-  await new LiveTester(evaluate, 'chrome').run(
-    [
-      observed({}, { url: `${PAGE}/app.js`, source: 'service-worker' }),
-      observed({ 'Content-Type': 'text/event-stream' }, { url: `${PAGE}/events` }),
-    ],
-    (url, result) => results.set(url, result),
-    new AbortController().signal,
-  );
-  expect(evaluate).not.toHaveBeenCalled();
+test('the summary names what a worker answered, and what was not sent', () => {
+  const worker = observed({}, { url: `${PAGE}/app.js`, source: 'service-worker' });
+  const results = new Map([
+    [`${PAGE}/app.js`, { state: 'done', observation: worker }],
+    [`${PAGE}/events`, { state: 'skipped', reason: 'It never ends.' }],
+  ]);
   expect(summariseTests(results)).toEqual({
     counts: '0 answered 304, 1 answered by the service worker, 1 not tested.',
     details: [
@@ -118,7 +105,68 @@ test('nothing is sent for what a worker answered, or what cannot be repeated, an
   });
 });
 
-test('a static file is repeated whatever its name', () => {
-  const url = `${PAGE}/icons/delete.svg`;
-  expect(planTest(observed({}, { url, resourceType: 'image' }), 'chrome')).toMatchObject({ url });
+test.each([
+  ['a fetch that sent no cookie', {}, 'omit', false],
+  ['a script that sent no cookie', { resourceType: 'script' }, 'omit', false],
+  ['a fetch whose headers are withheld', { source: 'cache' }, 'omit', true],
+  [
+    'another origin’s script whose headers are withheld',
+    { url: API, resourceType: 'script', source: 'cache' },
+    'omit',
+    true,
+  ],
+  [
+    'the page’s own script, which always gets the cookies',
+    { resourceType: 'script', source: 'cache' },
+    'include',
+    false,
+  ],
+])('the credentials for %s', (_name, options, credentials, mayLackCookies) => {
+  const plan = planTest(observed({ 'Access-Control-Allow-Credentials': 'true' }, options), 'chrome');
+  expect(plan).toMatchObject({ request: { credentials }, mayLackCookies });
+});
+
+test.each([
+  ['a sign-in', { 'Set-Cookie': 'sid=bob' }, { method: 'POST', request: { Cookie: 'sid=ann' } }, true],
+  ['a new session', { 'Set-Cookie': 'sid=ann' }, {}, true],
+  ['a renewed cookie', { 'Set-Cookie': 'sid=ann2' }, { request: { Cookie: 'sid=ann' } }, false],
+  ['another site’s session', { 'Set-Cookie': 'sid=ann' }, { url: API }, false],
+])(
+  'after %s, no repeat can carry a cookie that the original lacked',
+  (_name, response, options, isRefused) => {
+    const history = new History('firefox');
+    const add = (...args) => history.add(exchange(...args));
+    const withCookie = add({}, { request: { Cookie: 'theme=dark' }, resourceType: 'fetch' });
+    const without = add({}, { url: `${PAGE}/app.js`, resourceType: 'script' });
+    add(response, { url: `${PAGE}/later`, at: 5, ...options });
+    expect(typeof planTest(withCookie, 'firefox')).toBe(isRefused ? 'string' : 'object');
+    const plan = planTest(without, 'firefox');
+    expect(plan.request.credentials).toBe('omit');
+    expect(requestForCopy(plan, without)?.credentials).toBe(isRefused ? undefined : 'include');
+  },
+);
+
+const MODIFIED = { 'Last-Modified': 'Mon, 01 Jan 2024 00:00:00 GMT' };
+const html = { 'Content-Type': 'text/html' };
+
+test.each([
+  ['/cart/add', {}, {}, 'row'],
+  ['/api/toggleLike', { ETag: '"a"' }, {}, 'row'],
+  ['/download?token=a', MODIFIED, {}, 'row'],
+  ['/like?callbackName=a', { ETag: '"a"' }, { resourceType: 'script' }, 'never'],
+  ['/like?cb=a', { ETag: '"a"' }, { resourceType: 'script' }, 'row'],
+  ['/earlier-page', html, { resourceType: 'document' }, 'row'],
+  ['/open-page', html, { resourceType: 'document' }, 'table'],
+  ['/api/prices', { 'Cache-Control': 'max-age=60' }, {}, 'table'],
+  ['/api/news', { 'Cache-Control': 'max-age=0, s-maxage=60' }, {}, 'table'],
+  ['/api/me', { ETag: '"a"' }, { status: 304, request: { 'If-None-Match': '"a"' } }, 'table'],
+  ['/icons/delete.svg', {}, { resourceType: 'image' }, 'table'],
+  ['/logout.php', {}, { resourceType: 'image' }, 'never'],
+  ['/api/deleteItem', { 'Cache-Control': 'max-age=60' }, {}, 'never'],
+])('%s with %j and %j is repeated from: %s', (path, response, options, widest) => {
+  const observation = observed(response, { url: PAGE + path, ...options });
+  const allowed = ['table', 'row'].find(
+    (scope) => !whyNotRepeatable(observation, scope, path === '/open-page'),
+  );
+  expect(allowed ?? 'never').toBe(widest);
 });

@@ -1,4 +1,3 @@
-import type { BrowserId } from '../../freshness/types.ts';
 import type { Observation } from '../../history/observation.ts';
 import { edgeLayers, isHit } from '../../edge/layers.ts';
 import type { Sameness } from '../../facts/content.ts';
@@ -12,7 +11,6 @@ import { DEVTOOLS_CLOCK_SLACK, POLL_INTERVAL, REPORT_WAIT, TIME_LIMIT } from './
 import { READ_MARK } from './read-mark.ts';
 import { awaitInPage } from './page-script.ts';
 import type { Evaluate } from './page-script.ts';
-import { planTest } from './test-plan.ts';
 import type { TestRequest } from './test-plan.ts';
 
 /** `varies` is for content that is different on every request, as with a nonce. */
@@ -25,6 +23,8 @@ export interface Comparison {
   edge: Match;
   /** The server's response. */
   current: Exchange | undefined;
+  /** The request has no credentials, but only one that allows them finds the browser's copy. */
+  isStoredApart: boolean;
 }
 
 interface Query extends TestRequest {
@@ -34,7 +34,7 @@ interface Query extends TestRequest {
   timeLimit: number;
 }
 
-type PageResult = Pick<Comparison, 'browser' | 'edge'> & {
+type PageResult = Pick<Comparison, 'browser' | 'edge' | 'isStoredApart'> & {
   sent: number;
   /** The server's first response, as far as a script sees it. */
   response?: { status: number; headers: [string, string][] };
@@ -46,7 +46,7 @@ type PageResult = Pick<Comparison, 'browser' | 'edge'> & {
  */
 async function compareInPage(query: Query): Promise<PageResult> {
   const { url, pageOrigin, mark, unusedUrl, timeLimit, headers, mode, credentials, referrer } = query;
-  const result: PageResult = { browser: 'unknown', edge: 'unknown', sent: 0 };
+  const result: PageResult = { browser: 'unknown', edge: 'unknown', isStoredApart: false, sent: 0 };
   if (location.origin !== pageOrigin) return result;
   const frame = document.createElement('iframe');
   frame.style.display = 'none';
@@ -99,8 +99,13 @@ async function compareInPage(query: Query): Promise<PageResult> {
     mode: 'same-origin',
     headers,
     referrer: pageOrigin + mark,
+    referrerPolicy: 'same-origin',
   } as const;
-  const held = canRead ? await bytesOf(url, { ...read, referrerPolicy: 'same-origin' }) : undefined;
+  let held = canRead ? await bytesOf(url, read) : undefined;
+  if (canRead && !held && credentials === 'omit') {
+    held = await bytesOf(url, { ...read, credentials: 'include' });
+    result.isStoredApart = held !== undefined;
+  }
   const current = await download(url);
   if (current) result.browser = await match(held, url, current);
   if (unusedUrl) result.edge = await match(current, unusedUrl);
@@ -129,12 +134,10 @@ interface Pending {
 /** Has the inspected page compare the browser's copy with the server's, and finds those requests among the traffic. */
 export class CopyComparer {
   readonly #evaluate: Evaluate;
-  readonly #browser: BrowserId;
   readonly #pending = new Map<string, Pending>();
 
-  constructor(evaluate: Evaluate, browser: BrowserId) {
+  constructor(evaluate: Evaluate) {
     this.#evaluate = evaluate;
-    this.#browser = browser;
   }
 
   /** Whether a comparison caused this exchange. */
@@ -149,10 +152,7 @@ export class CopyComparer {
     return true;
   }
 
-  /** Undefined where the page cannot repeat the request. */
-  async compare(observation: Observation): Promise<Comparison | undefined> {
-    const request = observation.source === 'service-worker' ? '' : planTest(observation, this.#browser);
-    if (typeof request === 'string') return undefined;
+  async compare(observation: Observation, request: TestRequest): Promise<Comparison> {
     const { url } = request;
     const hasEdge = edgeLayers(observation.stored.response.headers).length > 0;
     const unusedUrl = hasEdge ? withUnusedQuery(url) : undefined;
@@ -162,7 +162,7 @@ export class CopyComparer {
 
     const query = { ...request, mark: READ_MARK, unusedUrl, timeLimit: TIME_LIMIT };
     const result = await awaitInPage(this.#evaluate, compareInPage, query, TIME_LIMIT + REPORT_WAIT.sent);
-    const { browser = 'unknown', edge = 'unknown', sent = 0 } = result ?? {};
+    const { browser = 'unknown', edge = 'unknown', isStoredApart = false, sent = 0 } = result ?? {};
     // A fetch that has failed may be reported too.
     const deadline = Date.now() + REPORT_WAIT[sent > 0 ? 'sent' : 'failed'];
     while (pending.seen.length < Math.max(1, sent) && Date.now() < deadline) await pause(POLL_INTERVAL);
@@ -175,7 +175,7 @@ export class CopyComparer {
     const isSpoiled = pending.seen.some(
       (each) => each.request.url !== url && edgeLayers(each.response.headers).some(isHit),
     );
-    return { browser, edge: isSpoiled ? 'unknown' : edge, current };
+    return { browser, edge: isSpoiled ? 'unknown' : edge, current, isStoredApart };
   }
 }
 

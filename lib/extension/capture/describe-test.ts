@@ -11,6 +11,7 @@ const KINDS = {
   worker: 'answered by the service worker',
   unreported: 'not reported by the browser',
   failed: 'failed',
+  stopped: 'not tested for a 304',
   skipped: 'not tested',
 };
 type Kind = keyof typeof KINDS;
@@ -43,7 +44,6 @@ function describeAnswer(observation: Observation): string {
 }
 
 export function describeTest(result: TestResult): string {
-  if (result.state === 'running') return 'Testing…';
   if (result.state === 'done') return describeAnswer(result.observation);
   return result.state === 'skipped' ? `Nothing was sent. ${result.reason}` : result.reason;
 }
@@ -56,7 +56,6 @@ export function summariseTests(results: ReadonlyMap<string, TestResult>): {
   const counts = new Map<Kind, number>([['not-modified', 0]]);
   const urlsBySentence = new Map<string, string[]>();
   for (const [url, result] of results) {
-    if (result.state === 'running') continue;
     const kind = result.state === 'done' ? kindOfAnswer(result.observation) : result.state;
     counts.set(kind, (counts.get(kind) ?? 0) + 1);
     if (kind === 'not-modified') continue;

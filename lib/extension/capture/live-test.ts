@@ -1,4 +1,3 @@
-import type { BrowserId } from '../../freshness/types.ts';
 import type { Observation } from '../../history/observation.ts';
 import { isPreflight } from '../../http/exchange.ts';
 import type { Exchange } from '../../http/exchange.ts';
@@ -7,7 +6,6 @@ import { withoutFragment } from '../../http/urls.ts';
 import { pause } from '../platform/slices.ts';
 import { CLOCK_SLACK, awaitInPage } from './page-script.ts';
 import type { Evaluate } from './page-script.ts';
-import { planTest } from './test-plan.ts';
 import type { TestRequest } from './test-plan.ts';
 
 const AT_A_TIME = 4;
@@ -19,11 +17,12 @@ export const REPORT_WAIT = { sent: 8000, failed: 500 };
 export const DEVTOOLS_CLOCK_SLACK = 1000;
 
 export type TestResult =
-  | { state: 'running' }
   | { state: 'done'; observation: Observation }
   | { state: 'failed'; reason: string }
   /** Nothing was sent. */
-  | { state: 'skipped'; reason: string };
+  | { state: 'skipped'; reason: string }
+  /** It was compared, but not tested for a 304. */
+  | { state: 'stopped'; reason: string };
 
 type FetchOutcome = 'sent' | 'blocked' | 'timed-out' | 'failed' | 'other-page' | 'gone';
 
@@ -91,12 +90,10 @@ function isAnswerTo(exchange: Exchange, { since, outcome = 'sent' }: Pending): b
 /** Has the inspected page repeat a request with its conditions, and finds that request among the traffic. */
 export class LiveTester {
   #evaluate: Evaluate;
-  #browser: BrowserId;
   #pending = new Map<string, Pending>();
 
-  constructor(evaluate: Evaluate, browser: BrowserId) {
+  constructor(evaluate: Evaluate) {
     this.#evaluate = evaluate;
-    this.#browser = browser;
   }
 
   /** Marks the exchange if a test caused it. For the test's own request, gives a function to call with its observation. */
@@ -112,12 +109,7 @@ export class LiveTester {
     return (observation) => (pending.seen = observation);
   }
 
-  async #test(observation: Observation): Promise<TestResult> {
-    // A fetch would go to the worker again, and could change what it keeps.
-    if (observation.source === 'service-worker') return { state: 'done', observation };
-    const request = planTest(observation, this.#browser);
-    if (typeof request === 'string') return { state: 'skipped', reason: request };
-
+  async test(observation: Observation, request: TestRequest): Promise<TestResult> {
     const pending: Pending = { original: observation.exchange, since: Date.now() };
     this.#pending.set(request.url, pending);
     const input = { ...request, timeLimit: TIME_LIMIT };
@@ -131,18 +123,6 @@ export class LiveTester {
     if (seen && seen.source !== 'failed') return { state: 'done', observation: seen };
     if (outcome === 'other-page') return { state: 'skipped', reason: FAILURES[outcome] };
     return { state: 'failed', reason: FAILURES[seen && outcome === 'sent' ? 'failed' : outcome] };
-  }
-
-  run(
-    observations: readonly Observation[],
-    report: (url: string, result: TestResult) => void,
-    signal: AbortSignal,
-  ): Promise<void> {
-    return eachUrlOnce(observations, signal, async (observation) => {
-      const { url } = observation.exchange.request;
-      report(url, { state: 'running' });
-      report(url, await this.#test(observation));
-    });
   }
 }
 

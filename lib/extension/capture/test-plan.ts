@@ -1,11 +1,10 @@
-import { roleOf } from '../../facts/role.ts';
-import { mayAct } from '../../facts/actions.ts';
+import { requestedAs } from '../../facts/role.ts';
 import { parseVary } from '../../fields/vary.ts';
 import type { BrowserId } from '../../freshness/types.ts';
 import type { Observation } from '../../history/observation.ts';
-import type { Exchange } from '../../http/exchange.ts';
+import type { Exchange, ResourceType } from '../../http/exchange.ts';
 import { fieldValue, firstValue, hasField } from '../../http/headers.ts';
-import { mediaType, resourceTypeOf, typeOfExtension } from '../../http/media.ts';
+import { mediaType, resourceTypeOf } from '../../http/media.ts';
 import { isHttpUrl, splitUrl, withoutFragment } from '../../http/urls.ts';
 import { hasMask } from '../../secrets/mask.ts';
 import { headersToRepeat, withBestKnownRequest } from './request-headers.ts';
@@ -17,9 +16,22 @@ export interface TestRequest {
   pageOrigin: string;
   headers: [string, string][];
   mode: RequestMode;
-  credentials: RequestCredentials;
+  credentials: 'include' | 'omit';
   referrer: string | undefined;
 }
+
+export interface TestPlan {
+  request: TestRequest;
+  /** The page's request may have had cookies, which this one leaves out. So another answer proves nothing. */
+  mayLackCookies: boolean;
+  /** Firefox keeps what was fetched without credentials apart, and this copy is known to be among the others. */
+  isStoredApart: boolean;
+}
+
+export const OTHER_SESSION =
+  'A session has begun or ended since, so a repeat would carry other cookies. Reload the page first.';
+
+const ELEMENTS: (ResourceType | undefined)[] = ['document', 'script', 'stylesheet', 'image', 'font', 'media'];
 
 /** The browser gives a script's fetch other values for these than it gives an element or a navigation. */
 const SET_BY_CONTEXT = ['sec-fetch-dest', 'sec-fetch-user', 'upgrade-insecure-requests', 'priority'];
@@ -28,6 +40,9 @@ const SET_BY_CONTEXT = ['sec-fetch-dest', 'sec-fetch-user', 'upgrade-insecure-re
 export function isTestable({ exchange: { request, response } }: Observation): boolean {
   return request.method === 'GET' && isHttpUrl(request.url) && [200, 203, 304].includes(response.status);
 }
+
+const hasOtherSession = ({ site, exchange }: Observation): boolean =>
+  !!site?.sessions.hasChangedSince(exchange);
 
 function modeOf(asked: Exchange, isSameOrigin: boolean): RequestMode {
   const { headers } = asked.request;
@@ -38,11 +53,17 @@ function modeOf(asked: Exchange, isSameOrigin: boolean): RequestMode {
   return isSameOrigin && type === 'document' ? 'same-origin' : 'no-cors';
 }
 
-function credentialsOf(asked: Exchange, stored: Exchange, mode: RequestMode): RequestCredentials {
-  if (mode === 'no-cors') return 'include';
+/** Whether the browser adds its cookies to such a request, whatever the page's script wants. */
+function alwaysHasCookies(asked: Exchange, isSameOrigin: boolean): boolean {
+  const isElement = ELEMENTS.includes(requestedAs(asked));
+  return isElement && (isSameOrigin || firstValue(asked.request.headers, 'sec-fetch-mode') === 'no-cors');
+}
+
+/** Undefined where the browser does not show whether the request had any. */
+function hadCredentials(asked: Exchange, isSameOrigin: boolean): boolean | undefined {
   const { headers, headersWithheld } = asked.request;
-  const allowed = firstValue(stored.response.headers, 'access-control-allow-credentials') === 'true';
-  return hasField(headers, 'cookie') || (headersWithheld && allowed) ? 'include' : 'same-origin';
+  if (hasField(headers, 'cookie') || hasField(headers, 'authorization')) return true;
+  return headersWithheld ? alwaysHasCookies(asked, isSameOrigin) || undefined : false;
 }
 
 /** A header that Vary names, and that the test would send differently. It would then replace the page's own copy. */
@@ -59,16 +80,8 @@ function unrepeatableVary(asked: Exchange, stored: Exchange, isSameOrigin: boole
     ?.text;
 }
 
-function isUnsafeToRepeat(asked: Exchange, stored: Exchange): boolean {
-  const role = roleOf(asked, stored);
-  const { url } = asked.request;
-  // delete.svg is only a picture, but an <img> or a <script> can also call /items/5/delete.
-  const isFile = (role === 'code' || role === 'media') && typeOfExtension(url) !== undefined;
-  return role === 'beacon' || (!isFile && mayAct(url));
-}
-
 /** The request for Recheck, or a sentence that says why a script cannot ask what the page asked. */
-export function planTest(observation: Observation, browser: BrowserId): TestRequest | string {
+export function planTest(observation: Observation, browser: BrowserId): TestPlan | string {
   const { stored, copy, byWorker } = observation;
   const asked = withBestKnownRequest(observation);
   const url = withoutFragment(asked.request.url);
@@ -81,8 +94,6 @@ export function planTest(observation: Observation, browser: BrowserId): TestRequ
     return 'The service worker made this request, and the page cannot repeat it.';
   if (origin !== pageOrigin || isOtherDocument || copy?.partition.includes(' '))
     return 'It belongs to a frame of another origin, so the page cannot repeat it.';
-  if (isUnsafeToRepeat(asked, stored))
-    return 'Its URL suggests that it does something, so it may not be safe to repeat.';
   if (mediaType(stored.response.headers) === 'text/event-stream')
     return 'It is an event stream, which never ends.';
   const isUnseen = (asked.inferred || asked.readFromCache) && asked.request.headersWithheld;
@@ -96,14 +107,33 @@ export function planTest(observation: Observation, browser: BrowserId): TestRequ
   if (varying)
     return `The response varies by ${varying}, which a script cannot send as the page did. A test would replace the stored copy.`;
 
-  const mode = modeOf(asked, isSameOrigin);
+  const hasCredentials = hadCredentials(asked, isSameOrigin);
+  if (hasCredentials && hasOtherSession(observation)) return OTHER_SESSION;
+
   const referrer = firstValue(asked.request.headers, 'referer');
-  return {
+  const request: TestRequest = {
     url,
     pageOrigin,
     headers: headers.map(({ name, value }) => [name, value]),
-    mode,
-    credentials: credentialsOf(asked, stored, mode),
+    mode: modeOf(asked, isSameOrigin),
+    credentials: hasCredentials ? 'include' : 'omit',
     referrer: referrer?.startsWith(`${pageOrigin}/`) && !hasMask(referrer) ? referrer : undefined,
   };
+  return {
+    request,
+    mayLackCookies: hasCredentials === undefined,
+    isStoredApart: browser === 'firefox' && !hasCredentials && alwaysHasCookies(asked, isSameOrigin),
+  };
+}
+
+/**
+ * The request that reaches the browser's own copy, to check or replace it. Where the page allowed cookies and merely had
+ * none, that one must allow them too, which is safe only as long as there still are none.
+ */
+export function requestForCopy(
+  { request, isStoredApart }: TestPlan,
+  observation: Observation,
+): TestRequest | undefined {
+  if (!isStoredApart && request.credentials === 'omit') return request;
+  return hasOtherSession(observation) ? undefined : { ...request, credentials: 'include' };
 }

@@ -116,12 +116,12 @@ export function createTrafficStore(
       liveLog.expectHardReload(Date.now());
       host.inspected?.hardReload();
     },
-    async recheck(rows) {
+    async recheck(rows, scope) {
       if (get().stopRecheck) return;
       const running = new AbortController();
       set({ stopRecheck: () => running.abort(), ...NOT_RECHECKED, notice: undefined });
       try {
-        await live.rechecker?.run(rows, running.signal);
+        await live.rechecker?.run(rows, scope, running.signal);
         if (get().tests.size + get().rechecks.size === 0 && !running.signal.aborted)
           set({ notice: { text: NOTHING_TO_RECHECK, severity: 'info' } });
       } catch (error) {

@@ -4,6 +4,7 @@ import type { Sort, TypeFilter } from '../../analysis/row-query.ts';
 import type { Bypass } from '../../history/observation.ts';
 import type { PanelMessage } from '../capture/events.ts';
 import type { PageState } from '../capture/page-state.ts';
+import type { RecheckScope } from '../capture/repeatable.ts';
 import type { Recheck } from '../capture/describe-recheck.ts';
 import type { TestResult } from '../capture/live-test.ts';
 import type { TrafficLog } from './traffic-log.ts';
@@ -45,7 +46,7 @@ export interface Traffic {
   clear(): void;
   openFile(file: File): Promise<void>;
   hardReload(): void;
-  recheck(rows: readonly Row[]): Promise<void>;
+  recheck(rows: readonly Row[], scope: RecheckScope): Promise<void>;
   /** Replaces the copies that Recheck found to differ from the server's, and reloads the page. */
   loadNewVersion(): Promise<void>;
   /** Reads the stored copies for these rows. Without any, it reads those of all that the page has loaded. */
