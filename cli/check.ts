@@ -18,6 +18,7 @@ import { warningsOn } from '../lib/report/outline.ts';
 import { counted, fails } from '../lib/report/report.ts';
 import type { PageResult, Report } from '../lib/report/report.ts';
 import { stackNamed } from '../lib/report/server-fixes.ts';
+import type { SkippedPage } from '../lib/report/skipped-pages.ts';
 import { InputError, messageOf } from '../lib/support/error.ts';
 import { plural } from '../lib/support/words.ts';
 import { fileLabel, readText, saveFile, startOfFile } from './files.ts';
@@ -33,6 +34,7 @@ interface Traffic {
   label: string;
   capture: Capture;
   pages?: PageResult[];
+  skipped?: SkippedPage[];
 }
 
 /** Finds mistakes before any work is done, and above all those that would overwrite the wrong file. */
@@ -151,7 +153,7 @@ export async function check(inputs: string[], options: CheckOptions): Promise<vo
     ...new Set(traffic.flatMap(({ capture }) => capture.notes)),
     ...(traffic.length > 1 ? faults : []),
   ];
-  const pages = traffic.at(-1)?.pages;
+  const { pages, skipped } = traffic.at(-1) ?? {};
   faults.push(
     ...(pages ?? []).filter(({ checked, isRequired }) => isRequired && !checked).map(whyPageNotChecked),
   );
@@ -162,6 +164,7 @@ export async function check(inputs: string[], options: CheckOptions): Promise<vo
     broken: brokenEntries(traffic),
     notes,
     pages,
+    skipped,
     policies,
     ignored,
     server: options.server,

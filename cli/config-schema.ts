@@ -28,6 +28,10 @@ export const configSchema = z.strictObject({
     texts,
     'A list of path patterns, such as "/admin/**", that a crawl or a sitemap leaves out.',
   ),
+  include: described(
+    texts,
+    'A list of patterns, such as "/search?q=*", for links that a signed-in crawl may follow.',
+  ),
   firstParty: described(z.boolean(), 'true or false: leave out requests to other sites.'),
   ignoreHosts: described(texts, 'A list of hosts whose requests are left out.'),
   profiles: described(texts, 'A list of policy profiles: files or the names of presets.'),

@@ -70,9 +70,9 @@ export async function withConfig(
   const beside = (path: string): string => (isAbsolute(path) ? path : join(dirname(file), path));
   const pathOf = (path: string | undefined): string | undefined => path && beside(path);
   const inputs = given.length > 0 ? given : (config.urls ?? []);
-  const { crawl, exclude, firstParty, failOn, server, insecure, parallel, wait, timeout } = config;
+  const { crawl, exclude, include, firstParty, failOn, server, insecure, parallel, wait, timeout } = config;
   const forUrls = inputs.some(isHttpUrl) && {
-    ...{ crawl, exclude, insecure, parallel, wait, timeout },
+    ...{ crawl, exclude, include, insecure, parallel, wait, timeout },
     storageState: pathOf(config.storageState),
     caFile: pathOf(config.caFile),
   };

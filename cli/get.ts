@@ -6,7 +6,7 @@ import type { Exchange, Field } from '../lib/http/exchange.ts';
 import { hasField } from '../lib/http/headers.ts';
 import { InputError } from '../lib/support/error.ts';
 import { fieldsOfRaw } from '../lib/api/foreign-response.ts';
-import { maskField, withoutUserInfo } from '../lib/secrets/mask.ts';
+import { withoutUserInfo } from '../lib/secrets/mask.ts';
 import { redactText } from '../lib/secrets/redact.ts';
 
 /** Which certificates to accept, beyond the usual ones. */
@@ -28,10 +28,16 @@ export function requestFailure(url: string, error: NodeJS.ErrnoException, timeou
   const { name, message, code } = error;
   const cause =
     name === 'AbortError' ? `timed out after ${timeout} s; raise --timeout to wait longer` : message || code;
-  return new InputError(`The request for ${redactText(withoutUserInfo(url))} failed: ${cause}.`);
+  const wayOut = /CERT|SELF_SIGNED|UNABLE_TO_VERIFY/.test(code ?? '')
+    ? ' Name its certificate authority with --ca-file, or add --insecure.'
+    : '';
+  return new InputError(`The request for ${redactText(withoutUserInfo(url))} failed: ${cause}.${wayOut}`);
 }
 
-/** Not fetch, which would add Cache-Control: no-cache to a conditional request. The caller reads or destroys the body. */
+/**
+ * Not fetch, which would add Cache-Control: no-cache to a conditional request. The caller reads or destroys the body,
+ * and hides the secrets in the exchange.
+ */
 export function get(
   url: string,
   headers: readonly Field[],
@@ -49,10 +55,10 @@ export function get(
     };
     (/^https/i.test(url) ? httpsRequest : httpRequest)(url, options, (body) => {
       const exchange = {
-        request: { method: 'GET', url: withoutUserInfo(url), headers: headers.map(maskField) },
+        request: { method: 'GET', url: withoutUserInfo(url), headers: [...headers] },
         response: {
           status: body.statusCode ?? 0,
-          headers: fieldsOfRaw(body.rawHeaders).map(maskField),
+          headers: fieldsOfRaw(body.rawHeaders),
           httpVersion: `HTTP/${body.httpVersion}`,
         },
         requestTime,

@@ -3,13 +3,13 @@ import { pipeline } from 'node:stream/promises';
 import { PassThrough } from 'node:stream';
 import type { Transform } from 'node:stream';
 import { createBrotliDecompress, createUnzip } from 'node:zlib';
-import type { Exchange, Field } from '../lib/http/exchange.ts';
+import type { Exchange } from '../lib/http/exchange.ts';
 import { firstValue } from '../lib/http/headers.ts';
-import type { Lab } from '../lib/why/experiments.ts';
+import type { Lab } from '../lib/why/experiment.ts';
 import type { Fetched } from '../lib/why/likeness.ts';
-import { get, requestFailure, withDefaults } from './get.ts';
-import { givenHeaders } from './request-options.ts';
-import type { RequestOptions } from './request-options.ts';
+import { waitForNextSecond } from './client.ts';
+import type { Client, Received } from './client.ts';
+import { requestFailure, withDefaults } from './get.ts';
 
 /** Of larger content, the start is compared word by word, and the whole by its digest. */
 const LARGEST_TEXT = 2 * 1024 * 1024;
@@ -29,8 +29,7 @@ function decoderFor({ response }: Exchange): Transform {
   return coding === 'gzip' || coding === 'deflate' ? createUnzip() : new PassThrough();
 }
 
-async function fetchContent(url: string, headers: readonly Field[], timeout: number): Promise<Fetched> {
-  const { exchange, body } = await get(url, headers, timeout);
+async function readContent({ exchange, conditions, body }: Received, timeout: number): Promise<Fetched> {
   const [hash, start] = [createHash('sha256'), [] as Buffer[]];
   let contentSize = 0;
   await pipeline(body, decoderFor(exchange), async (chunks: AsyncIterable<Buffer>) => {
@@ -40,25 +39,22 @@ async function fetchContent(url: string, headers: readonly Field[], timeout: num
       contentSize += chunk.length;
     }
   }).catch((error: NodeJS.ErrnoException) => {
-    throw requestFailure(url, error, timeout);
+    throw requestFailure(exchange.request.url, error, timeout);
   });
   const text = Buffer.concat(start).subarray(0, LARGEST_TEXT).toString();
-  return { exchange: { ...exchange, contentSize }, digest: hash.digest('hex'), text };
+  return { exchange: { ...exchange, contentSize }, conditions, digest: hash.digest('hex'), text };
 }
 
 /** The live server, for experiments. `sent` grows with each request. */
-export function openLab(
-  url: string,
-  options: RequestOptions & { timeout: number },
-  sent: SentRequest[],
-): Lab {
-  const given = givenHeaders(options);
+export function openLab(url: string, client: Client, timeout: number, sent: SentRequest[]): Lab {
+  const { given } = client;
   const usual = withDefaults(given.filter(({ name }) => OF_EVERY_REQUEST.test(name)));
   return {
     url,
     credentials: given.filter(({ name }) => !OF_EVERY_REQUEST.test(name)),
+    waitForNextSecond,
     async get(address, headers, purpose) {
-      const fetched = await fetchContent(address, withDefaults(headers, usual), options.timeout);
+      const fetched = await readContent(await client.get(address, withDefaults(headers, usual)), timeout);
       const { request, response } = fetched.exchange;
       sent.push({ url: request.url, purpose, status: response.status });
       return fetched;

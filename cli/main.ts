@@ -139,6 +139,11 @@ judgingCommand(
   .option('--crawl <pages>', 'follow links on the same origin, until this many pages are visited', count)
   .option('--exclude <path>', 'a path pattern that a crawl or a sitemap leaves out; can be repeated', collect)
   .option(
+    '--include <pattern>',
+    'links that a signed-in crawl may follow, such as "/search?q=*"; can be repeated',
+    collect,
+  )
+  .option(
     '-H, --header <line>',
     'a request header, sent only to the origins of the URLs; can be repeated',
     collect,
@@ -166,18 +171,26 @@ explainingCommand(
   .addHelpText('after', EXPLAIN_HELP)
   .action(async (input, options) => (await import('./explain.ts')).explain(input, options));
 
-explainingCommand(
-  'probe <url>',
-  'request one URL, explain the response, and test whether the server answers 304',
+function withLiveOptions(command: Command): Command {
+  return command
+    .option('-H, --header <line>', 'a request header; can be repeated', collect)
+    .option('--cookie <name=value>', 'a cookie; can be repeated', collect)
+    .option('--storage-state <file>', 'send the cookies that Playwright has saved for this URL')
+    .option('--ca-file <file>', 'trust this certificate authority')
+    .option('--insecure', 'accept any certificate')
+    .option('--timeout <seconds>', 'the time limit for each request', seconds, 10);
+}
+
+withLiveOptions(
+  explainingCommand(
+    'probe <url>',
+    'request one URL, explain the response, and test whether the server answers 304',
+  ),
 )
-  .option('-H, --header <line>', 'a request header; can be repeated', collect)
-  .option('--cookie <name=value>', 'a cookie; can be repeated', collect)
-  .option('--timeout <seconds>', 'the time limit for each request', seconds, 10)
   .addHelpText('after', PROBE_HELP)
   .action(async (url, options) => (await import('./probe.ts')).probe(url, options));
 
-program
-  .command('why')
+withLiveOptions(program.command('why'))
   .description('say why one URL is old, is not cached, gets no 304 or has the wrong content')
   .addArgument(new Argument('<symptom>', 'what you see').choices(SYMPTOMS))
   .argument('<url>', 'the URL; with a file, any part that only one URL in it has')
@@ -185,9 +198,6 @@ program
   .addOption(
     new Option('--format <name>', 'the format of the answer').choices(['text', 'json']).default('text'),
   )
-  .option('-H, --header <line>', 'a request header; can be repeated', collect)
-  .option('--cookie <name=value>', 'a cookie; can be repeated', collect)
-  .option('--timeout <seconds>', 'the time limit for each request', seconds, 10)
   .addHelpText('after', WHY_HELP)
   .action(async (symptom, url, file, options) => (await import('./why.ts')).why(symptom, url, file, options));
 

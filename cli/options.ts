@@ -17,9 +17,7 @@ export interface HostOptions {
 export interface VisitOptions extends RequestOptions {
   crawl?: number;
   exclude?: string[];
-  storageState?: string;
-  caFile?: string;
-  insecure?: boolean;
+  include?: string[];
   sandbox: boolean;
   parallel: number;
   timeout: number;

@@ -3,7 +3,7 @@ import { firstValue } from '../lib/http/headers.ts';
 import type { Finding } from '../lib/findings/types.ts';
 import type { Policy } from '../lib/policy/check.ts';
 import { analyse } from '../lib/analysis/analysis.ts';
-import { validatorConditions } from '../lib/http/conditions.ts';
+import { timeIn } from '../lib/facts/content.ts';
 import { plain } from '../lib/report/escape.ts';
 import { jsonFinding } from '../lib/report/json-entry.ts';
 import { reaches } from '../lib/report/report.ts';
@@ -11,21 +11,27 @@ import { fixOf } from '../lib/analysis/issue.ts';
 import { forecastReason } from '../lib/prediction/describe-forecast.ts';
 import { validatorsChanged } from '../lib/validation/evidence.ts';
 import { forecastValidation } from '../lib/prediction/forecast.ts';
+import { openClient, waitForNextSecond } from './client.ts';
+import type { Client, ClientOptions, Received } from './client.ts';
 import { judgeResponses, writeExplanations } from './explain.ts';
-import { get, withDefaults } from './get.ts';
+import { withDefaults } from './get.ts';
 import { EXIT } from './io.ts';
 import type { ExplainingOptions } from './options.ts';
-import { givenHeaders, parseUrl } from './request-options.ts';
-import type { RequestOptions } from './request-options.ts';
 
 const NO_VALIDATOR =
   'None was sent. The response has no ETag or Last-Modified to ask with, so the server cannot answer 304.';
 
-async function headersOf(url: string, headers: Field[], timeout: number): Promise<Exchange> {
-  const { exchange, body } = await get(url, headers, timeout);
-  body.destroy();
-  return exchange;
+/** A Last-Modified that is this close to Date may be the clock, which still matches within the same second. */
+const JUST_NOW = 2000;
+
+async function headersOf(client: Client, url: string, headers: Field[]): Promise<Received> {
+  const received = await client.get(url, headers);
+  received.body.destroy();
+  return received;
 }
+
+/** 412 is an answer to the condition. Any other error says nothing of it. */
+const isSpoiling = (status: number): boolean => status >= 400 && status !== 412;
 
 /** One conditional request: what was expected of it, and what happened. */
 interface Trial {
@@ -46,7 +52,7 @@ function trialOf(stored: Exchange, answer: Exchange, conditions: Field[], polici
     conditions: conditions.map(({ name }) => name),
     predicted: forecast.status,
     actual: status,
-    validatorChanged: status !== 304 && validatorsChanged(stored, answer),
+    validatorChanged: status < 300 && validatorsChanged(stored, answer),
     reason: forecast.status === 304 ? undefined : forecastReason(forecast),
     finding: analyse([stored, answer], { policies })[1]?.findings.find(
       ({ id }) => id === 'condition-ignored',
@@ -55,16 +61,19 @@ function trialOf(stored: Exchange, answer: Exchange, conditions: Field[], polici
 }
 
 function describeTrial({ conditions, predicted, actual, validatorChanged, reason }: Trial): string {
+  const sent = conditions.join(' + ').padEnd(33);
+  if (actual !== predicted && isSpoiling(actual)) return `${sent}  the test is spoiled by status ${actual}`;
   const changed = validatorChanged ? ' (the validator changed)' : '';
   const note = actual !== predicted ? 'not as predicted' : `as predicted${reason ? `: ${reason}` : ''}`;
-  return `${conditions.join(' + ').padEnd(33)}  predicted ${predicted}, actual ${actual}${changed}, ${note}`;
+  return `${sent}  predicted ${predicted}, actual ${actual}${changed}, ${note}`;
 }
 
-function trialsAsText(trials: Trial[], redirect: string | undefined): string {
+function trialsAsText(trials: Trial[], status: number, redirect: string | undefined): string {
+  const none = isSpoiling(status) ? `None was sent. The test is spoiled by status ${status}.` : NO_VALIDATOR;
   const fixes = new Set(trials.flatMap(({ finding }) => (finding ? `Fix: ${fixOf(finding)}` : [])));
   const lines = [
     ...(redirect ? [`It redirects to ${redirect}, which was not requested.`] : []),
-    ...(trials.length > 0 ? trials.map(describeTrial) : [NO_VALIDATOR]),
+    ...(trials.length > 0 ? trials.map(describeTrial) : [none]),
     ...fixes,
   ];
   return `\nConditional requests\n${lines.map((line) => `  ${plain(line)}\n`).join('')}`;
@@ -74,20 +83,18 @@ function trialAsJson({ finding, ...trial }: Trial): object {
   return { ...trial, findings: finding ? [jsonFinding(finding)] : [] };
 }
 
-export async function probe(
-  url: string,
-  options: ExplainingOptions & RequestOptions & { timeout: number },
-): Promise<void> {
-  parseUrl(url);
-  const headers = withDefaults(givenHeaders(options));
-  const stored = await headersOf(url, headers, options.timeout);
+export async function probe(url: string, options: ExplainingOptions & ClientOptions): Promise<void> {
+  const client = await openClient(url, options);
+  const headers = withDefaults(client.given);
+  const { exchange: stored, conditions: validators } = await headersOf(client, url, headers);
   const explained = await judgeResponses([stored], options);
 
-  const validators = validatorConditions(stored);
+  if (Math.abs((timeIn(stored, 'date') || Date.now()) - timeIn(stored, 'last-modified')) <= JUST_NOW)
+    await waitForNextSecond();
   const eachAlone = validators.map((condition) => [condition]);
   const trials: Trial[] = [];
   for (const conditions of validators.length > 1 ? [...eachAlone, validators] : eachAlone) {
-    const answer = await headersOf(url, [...headers, ...conditions], options.timeout);
+    const { exchange: answer } = await headersOf(client, url, [...headers, ...conditions]);
     trials.push(trialOf(stored, answer, conditions, explained.policies));
   }
 
@@ -95,7 +102,7 @@ export async function probe(
     process.exitCode = EXIT.failed;
   const redirect = firstValue(stored.response.headers, 'location');
   await writeExplanations(explained, options, {
-    text: trialsAsText(trials, redirect),
+    text: trialsAsText(trials, stored.response.status, redirect),
     json: { redirect, conditionalRequests: trials.map(trialAsJson) },
   });
 }

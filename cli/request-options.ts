@@ -1,3 +1,4 @@
+import { unescape } from 'node:querystring';
 import type { Field } from '../lib/http/exchange.ts';
 import { isToken } from '../lib/http/syntax.ts';
 import { isHttpUrl } from '../lib/http/urls.ts';
@@ -7,6 +8,9 @@ import { InputError } from '../lib/support/error.ts';
 export interface RequestOptions {
   header?: string[];
   cookie?: string[];
+  storageState?: string;
+  caFile?: string;
+  insecure?: boolean;
 }
 
 const NOT_IN_A_HEADER = /[^\t\x20-\x7e\x80-\xff]/;
@@ -37,6 +41,13 @@ export function givenHeaders({ header = [], cookie = [] }: RequestOptions): Fiel
     else byName.set(name, field);
   }
   return [...byName.values()];
+}
+
+/** The header that a user name and password in a URL stand for, if it has them. */
+export function userInfoHeader({ username, password }: URL): Field[] {
+  if (username + password === '') return [];
+  const encoded = Buffer.from(unescape(`${username}:${password}`)).toString('base64');
+  return [{ name: 'Authorization', value: `Basic ${encoded}` }];
 }
 
 export function parseUrl(text: string): URL {

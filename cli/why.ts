@@ -9,18 +9,17 @@ import { InputError } from '../lib/support/error.ts';
 import { VERDICT_LABELS } from '../lib/why/answer.ts';
 import type { Answer } from '../lib/why/answer.ts';
 import type { Symptom } from '../lib/why/symptoms.ts';
-import { EXPERIMENTS } from '../lib/why/experiments.ts';
+import { runExperiment } from '../lib/why/experiments.ts';
 import { answerForUrl } from '../lib/why/why.ts';
+import { openClient } from './client.ts';
+import type { ClientOptions } from './client.ts';
 import { write } from './io.ts';
 import { openLab } from './lab.ts';
 import type { SentRequest } from './lab.ts';
 import { loadTraffic } from './load-capture.ts';
-import { parseUrl } from './request-options.ts';
-import type { RequestOptions } from './request-options.ts';
 
-interface WhyOptions extends RequestOptions {
+interface WhyOptions extends ClientOptions {
   format: 'text' | 'json';
-  timeout: number;
 }
 
 interface Result extends Answer {
@@ -42,10 +41,10 @@ async function fromFile(symptom: Symptom, part: string, file: string): Promise<R
 async function fromServer(symptom: Symptom, url: string, options: WhyOptions): Promise<Result> {
   if (!isHttpUrl(url))
     throw new InputError('Give a whole http:// or https:// URL, or name a file after a part of one.');
-  parseUrl(url);
+  const client = await openClient(url, options);
   const requests: SentRequest[] = [];
-  const answer = await EXPERIMENTS[symptom](openLab(url, options, requests));
-  return { url: withoutUserInfo(url), ...answer, requests };
+  const answer = await runExperiment(symptom, openLab(url, client, options.timeout, requests));
+  return { url: client.secrets.hide(withoutUserInfo(url)), ...answer, requests };
 }
 
 function asText({ url, verdict, answer, fix, settle, requests }: Result): string {
@@ -65,8 +64,10 @@ export async function why(
   file: string | undefined,
   options: WhyOptions,
 ): Promise<void> {
-  if (file !== undefined && (options.header ?? options.cookie))
-    throw new InputError('-H and --cookie are for a live URL. With a file, nothing is requested.');
+  if (file !== undefined && (options.header ?? options.cookie ?? options.storageState))
+    throw new InputError(
+      '-H, --cookie and --storage-state are for a live URL. With a file, nothing is requested.',
+    );
   const result = withoutSecrets(
     file === undefined ? await fromServer(symptom, url, options) : await fromFile(symptom, url, file),
   );

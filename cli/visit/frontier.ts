@@ -1,64 +1,57 @@
-import { mayAct } from '../../lib/facts/actions.ts';
-import { globMatcher, patternFault } from '../../lib/policy/patterns.ts';
-import type { Matcher } from '../../lib/policy/patterns.ts';
-import { InputError } from '../../lib/support/error.ts';
+import { isHttpUrl } from '../../lib/http/urls.ts';
+import type { SkippedPage } from '../../lib/report/skipped-pages.ts';
+import type { Guards, Target } from './guards.ts';
 import { Shapes } from './shapes.ts';
-
-const FILE = /\.(?!(?:x?html?|php|aspx?|jsp|cfm|cgi|do)$)[a-z][a-z\d]{1,4}$/i;
-
-/** A page to visit, and how it became one. */
-export interface Target {
-  url: string;
-  from: 'named' | 'sitemap' | 'link';
-}
 
 interface Candidate extends Target {
   address: URL;
 }
 
-function matcherOf(pattern: string): Matcher {
-  const fault = patternFault(globMatcher, pattern);
-  if (fault) throw new InputError(`The exclusion ${pattern} cannot be used: ${fault}.`);
-  return globMatcher(pattern);
-}
-
 /** The pages that wait for a visit. It gives out those of a new shape first, so that a thousand products count once. */
 export class Frontier {
-  /** The sitemaps' pages that were left out because a visit might change something. */
-  readonly avoided = new Set<string>();
-  readonly #origins: ReadonlySet<string>;
-  readonly #excluded: Matcher[];
+  readonly #guards: Guards;
+  readonly #skipped = new Map<string, SkippedPage>();
   readonly #known = new Set<string>();
   readonly #shapes = new Shapes();
   readonly #taken: Candidate[] = [];
   readonly #waiting: Candidate[] = [];
 
-  constructor(origins: readonly string[], exclude: readonly string[] = []) {
-    this.#origins = new Set(origins);
-    this.#excluded = exclude.map(matcherOf);
+  constructor(guards: Guards) {
+    this.#guards = guards;
   }
 
-  get size(): number {
-    return this.#waiting.length;
+  /** What a guard has kept out, and the sitemaps' pages that are still waiting. */
+  get skipped(): SkippedPage[] {
+    const waiting = this.#waiting.filter(({ from }) => from === 'sitemap');
+    return [...this.#skipped.values(), ...waiting.map(({ url }) => ({ url, reason: 'limit' as const }))];
   }
 
-  /** Gives whether it is a page that may be visited. A URL that the user named always is. */
-  add({ url: address, from }: Target): boolean {
-    if (!URL.canParse(address)) return false;
-    const url = new URL(address);
-    if (from !== 'named') {
-      url.hash = '';
-      const isLeftOut = this.#excluded.some((matches) => matches(url.pathname));
-      if (!this.#origins.has(url.origin) || isLeftOut || FILE.test(url.pathname)) return false;
-      if (mayAct(url.href)) {
-        if (from === 'sitemap') this.avoided.add(url.href);
-        return false;
-      }
+  /** Gives whether it is a page that may be visited. */
+  add(target: Target): boolean {
+    const { from } = target;
+    if (!isHttpUrl(target.url) || !URL.canParse(target.url)) {
+      if (from === 'sitemap') this.#skipped.set(target.url, { url: target.url, reason: 'invalid' });
+      return false;
     }
-    if (this.#known.has(url.href)) return true;
-    this.#waiting.push({ url: url.href, from, address: url });
-    this.#shapes.add(url);
-    this.#known.add(url.href);
+    const address = new URL(target.url);
+    if (from !== 'named') address.hash = '';
+    const url = address.href;
+    if (this.#known.has(url)) return true;
+    // One link that says "Delete" counts for every other link to its URL.
+    const reason =
+      from === 'named'
+        ? undefined
+        : (this.#skipped.get(url)?.reason ?? this.#guards.whyNotVisited(address, target));
+    if (reason) {
+      // Nobody expects a crawl to leave the site, or to download its files.
+      const isExpected = from === 'link' && (reason === 'other-origin' || reason === 'file');
+      if (!isExpected) this.#skipped.set(url, { url, reason });
+      return false;
+    }
+    this.#skipped.delete(url);
+    this.#waiting.push({ url, from, address });
+    this.#shapes.add(address);
+    this.#known.add(url);
     return true;
   }
 

@@ -1,8 +1,8 @@
-import { unescape } from 'node:querystring';
 import type { Browser } from 'puppeteer-core24';
 import type { Field } from '../../lib/http/exchange.ts';
 import { firstValue, hasField } from '../../lib/http/headers.ts';
 import { InputError } from '../../lib/support/error.ts';
+import { userInfoHeader } from '../request-options.ts';
 
 /** The browser fails a request on which one of these is replaced. */
 const SET_BY_THE_BROWSER =
@@ -16,10 +16,9 @@ export function headersByOrigin(urls: URL[], given: Field[]): HeadersByOrigin {
   if (refused)
     throw new InputError(`-H cannot set ${refused.name}, because the browser sets that header itself.`);
   const byOrigin = new Map(given.length > 0 ? urls.map(({ origin }) => [origin, given]) : []);
-  for (const { origin, username, password } of urls) {
-    if (username + password === '' || hasField(given, 'authorization')) continue;
-    const encoded = Buffer.from(unescape(`${username}:${password}`)).toString('base64');
-    byOrigin.set(origin, [...given, { name: 'Authorization', value: `Basic ${encoded}` }]);
+  for (const url of hasField(given, 'authorization') ? [] : urls) {
+    const basic = userInfoHeader(url);
+    if (basic.length > 0) byOrigin.set(url.origin, [...given, ...basic]);
   }
   return byOrigin;
 }
@@ -32,7 +31,7 @@ function mergeCookies(given: string, stored: string | undefined): string {
   return [...given.split(/;\s*/).filter((pair) => !storedNames.includes(nameOf(pair))), stored].join('; ');
 }
 
-function withGiven(own: Field[], given: Field[]): Field[] {
+export function withGiven(own: Field[], given: Field[]): Field[] {
   return [
     ...own.filter(({ name }) => !hasField(given, name.toLowerCase())),
     ...given.map(({ name, value }) => ({

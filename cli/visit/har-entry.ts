@@ -1,6 +1,6 @@
 import type { Protocol } from 'puppeteer-core24';
 import type { Field } from '../../lib/http/exchange.ts';
-import type { GivenSecrets } from './given-secrets.ts';
+import type { GivenSecrets } from '../given-secrets.ts';
 import type { Hop } from './network-log.ts';
 
 const NO_ANSWER = 'no answer before the visit ended';

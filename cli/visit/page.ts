@@ -1,6 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Page } from 'puppeteer-core24';
 import { InputError, messageOf } from '../../lib/support/error.ts';
+import { guardNavigation } from './navigation-guard.ts';
+import type { NavigationGuard } from './navigation-guard.ts';
 import { NOTHING_SEEN, lookAtPage } from './look.ts';
 import type { Look } from './look.ts';
 import { NetworkLog } from './network-log.ts';
@@ -59,16 +61,27 @@ function describeFault(error: unknown): string {
 }
 
 /** An error page in place of the site must not pass as the site. */
+function checkDocument(log: NetworkLog): void {
+  const hops = log.hops();
+  const first = hops[0]?.sent;
+  const last = hops.findLast(({ sent }) => sent.type === 'Document' && sent.frameId === first?.frameId);
+  if (!last) return;
+  const { sent, wireResponse, response, error = '' } = last;
+  const status = wireResponse?.statusCode ?? response?.status ?? 0;
+  const move = sent.requestId === first?.requestId ? '' : `The page went on to ${sent.request.url}. `;
+  const advice =
+    status === 401 || status === 403 ? ' Give credentials with --cookie, -H or --storage-state.' : '';
+  if (status >= 400) throw new InputError(`${move}The server answered with status ${status}.${advice}`);
+  // A download that a script starts is aborted, and leaves the page as it is.
+  if (move && status === 0 && /net::(?!ERR_ABORTED)/.test(error))
+    throw new InputError(move + describeFault(error));
+}
+
 async function open(page: Page, url: string, log: NetworkLog): Promise<void> {
   const failure = await page
     .goto(url, { waitUntil: 'domcontentloaded', timeout: 0 })
     .then(() => undefined, describeFault);
-  const hops = log.hops();
-  const answer = hops.findLast(({ sent }) => sent.requestId === hops[0]?.sent.requestId);
-  const status = answer?.wireResponse?.statusCode ?? answer?.response?.status ?? 0;
-  const advice =
-    status === 401 || status === 403 ? ' Give credentials with --cookie, -H or --storage-state.' : '';
-  if (status >= 400) throw new InputError(`The server answered with status ${status}.${advice}`);
+  checkDocument(log);
   if (failure) throw new InputError(failure);
 }
 
@@ -100,26 +113,30 @@ export async function visitPage(
   page: Page,
   url: string,
   { timeout, wait }: Patience,
+  guard: NavigationGuard,
   onLoaded: () => void,
 ): Promise<Visit> {
   const [log, session] = [new NetworkLog(), await page.createCDPSession()];
-  await log.listen(session);
+  const [refusal] = await Promise.all([guardNavigation(session, guard), log.listen(session)]);
 
   const ended = new AbortController();
   // A page that is stuck in a script answers nothing, so the time limit cannot be left to the steps themselves.
   const timeIsUp = sleep(timeout * 1000, false, { signal: ended.signal }).catch(() => false);
-  const inTime = (work: Promise<void>): Promise<boolean> => Promise.race([work.then(() => true), timeIsUp]);
+  const inTime = (work: Promise<void>): Promise<boolean> =>
+    Promise.race([refusal.rejection, work.then(() => true), timeIsUp]);
   try {
     if (!(await inTime(open(page, url, log))))
       throw new InputError(`It did not load within ${timeout} s. Raise --timeout to wait longer.`);
     void loaded(log).then(onLoaded);
     const complete = await inTime(browse(page, log, wait, () => ended.signal.aborted));
     if (!page.browser().connected) throw new InputError('The browser stopped during the visit.');
+    checkDocument(log);
     const looking = page.evaluate(lookAtPage).catch(() => NOTHING_SEEN);
     const look = await Promise.race([looking, sleep(LONGEST_TURN, NOTHING_SEEN, { ref: false })]);
     return { hops: log.hops(), finalUrl: page.url(), cutShort: !complete, look };
   } finally {
     ended.abort();
-    void session.detach().catch(() => undefined);
+    // The guard must hold until the window has left the page.
+    page.once('load', () => void session.detach().catch(() => undefined));
   }
 }

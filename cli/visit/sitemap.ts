@@ -1,77 +1,148 @@
 import { gunzipSync } from 'node:zlib';
-import type { Browser } from 'puppeteer-core24';
+import type { Page } from 'puppeteer-core24';
+import { mayDestroy } from '../../lib/facts/actions.ts';
+import { soundsLike } from '../../lib/facts/sessions.ts';
+import type { Field } from '../../lib/http/exchange.ts';
 import { firstValue } from '../../lib/http/headers.ts';
+import { isHttpUrl } from '../../lib/http/urls.ts';
+import { decodeText } from '../../lib/support/encodings.ts';
 import { InputError, messageOf } from '../../lib/support/error.ts';
 import { collect } from '../files.ts';
 import { get, withDefaults } from '../get.ts';
 import type { Trust } from '../get.ts';
-import type { HeadersByOrigin } from './given-headers.ts';
+import type { Frontier } from './frontier.ts';
+import type { Guards } from './guards.ts';
+import { isHtml, listingIn } from './sitemap-text.ts';
+import type { Listing } from './sitemap-text.ts';
+import type { Stop } from './tour.ts';
 
 /** The limit of the sitemap protocol. */
 const LARGEST_SITEMAP = 50 * 1024 * 1024;
 const MOST_SITEMAPS = 50;
 const MOST_REDIRECTS = 5;
+const GIVE_CREDENTIALS = 'Give valid credentials with --cookie, -H or --storage-state.';
 
 export interface Access {
-  browser: Browser;
-  byOrigin: HeadersByOrigin;
-  trust: Trust;
+  /** An empty page, for its XML parser. */
+  page: Page;
+  /** The user's headers and cookies for this URL, and the certificates to accept there. */
+  headersFor(url: URL): Field[];
+  trustFor(url: URL): Trust;
   timeout: number;
 }
 
-interface Listing {
-  isIndex: boolean;
-  urls: string[];
+interface Download {
+  /** Where redirects led. */
+  url: URL;
+  status: number;
+  text: string;
 }
 
-export const mayBeSitemap = ({ pathname }: URL): boolean => /sitemap|\.xml(?:\.gz)?$/i.test(pathname);
+const LISTING_NAME = /\.(?:xml|txt)(?:\.gz)?$/i;
 
-async function download(url: URL, access: Access, redirects: number = 0): Promise<string | undefined> {
-  const given = [{ name: 'Accept-Encoding', value: 'gzip' }, ...(access.byOrigin.get(url.origin) ?? [])];
-  const { exchange, body } = await get(url.href, withDefaults(given), access.timeout, access.trust);
+export const mayBeSitemap = ({ pathname }: URL): boolean =>
+  /sitemap/i.test(pathname) || LISTING_NAME.test(pathname);
+
+async function download(url: URL, access: Access, redirects: number = 0): Promise<Download> {
+  const given = [{ name: 'Accept-Encoding', value: 'gzip' }, ...access.headersFor(url)];
+  const { exchange, body } = await get(url.href, withDefaults(given), access.timeout, access.trustFor(url));
   const { status, headers } = exchange.response;
   let bytes = await collect(body, LARGEST_SITEMAP, 'It is over the limit of 50 MB for a sitemap.');
-  const target = new URL(firstValue(headers, 'location') ?? '', url);
-  if (status >= 300 && status < 400 && target.origin === url.origin && redirects < MOST_REDIRECTS)
+  const location = status >= 300 && status < 400 ? firstValue(headers, 'location') : undefined;
+  const target = location === undefined ? undefined : new URL(location, url);
+  if (target && isHttpUrl(target.href) && !mayDestroy(target.href) && redirects < MOST_REDIRECTS)
     return download(target, access, redirects + 1);
   // A .gz file can be compressed again on the way.
   for (let layer = 0; layer < 2 && bytes[0] === 0x1f && bytes[1] === 0x8b; layer++)
     bytes = gunzipSync(bytes, { maxOutputLength: LARGEST_SITEMAP });
-  return status === 200 ? bytes.toString() : undefined;
+  return { url, status, text: decodeText(bytes) };
 }
 
-/** Runs in the browser, whose XML parser it uses. An image's own `loc` lies deeper, and is left out. */
-function readXml(text: string): Listing | undefined {
-  const root = new DOMParser().parseFromString(text.trim(), 'application/xml').documentElement;
-  if (root.localName !== 'urlset' && root.localName !== 'sitemapindex') return undefined;
-  const urls = [...root.querySelectorAll(':scope > * > loc')].map(({ textContent }) => textContent.trim());
-  return { isIndex: root.localName === 'sitemapindex', urls };
+function whyNoSitemap({ url, status, text }: Download): string {
+  if (status !== 200)
+    return `The server answered with status ${status}.${status === 401 || status === 403 ? ` ${GIVE_CREDENTIALS}` : ''}`;
+  if (soundsLike(url.pathname) === 'sign-in')
+    return `It leads to a sign-in, ${url.href}. ${GIVE_CREDENTIALS}`;
+  if (text.trim() === '') return 'This sitemap is empty.';
+  return isHtml(text)
+    ? 'It is an HTML page and no sitemap, probably the one that the site sends for any unknown path.'
+    : 'It is no sitemap: it has no <urlset>, no <sitemapindex> and no line with a URL.';
 }
 
-async function listingAt(url: URL, access: Access): Promise<Listing | undefined> {
-  const text = await download(url, access).catch((error: unknown) => {
-    throw error instanceof InputError ? error : new InputError(`It cannot be read: ${messageOf(error)}.`);
-  });
-  const [page = await access.browser.newPage()] = await access.browser.pages();
-  return text === undefined ? undefined : page.evaluate(readXml, text);
-}
+/** Puts the pages of sitemaps in the frontier. */
+export class SitemapReader {
+  /** The sitemaps that could not be read, so that the check as a whole has not passed. */
+  readonly failed: Stop[] = [];
+  readonly notes: string[] = [];
+  readonly #access: Access;
+  readonly #frontier: Frontier;
+  readonly #guards: Guards;
+  readonly #read = new Set<string>();
 
-/** The pages of a sitemap, or of those that an index names on its own origin. Undefined if the URL is no sitemap. */
-export async function readSitemap(
-  url: URL,
-  access: Access,
-  note: (text: string) => void,
-): Promise<string[] | undefined> {
-  const listing = await listingAt(url, access);
-  if (!listing?.isIndex) return listing?.urls;
-  const parts = listing.urls.filter((part) => URL.canParse(part) && new URL(part).origin === url.origin);
-  if (parts.length > MOST_SITEMAPS)
-    note(`Only the first ${MOST_SITEMAPS} sitemaps of ${url.href} were read.`);
-  let pages: string[] = [];
-  for (const part of parts.slice(0, MOST_SITEMAPS)) {
-    const inner = await listingAt(new URL(part), access).catch(() => undefined);
-    if (inner && !inner.isIndex) pages = pages.concat(inner.urls);
-    else note(`The sitemap ${part} could not be read.`);
+  constructor(access: Access, frontier: Frontier, guards: Guards) {
+    this.#access = access;
+    this.#frontier = frontier;
+    this.#guards = guards;
   }
-  return pages;
+
+  #fail(url: string, error: unknown): void {
+    const fault = error instanceof InputError ? error.message : `It cannot be read: ${messageOf(error)}.`;
+    this.failed.push({ url, from: 'named', visits: [], fault });
+  }
+
+  /** A site can have a page called /sitemap, for people. An app's fallback is the same at every path. */
+  async #isPage(named: URL, { status, text }: Download): Promise<boolean> {
+    if (LISTING_NAME.test(named.pathname))
+      return status === 200 && !/sitemap/i.test(named.pathname) && text.trim() !== '' && !isHtml(text);
+    if (status !== 200 || !/\/sitemap[^/]*\/?$/i.test(named.pathname)) return true;
+    if (!isHtml(text) || text === (await download(new URL('/', named), this.#access)).text) return false;
+    this.notes.push(`${named.href} is a page and no sitemap, so it was checked as a page.`);
+    return true;
+  }
+
+  /** Gives how many of the listed pages may be visited. */
+  async #take({ isIndex, urls }: Listing, base: URL): Promise<number> {
+    const listed = urls.map((url) =>
+      url.startsWith('/') && URL.canParse(url, base) ? new URL(url, base).href : url,
+    );
+    if (!isIndex) return listed.filter((url) => this.#frontier.add({ url, from: 'sitemap' })).length;
+    const parts = [...new Set(listed)].filter((url) => !this.#read.has(url));
+    const taken = parts.slice(0, Math.max(0, MOST_SITEMAPS - this.#read.size));
+    if (taken.length < parts.length)
+      this.notes.push(
+        `Only ${MOST_SITEMAPS} sitemaps were read, and not ${parts[taken.length]} or those after it.`,
+      );
+    for (const url of taken) this.#read.add(url);
+    let pages = 0;
+    for (const url of taken)
+      pages += await this.#readPart(url).catch((error: unknown) => (this.#fail(url, error), 0));
+    return pages;
+  }
+
+  async #readPart(url: string): Promise<number> {
+    if (!URL.canParse(url) || !this.#guards.isOnSite(new URL(url)))
+      throw new InputError('This sitemap is on another origin than its index. Name it to read it.');
+    const answer = await download(new URL(url), this.#access);
+    const listing = answer.status === 200 ? await listingIn(answer.text, this.#access.page) : undefined;
+    if (!listing) throw new InputError(whyNoSitemap(answer));
+    return this.#take(listing, answer.url);
+  }
+
+  async #readNamed(url: URL): Promise<void> {
+    const answer = await download(url, this.#access);
+    const listing = answer.status === 200 ? await listingIn(answer.text, this.#access.page) : undefined;
+    if (!listing) {
+      if (!(await this.#isPage(url, answer))) throw new InputError(whyNoSitemap(answer));
+      return void this.#frontier.add({ url: url.href, from: 'named' });
+    }
+    if (listing.urls.length === 0) throw new InputError('This sitemap is empty.');
+    this.#guards.allowOrigin(answer.url.origin);
+    if ((await this.#take(listing, answer.url)) === 0)
+      throw new InputError(`This sitemap lists no page on ${answer.url.origin} that may be visited.`);
+  }
+
+  /** A URL that turns out to be a page is added as one. */
+  read(url: URL): Promise<void> {
+    return this.#readNamed(url).catch((error: unknown) => this.#fail(url.href, error));
+  }
 }

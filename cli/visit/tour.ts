@@ -1,6 +1,9 @@
 import type { Browser } from 'puppeteer-core24';
 import { messageOf } from '../../lib/support/error.ts';
-import type { Frontier, Target } from './frontier.ts';
+import type { Frontier } from './frontier.ts';
+import type { Guards, Target } from './guards.ts';
+import { Refused } from './navigation-guard.ts';
+import type { NavigationGuard } from './navigation-guard.ts';
 import { visitPage } from './page.ts';
 import type { Patience, Visit } from './page.ts';
 import { Windows } from './windows.ts';
@@ -13,9 +16,12 @@ export interface TourOptions extends Patience {
 export interface Stop extends Target {
   visits: Visit[];
   fault?: string;
+  /** Set if the fault is that it led somewhere that a guard forbids. */
+  refused?: Refused;
 }
 
 interface Guide {
+  guards: Guards;
   /** Says why a visit does not count. */
   reject(url: string, visit: Visit): string | undefined;
   onProgress(url: string, round: number): void;
@@ -43,14 +49,18 @@ export class Tour {
   async #start(stop: Stop): Promise<{ ended: Promise<void> }> {
     while (this.#open.size >= this.#options.parallel) await Promise.race(this.#open);
     this.#guide.onProgress(stop.url, stop.visits.length + 1);
+    const guard: NavigationGuard = (url) => this.#guide.guards.whyNotFollowed(url, stop);
     return new Promise((resolve) => {
       const ended: Promise<void> = this.#windows
-        .use((page) => visitPage(page, stop.url, this.#options, () => resolve({ ended })))
+        .use((page) => visitPage(page, stop.url, this.#options, guard, () => resolve({ ended })))
         .then((visit) => {
           stop.visits.push(visit);
           stop.fault = this.#guide.reject(stop.url, visit);
         })
-        .catch((error: unknown) => void (stop.fault = messageOf(error)))
+        .catch((error: unknown) => {
+          stop.fault = messageOf(error);
+          if (error instanceof Refused) stop.refused = error;
+        })
         .finally(() => {
           this.#open.delete(ended);
           resolve({ ended });
@@ -64,7 +74,7 @@ export class Tour {
     const exploring = new Set<Promise<unknown>>();
     for (;;) {
       const next = frontier.peek();
-      const isFull = this.stops.length >= limit && next?.from !== 'named';
+      const isFull = this.stops.filter(({ refused }) => !refused).length >= limit && next?.from !== 'named';
       // A page that is still open may link to a shape that has not been seen.
       const awaited = next ? exploring : this.#open;
       if (followsLinks && !isFull && !next?.isNew && awaited.size > 0) {
@@ -80,7 +90,9 @@ export class Tour {
       const followed: Promise<unknown> = ended.then(() => {
         const [visit] = stop.fault ? [] : stop.visits;
         if (visit) frontier.skip(visit.finalUrl);
-        if (visit && followsLinks) for (const url of visit.look.links) frontier.add({ url, from: 'link' });
+        if (visit && stop.from === 'named') this.#guide.guards.allowOrigin(new URL(visit.finalUrl).origin);
+        if (visit && followsLinks)
+          for (const link of visit.look.links) frontier.add({ ...link, from: 'link' });
         exploring.delete(followed);
       });
       if (next.isNew) exploring.add(followed);

@@ -1,35 +1,36 @@
-import { splitUrl } from '../../lib/http/urls.ts';
+import type { Browser } from 'puppeteer-core24';
+import { splitUrl, withoutWww } from '../../lib/http/urls.ts';
 import { readHar } from '../../lib/har/file.ts';
 import type { Capture } from '../../lib/har/file.ts';
 import { siteOf } from '../../lib/facts/owner.ts';
 import { whyPageNotChecked } from '../../lib/report/not-checked.ts';
 import type { PageResult } from '../../lib/report/report.ts';
+import { describeSkipped } from '../../lib/report/skipped-pages.ts';
+import type { SkippedPage } from '../../lib/report/skipped-pages.ts';
 import { withoutUserInfo } from '../../lib/secrets/mask.ts';
-import { redactText } from '../../lib/secrets/redact.ts';
-import { InputError, messageOf } from '../../lib/support/error.ts';
-import { plural } from '../../lib/support/words.ts';
+import { InputError } from '../../lib/support/error.ts';
+import type { Trust } from '../get.ts';
+import type { GivenSecrets } from '../given-secrets.ts';
 import { progress } from '../io.ts';
 import type { VisitOptions } from '../options.ts';
-import { givenHeaders, parseUrl } from '../request-options.ts';
+import { parseUrl } from '../request-options.ts';
+import { trustFlags, trustOf } from '../trust.ts';
 import { withBrowser } from './browser.ts';
+import { Credentials } from './credentials.ts';
 import { Frontier } from './frontier.ts';
-import { headersByOrigin, sendGivenHeaders } from './given-headers.ts';
-import type { HeadersByOrigin } from './given-headers.ts';
-import { GivenSecrets } from './given-secrets.ts';
+import { Guards } from './guards.ts';
 import { harEntryOf } from './har-entry.ts';
 import type { Visit } from './page.ts';
-import { refusedCall, signsIn, whyNotSignedIn } from './sign-in.ts';
-import { mayBeSitemap, readSitemap } from './sitemap.ts';
+import { refusedCall, whyNotSignedIn } from './sign-in.ts';
+import { SitemapReader, mayBeSitemap } from './sitemap.ts';
 import type { Access } from './sitemap.ts';
-import { loadStorageState, restoreCookies, restoreLocalStorage } from './storage-state.ts';
 import { Tour } from './tour.ts';
 import type { Stop } from './tour.ts';
-import { trustFlags, trustOf } from './trust.ts';
 
 /** Without --crawl, this many pages of a sitemap are visited. */
 const SITEMAP_PAGES = 50;
 
-function notesOn(url: string, visit: Visit, timeout: number, byOrigin: HeadersByOrigin): string[] {
+function notesOn(url: string, visit: Visit, timeout: number, { byOrigin }: Credentials): string[] {
   const { finalUrl, cutShort } = visit;
   const notes: string[] = [];
   const [from, to] = [splitUrl(url).origin, splitUrl(finalUrl).origin];
@@ -48,28 +49,21 @@ function notesOn(url: string, visit: Visit, timeout: number, byOrigin: HeadersBy
   return notes;
 }
 
-/** Puts the named pages and those of the named sitemaps in the frontier. Gives the sitemaps that yield none. */
-async function gatherPages(
+async function accessOf(
+  browser: Browser,
   urls: readonly URL[],
-  frontier: Frontier,
-  access: Access,
-  notes: Set<string>,
-): Promise<Stop[]> {
-  const failed: Stop[] = [];
-  for (const address of urls) {
-    const url = withoutUserInfo(address.href);
-    try {
-      const listed = mayBeSitemap(address)
-        ? await readSitemap(new URL(url), access, (note) => notes.add(note))
-        : undefined;
-      if (!listed) frontier.add({ url, from: 'named' });
-      else if (listed.filter((page) => frontier.add({ url: page, from: 'sitemap' })).length === 0)
-        throw new InputError(`This sitemap lists no page on ${address.origin} that may be visited.`);
-    } catch (error) {
-      failed.push({ url, from: 'named', visits: [], fault: messageOf(error) });
-    }
-  }
-  return failed;
+  credentials: Credentials,
+  trust: Trust,
+  timeout: number,
+): Promise<Access> {
+  const [page = await browser.newPage()] = await browser.pages();
+  const hosts = urls.map(({ hostname }) => withoutWww(hostname));
+  return {
+    page,
+    headersFor: (url) => credentials.headersFor(url),
+    trustFor: ({ hostname }) => (hosts.includes(withoutWww(hostname)) ? trust : {}),
+    timeout,
+  };
 }
 
 async function captureOf(stops: readonly Stop[], secrets: GivenSecrets): Promise<Capture> {
@@ -89,68 +83,84 @@ async function captureOf(stops: readonly Stop[], secrets: GivenSecrets): Promise
 export interface VisitedSite {
   capture: Capture;
   pages: PageResult[];
+  skipped: SkippedPage[];
+}
+
+function resultOf({ url, from, visits, fault }: Stop, { shown }: Credentials): PageResult {
+  // A broken link is the site's own affair, but a sign-in in place of any page means that the check did not happen.
+  const isRequired = from !== 'link' || visits.length > 0;
+  const finalUrl = visits.at(-1)?.finalUrl;
+  return {
+    url: shown(url),
+    finalUrl: finalUrl && shown(finalUrl),
+    checked: !fault,
+    reason: fault && shown(fault),
+    isRequired,
+  };
+}
+
+/** A link or a sitemap's page that leads somewhere forbidden is left out, like a link that goes there at once. */
+const isLeftOut = ({ refused, from }: Stop): boolean => refused !== undefined && from !== 'named';
+
+function skippedOf(frontier: Frontier, stops: readonly Stop[], { shown }: Credentials): SkippedPage[] {
+  const redirected = stops
+    .filter(isLeftOut)
+    .flatMap(({ url, refused }) =>
+      refused ? { url, reason: refused.reason, redirectsTo: shown(refused.url) } : [],
+    );
+  return [...frontier.skipped, ...redirected].map((page) => ({ ...page, url: shown(page.url) }));
 }
 
 /** Opens each page twice in the installed browser, and gives the traffic of those that could be checked. */
 export async function visit(addresses: string[], options: VisitOptions): Promise<VisitedSite> {
-  const { crawl, timeout, storageState, sandbox } = options;
+  const { crawl, timeout, sandbox } = options;
   const urls = addresses.map(parseUrl);
-  const byOrigin = headersByOrigin(urls, givenHeaders(options));
-  const state = storageState === undefined ? undefined : await loadStorageState(storageState);
-  const secrets = new GivenSecrets([...byOrigin.values()].flat(), state);
-  const frontier = new Frontier(
+  const credentials = await Credentials.load(urls, options);
+  const guards = new Guards(
     urls.map(({ origin }) => origin),
-    options.exclude,
+    options,
+    (url) => credentials.goTo(url),
   );
+  const frontier = new Frontier(guards);
   const trust = await trustOf(options);
-  const hasCredentials = state !== undefined || [...byOrigin.values()].flat().some(signsIn);
-  const notes = new Set<string>();
-  const shown = (text: string): string => redactText(secrets.hide(text));
+  const notes = new Set(credentials.notes);
   const line = progress();
 
   const flags = [...(await trustFlags(urls, trust, timeout)), ...(sandbox ? [] : ['--no-sandbox'])];
   const stops = await withBrowser(flags, async (browser) => {
-    if (state) await restoreCookies(browser, state);
-    if (state?.origins?.length) await restoreLocalStorage(await browser.newPage(), state);
-    await sendGivenHeaders(browser, byOrigin);
-    const failed = await gatherPages(urls, frontier, { browser, byOrigin, trust, timeout }, notes);
+    await credentials.giveTo(browser);
+    const sitemaps = new SitemapReader(
+      await accessOf(browser, urls, credentials, trust, timeout),
+      frontier,
+      guards,
+    );
+    for (const url of urls.map(({ href }) => new URL(withoutUserInfo(href))))
+      if (mayBeSitemap(url)) await sitemaps.read(url);
+      else frontier.add({ url: url.href, from: 'named' });
+    for (const note of sitemaps.notes) notes.add(note);
     const tour = new Tour(browser, options, {
-      reject: (url, seen) => whyNotSignedIn(url, seen, hasCredentials),
-      onProgress: (url, round) => line.show(() => `Visit ${round} of 2: ${shown(url)}`),
+      guards,
+      reject: (url, seen) => whyNotSignedIn(url, seen, credentials.signIn),
+      onProgress: (url, round) => line.show(() => `Visit ${round} of 2: ${credentials.shown(url)}`),
     });
     await tour.explore(frontier, crawl ?? SITEMAP_PAGES, crawl !== undefined);
     await tour.comeBack();
-    return [...failed, ...tour.stops];
+    credentials.checkStateApplied(tour.stops.flatMap(({ visits }) => visits));
+    return [...sitemaps.failed, ...tour.stops];
   }).finally(line.clear);
 
-  const pages = stops.map(({ url, from, visits, fault }): PageResult => {
-    // A broken link is the site's own affair, but a sign-in in place of any page means that the check did not happen.
-    const isRequired = from !== 'link' || visits.length > 0;
-    const finalUrl = visits.at(-1)?.finalUrl;
-    return {
-      url: shown(url),
-      finalUrl: finalUrl && shown(finalUrl),
-      checked: !fault,
-      reason: fault && shown(fault),
-      isRequired,
-    };
-  });
-  if (!pages.some(({ checked }) => checked)) throw new InputError(pages.map(whyPageNotChecked).join('\n'));
+  const pages = stops.filter((stop) => !isLeftOut(stop)).map((stop) => resultOf(stop, credentials));
+  const skipped = skippedOf(frontier, stops, credentials);
+  if (!pages.some(({ checked }) => checked))
+    throw new InputError([...pages.map(whyPageNotChecked), ...describeSkipped(skipped)].join('\n'));
   for (const { url, visits, fault } of stops)
     for (const seen of fault ? [] : visits)
-      for (const note of notesOn(url, seen, timeout, byOrigin)) notes.add(note);
-  if (frontier.size > 0 && crawl === undefined)
-    notes.add(
-      `${plural(frontier.size, 'more page')} of the sitemap were not visited. Set the limit with --crawl.`,
-    );
-  const [avoided] = frontier.avoided;
-  if (avoided)
-    notes.add(
-      `The check left out ${plural(frontier.avoided.size, 'page')} of the sitemap whose URL suggests an action, such as ${avoided}. To check such a page, name it. To leave it out without this note, use --exclude.`,
-    );
-  const capture = await captureOf(stops, secrets);
-  return {
-    capture: { ...capture, browser: 'chrome', notes: [...capture.notes, ...[...notes].map(shown)] },
-    pages,
-  };
+      for (const note of notesOn(url, seen, timeout, credentials)) notes.add(note);
+  const capture = await captureOf(stops, credentials.secrets);
+  const allNotes = [
+    ...capture.notes,
+    ...[...notes].map(credentials.shown),
+    ...describeSkipped(skipped.filter(({ reason }) => reason !== 'excluded')),
+  ];
+  return { capture: { ...capture, browser: 'chrome', notes: allNotes }, pages, skipped };
 }

@@ -20,6 +20,7 @@ import { counted } from './report.ts';
 import type { Report } from './report.ts';
 import { NOTHING_TO_FIX, paragraphsOf, siteFixes, stackNamed } from './server-fixes.ts';
 import type { ServerFix } from './server-fixes.ts';
+import { describeSkipped } from './skipped-pages.ts';
 
 export interface Item {
   message: string;
@@ -119,7 +120,7 @@ function ignoredLine(ignored: ReadonlySet<Judgement>): string {
   return `Left out as you asked: ${plural(ignored.size, 'request')} to ${someUrls(hosts, 8).join(', ')}.`;
 }
 
-function totalsOf({ ignored, baseline }: Report, judgements: readonly Judgement[]): string[] {
+function totalsOf({ ignored, baseline, skipped = [] }: Report, judgements: readonly Judgement[]): string[] {
   const { cache, revalidated, network, worker } = splitBySource(
     judgements.map(({ observation }) => observation),
   );
@@ -136,6 +137,7 @@ function totalsOf({ ignored, baseline }: Report, judgements: readonly Judgement[
   const uncovered = judgements.filter(isUncovered).length;
   if (uncovered > 0) lines.push(`No rule covered ${plural(uncovered, 'request')}.`);
   if (ignored?.size) lines.push(ignoredLine(ignored));
+  lines.push(...describeSkipped(skipped.filter(({ reason }) => reason === 'excluded')));
   if (baseline?.known.size) lines.push('Problems that the baseline lists are not shown.');
   return lines;
 }

@@ -7,6 +7,7 @@ import type { Policy } from '../policy/check.ts';
 import type { Judgement } from '../analysis/analysis.ts';
 import type { Cause } from '../analysis/causes.ts';
 import type { BaselineComparison } from '../baseline/baseline.ts';
+import type { SkippedPage } from './skipped-pages.ts';
 
 /** A page that the command visited, or tried to. */
 export interface PageResult {
@@ -29,6 +30,7 @@ export interface Report {
   /** What limits the results, such as headers that the exporter removed. */
   notes?: readonly string[];
   pages?: readonly PageResult[];
+  skipped?: readonly SkippedPage[];
   /** The profiles that were applied. With them, the report names likely mistakes and rules that matched nothing. */
   policies?: readonly Policy[];
   /** The judgements that the user asked to leave out. */

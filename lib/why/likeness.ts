@@ -1,9 +1,11 @@
-import type { Exchange } from '../http/exchange.ts';
+import type { Exchange, Field } from '../http/exchange.ts';
 import { firstValue } from '../http/headers.ts';
 
 /** A response with its decoded content. */
 export interface Fetched {
   exchange: Exchange;
+  /** The headers that send its validators back. Unlike those in the exchange, they have no secret hidden. */
+  conditions: Field[];
   digest: string;
   text: string;
 }

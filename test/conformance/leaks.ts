@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
+import { openClient } from '../../cli/client.ts';
 import { openLab } from '../../cli/lab.ts';
-import { EXPERIMENTS } from '../../lib/why/experiments.ts';
+import { runExperiment } from '../../lib/why/experiments.ts';
 import { writeRecording } from './apps/recording.ts';
 import { djangoHost } from './fixes/servers.ts';
 
@@ -25,13 +26,14 @@ async function run({ record }: { record?: string }) {
     for (const { name, verdict, decorator } of VIEWS_TO_TEST) {
       await host.deploy(1, { 'views.py': VIEWS.replace('@cache_page(3600)', decorator) });
       const [cookie] = (await fetch(`${host.url}/login?user=first`)).headers.getSetCookie()[0].split(';');
-      const lab = openLab(`${host.url}/account`, { cookie: [cookie], timeout: 10 }, []);
+      const url = `${host.url}/account`;
+      const lab = openLab(url, await openClient(url, { cookie: [cookie], timeout: 10 }), 10, []);
       const responses = [];
       async function get(...request) {
         responses.push(await lab.get(...request));
         return responses.at(-1);
       }
-      const result = await EXPERIMENTS['wrong-content']({ ...lab, get });
+      const result = await runExperiment('wrong-content', { ...lab, get });
       console.log(`${name}: ${result.verdict}. ${result.answer} ${result.fix}`);
       if (result.verdict !== verdict) process.exitCode = 1;
       trials.push({ name, verdict, responses });

@@ -1,45 +1,13 @@
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:https';
 import { join } from 'node:path';
-import { gzipSync } from 'node:zlib';
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { listenOnLoopback, removeFolder, scratchFolder } from '../../scripts/machine/processes.ts';
-import { loopbackChromium, runCommand } from '../support/command.ts';
-import { serve } from '../support/http.ts';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { listenOnLoopback } from '../../scripts/machine/processes.ts';
+import { QUICK, check, folderWith, html, pathOf, root, site, stateWith } from '../support/check-site.ts';
 import { shop } from '../support/many-pages.ts';
 import { makeCertificates } from '../support/servers.ts';
 
-const root = scratchFolder('site');
-afterAll(() => removeFolder(root));
-const CACHELENS_CHROMIUM = loopbackChromium(root);
 const SESSION = 'made-up-session-value';
-
-async function check(args, { cwd = root, ...settings } = {}) {
-  const env = { ...process.env, CACHELENS_CHROMIUM, ...settings };
-  const result = await runCommand(['check', ...args, '--format', 'json'], { cwd, env });
-  return { ...result, report: result.out && JSON.parse(result.out) };
-}
-
-function folderWith(name, files) {
-  const folder = join(root, name);
-  mkdirSync(folder);
-  for (const [file, content] of Object.entries(files))
-    writeFileSync(join(folder, file), typeof content === 'string' ? content : JSON.stringify(content));
-  return folder;
-}
-
-async function site(handler) {
-  const server = await serve(handler);
-  onTestFinished(server.close);
-  return server.url;
-}
-
-const html = (response, body) =>
-  response
-    .writeHead(200, { 'Content-Type': 'text/html', 'Cache-Control': 'no-store' })
-    .end(`<link rel=icon href=data:,>${body}`);
-const pathOf = ({ url }) => new URL(url).pathname;
-const QUICK = ['--wait', '0.2'];
 
 describe('a shop behind a sign-in, over HTTPS', () => {
   const log = [];
@@ -137,21 +105,51 @@ test('an API that answers 401 fails a check with credentials, and local storage 
   expect([valid.status, old.status, old.err]).toEqual([0, 2, expect.stringMatching(/api got status 401/)]);
 });
 
-test('a sitemap index is expanded on its own origin', async () => {
-  const list = (root, item, paths) =>
-    `<?xml version="1.0"?><${root} xmlns="http://www.sitemaps.org/schemas/sitemap/0.9">${paths.map((path) => `<${item}><loc>${new URL(path, url).href.replace('&', '&amp;')}</loc></${item}>`).join('')}</${root}>`;
-  const url = await site((request, response) => {
-    if (request.url === '/sitemap.xml')
-      return response.end(list('sitemapindex', 'sitemap', ['/pages.xml.gz']));
-    if (request.url === '/pages.xml.gz')
-      return response.end(
-        gzipSync(list('urlset', 'url', ['/a', '/b?x=1&y=2', '/orders/cancel', 'http://localhost:1/'])),
-      );
-    html(response, 'Page');
+test('a storage state that signs nobody in exits 2, and says what it holds', async () => {
+  const url = await site((_request, response) => html(response, 'Welcome, guest'));
+  const cwd = folderWith('elsewhere', {
+    'host.json': stateWith({ domain: 'localhost' }, [
+      { origin: 'http://localhost:3000', localStorage: [{ name: 'a', value: 'b' }] },
+    ]),
+    'old.json': stateWith({ expires: 1 }, [{ origin: url, localStorage: [], indexedDB: [{}] }]),
   });
-  const { status, report } = await check([`${url}/sitemap.xml`, ...QUICK]);
-  expect([status, report.pages.map((page) => page.url)]).toEqual([0, [`${url}/a`, `${url}/b?x=1&y=2`]]);
-  expect(report.notes).toEqual([expect.stringMatching(/left out .*\/orders\/cancel/)]);
+  const results = await Promise.all(
+    ['host.json', 'old.json'].map((file) => check([url, '--storage-state', file, ...QUICK], { cwd })),
+  );
+  expect(results).toMatchObject([
+    { status: 2, err: expect.stringMatching(/No cookie or local storage .* It has cookies for localhost/) },
+    { status: 2, err: expect.stringMatching(/expired cookies for 127.0.0.1.*IndexedDB/) },
+  ]);
+});
+
+test('a token inside a stored JSON value stays out of the report', async () => {
+  const url = await site((_request, response) =>
+    html(
+      response,
+      `<script>fetch('/files/' + JSON.parse(JSON.parse(localStorage.app).user).id + '/list')</script>`,
+    ),
+  );
+  const value = JSON.stringify({ user: JSON.stringify({ id: '5f0c1d2e3a4b5c6d7e8f' }) });
+  const cwd = folderWith('nested', {
+    'user.json': { cookies: [], origins: [{ origin: url, localStorage: [{ name: 'app', value }] }] },
+  });
+  const { out, report } = await check([url, '--storage-state', 'user.json', ...QUICK], { cwd });
+  expect([out, report.entries[1].url]).toEqual([
+    expect.not.stringContaining('5f0c1d2e'),
+    `${url}/files/REDACTED/list`,
+  ]);
+});
+
+test('a script that leads the page to an error exits 2', async () => {
+  const url = await site((request, response) =>
+    request.url === '/'
+      ? html(response, `<script>onload = () => setTimeout(() => location.replace('/gone'), 50)</script>`)
+      : response.writeHead(404).end('Not found'),
+  );
+  expect(await check([url, '--wait', '0.5'])).toMatchObject({
+    status: 2,
+    err: expect.stringMatching(/went on to .*\/gone.* 404/),
+  });
 });
 
 test('a given value stays out of every URL, a popup does not hold up the visit, and TMPDIR can be long', async () => {

@@ -1,11 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import { gzipSync } from 'node:zlib';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { createServer } from 'node:https';
+import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { listenOnLoopback } from '../../scripts/machine/processes.ts';
+import { folderWith, stateWith } from '../support/check-site.ts';
 import { runCommand } from '../support/command.ts';
 import { exchange, harEntry, harText } from '../support/exchanges.ts';
 import { serve } from '../support/http.ts';
 import { isLeftOut } from '../support/optional-servers.ts';
-import { startNginx, startVarnish } from '../support/servers.ts';
+import { makeCertificates, startNginx, startVarnish } from '../support/servers.ts';
 
 const COOKIE = ['--cookie', 'session=made-up-session-value'];
 
@@ -21,14 +24,14 @@ async function started(starting) {
   return server;
 }
 
-/** An origin that records its requests. `respond` gives the headers and the body. */
+/** An origin that records its requests. `respond` gives the headers, the body and any other status. */
 async function origin(respond) {
   const log = [];
   const server = await started(
     serve((request, response) => {
       log.push(request);
-      const [headers, body] = respond(request);
-      response.writeHead(200, { 'Content-Type': 'text/html', ...headers }).end(body);
+      const [headers, body, status = 200] = respond(request);
+      response.writeHead(status, { 'Content-Type': 'text/html', ...headers }).end(body);
     }),
   );
   return { ...server, log };
@@ -51,12 +54,13 @@ describe('wrong-content', () => {
       const leak = await why('wrong-content', url, ...COOKIE);
       expect(leak).toMatchObject({ version: 1, symptom: 'wrong-content', url, verdict: 'confirmed' });
       expect(leak.answer).toMatch(/without the credentials got the content that was made for/);
-      expect(leak.requests).toHaveLength(14);
+      expect(leak.requests).toHaveLength(7);
       expect(site.log.filter((request) => !/^\/account\?cachelens\w+$/.test(request.url))).toEqual([]);
 
       headers = PRIVATE;
       expect(await why('wrong-content', url, ...COOKIE)).toMatchObject({
         verdict: 'not-seen',
+        requests: expect.objectContaining({ length: 14 }),
         answer: expect.stringContaining('stayed with its user'),
       });
     },
@@ -108,6 +112,36 @@ describe('wrong-content', () => {
     const { answer, requests } = await why('wrong-content', proxy.url, ...COOKIE);
     expect([answer, requests.length]).toEqual([expect.stringMatching(/^The test is spoiled/), 2]);
   });
+
+  test.skipIf(isLeftOut('nginx')).each([
+    ['shows its hits', 'add_header X-Cache-Status $upstream_cache_status;'],
+    ['shows no hit', ''],
+  ])(
+    'stops and says to purge before a cache that ignores the query, stores no guest’s redirect and %s',
+    async (_, more) => {
+      const site = await origin(({ headers }) =>
+        headers.cookie ? [SHARED, `${noise()} Hello, member`] : [{ Location: '/login' }, '', 302],
+      );
+      const proxy = await nginxBefore(site, `proxy_cache_key $uri; ${more}`);
+      expect(await why('wrong-content', proxy.url, ...COOKIE)).toMatchObject({
+        verdict: 'confirmed',
+        answer: expect.stringMatching(/stored that content.*every visitor/),
+        fix: expect.stringMatching(/^Purge/),
+        requests: expect.objectContaining({ length: 5 }),
+      });
+    },
+  );
+
+  test('a page that shows the time is no leak', async () => {
+    let requests = 0;
+    // The clock moves on just before the request with the credentials, and again a second later.
+    let tick = Infinity;
+    const { url } = await origin(() => {
+      if (++requests === 3) tick = Date.now();
+      return [PRIVATE, `It is 12:00:0${requests < 3 ? 0 : Date.now() - tick < 1000 ? 1 : 2}`];
+    });
+    expect((await why('wrong-content', url, ...COOKIE)).verdict).toBe('not-seen');
+  });
 });
 
 test.skipIf(isLeftOut('varnish'))(
@@ -143,6 +177,113 @@ test('not-cached blames a cache that misses every time, although the headers all
     expect.not.stringMatching(/Nothing here|browser/),
     expect.stringMatching(/\w/),
   ]);
+});
+
+describe('an error spoils the test', () => {
+  const spoiledBy = (status) => ({
+    verdict: 'possible',
+    answer: expect.stringMatching(`^The test is spoiled.* ${status}`),
+  });
+
+  test.each([
+    ['wrong-content', 6],
+    ['wrong-content', 13],
+    ['old', 1],
+    ['old', 2],
+    ['not-cached', 2],
+    ['no-304', 1],
+  ])('%s, when a rate limit starts after %d requests', async (symptom, allowed) => {
+    const site = await origin((request) =>
+      site.log.length > allowed ? [{}, 'Slow down', 429] : [{ ...PRIVATE, ETag: '"a"' }, greeting(request)],
+    );
+    expect(await why(symptom, site.url, ...COOKIE)).toMatchObject(spoiledBy(429));
+    expect(site.log).toHaveLength(allowed + 1);
+  });
+
+  test.each(['old', 'wrong-content'])('%s, when the server refuses an unknown query', async (symptom) => {
+    const site = await origin(({ url }) => (url === '/' ? [PRIVATE, 'Welcome'] : [{}, 'Not found', 404]));
+    expect(await why(symptom, site.url, ...COOKIE)).toMatchObject({ ...spoiledBy(404), fix: '' });
+  });
+
+  test('wrong-content, when the credentials lead to the sign-in too', async () => {
+    const { url } = await origin(() => [{ Location: '/login' }, '', 302]);
+    expect(await why('wrong-content', url, ...COOKIE)).toMatchObject(spoiledBy(302));
+  });
+
+  test('but not when the site only turns guests away', async () => {
+    const { url } = await origin(({ headers }) =>
+      headers.cookie ? [PRIVATE, 'Hello'] : [{}, 'Sign in', 401],
+    );
+    expect((await why('wrong-content', url, ...COOKIE)).answer).toMatch(/stayed with its user.*401/);
+  });
+});
+
+test('no-304 and probe find a Last-Modified that is always now', async () => {
+  const { url } = await origin(({ headers }) => {
+    const now = new Date().toUTCString();
+    return [
+      { 'Cache-Control': 'no-cache', 'Last-Modified': now },
+      '',
+      headers['if-modified-since'] === now ? 304 : 200,
+    ];
+  });
+  expect(await why('no-304', url)).toMatchObject({
+    verdict: 'confirmed',
+    answer: expect.stringContaining('Last-Modified'),
+  });
+  expect((await runCommand(['probe', url])).out).toMatch(/actual 200 \(the validator changed\)/);
+});
+
+describe('over HTTPS, with a storage state', () => {
+  const SECRET = 'made-up-session-value';
+  const conditions = [];
+  let url, cwd;
+  beforeAll(async () => {
+    const { authority, server: cert, key } = makeCertificates();
+    const server = createServer({ cert, key }, ({ headers, url: path }, response) => {
+      const echo = headers.cookie?.split('=')[1];
+      conditions.push(headers['if-none-match']);
+      const sent = {
+        ETag: `"${echo}"`,
+        'Cache-Control': `max-age=60, for=${echo}`,
+        Location: `/home/${echo}`,
+      };
+      response.writeHead(echo === SECRET && path === '/' ? 200 : 401, sent).end();
+    });
+    url = `https://127.0.0.1:${await listenOnLoopback(server)}/`;
+    cwd = folderWith('tls', {
+      'ca.pem': authority,
+      'user.json': stateWith(),
+      'other.json': stateWith({ path: '/admin' }),
+    });
+    return () => server.close();
+  });
+
+  test.each([
+    [['probe'], ['--ca-file', 'ca.pem', '--storage-state', 'user.json']],
+    [['probe'], ['--insecure', ...COOKIE, '--format', 'json']],
+    [
+      ['why', 'no-304'],
+      ['--insecure', '--storage-state', 'user.json'],
+    ],
+  ])('%j with %j signs in, and prints no secret that the server echoes', async (command, flags) => {
+    const { status, out } = await runCommand([...command, url, ...flags], { cwd });
+    expect([status, out, conditions.at(-1)]).toEqual([
+      0,
+      expect.not.stringMatching(/made-up|status 401/),
+      `"${SECRET}"`,
+    ]);
+  });
+
+  test.each([
+    [[], /--ca-file, or add --insecure/],
+    [['--insecure', '--storage-state', 'other.json'], /no cookie for .* It has cookies for 127.0.0.1\/admin/],
+  ])('%j exits 2', async (flags, cause) =>
+    expect(await runCommand(['why', 'old', url, ...flags], { cwd })).toMatchObject({
+      status: 2,
+      err: expect.stringMatching(cause),
+    }),
+  );
 });
 
 describe('with a file', () => {

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { analyse, parsePasted, why } from '../../lib/index.ts';
 import { responseReport, responseReportAsText } from '../../lib/report/response-report.ts';
-import { EXPERIMENTS } from '../../lib/why/experiments.ts';
+import { runExperiment } from '../../lib/why/experiments.ts';
 import { readRecording } from '../conformance/apps/recording.ts';
 import { T0, exchange, httpDate } from '../support/exchanges.ts';
 
@@ -126,8 +126,9 @@ test.each(readRecording('test/conformance/leaks.json.br'))(
       url: URL,
       credentials: [{ name: 'Cookie', value: 'a=b' }],
       get: async () => responses.shift(),
+      waitForNextSecond: async () => {},
     };
-    expect([(await EXPERIMENTS['wrong-content'](lab)).verdict, responses]).toEqual([verdict, []]);
+    expect([(await runExperiment('wrong-content', lab)).verdict, responses]).toEqual([verdict, []]);
   },
 );
 

@@ -25,6 +25,7 @@ function headOf(report: Report): object {
     notChecked: gaps.map(({ kind, profile, rule, message }) => ({ kind, profile, rule, message })),
     profileWarnings,
     pages: report.pages?.map(({ url, finalUrl, checked, reason }) => ({ url, finalUrl, checked, reason })),
+    skipped: report.skipped,
     deploy: deploy && { ...deploy, summary: describeDeploy(deploy) },
     snippets: fixes,
     gone: report.baseline?.gone,

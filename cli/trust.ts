@@ -1,23 +1,19 @@
 import { X509Certificate, createHash } from 'node:crypto';
 import { isIP } from 'node:net';
 import { connect, rootCertificates } from 'node:tls';
-import { InputError } from '../../lib/support/error.ts';
-import { readText } from '../files.ts';
-import type { Trust } from '../get.ts';
+import { InputError } from '../lib/support/error.ts';
+import { readText } from './files.ts';
+import type { Trust } from './get.ts';
+import type { RequestOptions } from './request-options.ts';
 
 const LARGEST_CA_FILE = 4 * 1024 * 1024;
-
-export interface TrustOptions {
-  caFile?: string;
-  insecure?: boolean;
-}
 
 function checkedPem(text: string): string {
   if (text.includes('-----BEGIN CERTIFICATE-----')) return text;
   throw new InputError('It has no certificate in PEM form, which starts with -----BEGIN CERTIFICATE-----.');
 }
 
-export async function trustOf({ caFile, insecure }: TrustOptions): Promise<Trust> {
+export async function trustOf({ caFile, insecure }: RequestOptions): Promise<Trust> {
   if (insecure) return { rejectUnauthorized: false };
   if (caFile === undefined) return {};
   const authority = await readText(caFile, LARGEST_CA_FILE, 'It is over the limit of 4 MB.', checkedPem);
