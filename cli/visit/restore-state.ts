@@ -17,11 +17,17 @@ export async function restoreCookies(browser: Browser, { cookies }: StorageState
 
 /** An empty page stands in for each origin, so that no request is sent and no other site's page sees the values. */
 export async function restoreLocalStorage(page: Page, { origins = [] }: StorageState): Promise<void> {
-  await page.setRequestInterception(true);
-  page.on(
-    'request',
-    (request) => void request.respond({ contentType: 'text/html', body: '' }).catch(() => undefined),
-  );
+  // Puppeteer's own interception does nothing in a browser that was started without its network events.
+  const session = await page.createCDPSession();
+  const empty = {
+    responseCode: 200,
+    responseHeaders: [{ name: 'Content-Type', value: 'text/html' }],
+    body: '',
+  };
+  session.on('Fetch.requestPaused', ({ requestId }) => {
+    session.send('Fetch.fulfillRequest', { requestId, ...empty }).catch(() => undefined);
+  });
+  await session.send('Fetch.enable');
   for (const { origin, localStorage: items } of origins) {
     await page.goto(origin).catch((error: unknown) => {
       throw new InputError(`The browser refused an origin of the storage state: ${messageOf(error)}`);

@@ -1,27 +1,42 @@
 import { useMemo, useState } from 'react';
 import type { ReactNode } from 'react';
+import { declaredBy } from '../../lib/analysis/analysis.ts';
+import type { Judgement } from '../../lib/analysis/analysis.ts';
+import { declaredIn } from '../../lib/analysis/make-row.ts';
+import type { Row } from '../../lib/analysis/row.ts';
+import { withoutQuery } from '../../lib/http/urls.ts';
 import type { Finding } from '../../lib/findings/types.ts';
-import type { SiteRules, Snippet } from '../../lib/fixes/site-rules.ts';
-import { FIXING_STACKS, snippet, stackToFix } from '../../lib/fixes/snippets.ts';
-import type { Exchange } from '../../lib/http/exchange.ts';
-import type { Stack } from '../../lib/stacks/stack.ts';
+import { FIXING_STACKS } from '../../lib/fixes/sender.ts';
+import { SiteAdvice } from '../../lib/fixes/site-advice.ts';
+import type { ServerFix } from '../../lib/fixes/site-advice.ts';
 import { Choice, Copyable } from '../common/controls.tsx';
+import { useServices } from '../common/services.ts';
 
-interface ServerFixProps {
-  /** What the summary line says before "in nginx". */
-  lead: string;
-  stacks: readonly Stack[];
-  recognised: Stack | undefined;
-  snippetFor(stack: Stack): Snippet;
+const CHOICES = FIXING_STACKS.map(({ id, label }) => [id, label] as const).sort((a, b) =>
+  a[1].localeCompare(b[1]),
+);
+
+function OneFix({ fix: { where, code, scope, assumes } }: { fix: ServerFix }): ReactNode {
+  return (
+    <>
+      <p>{where}</p>
+      {code !== undefined && <Copyable label="the setting" text={code} />}
+      {scope && <p>{scope}</p>}
+      {assumes && (
+        <p className="soft">
+          <strong>Assumes:</strong> {assumes}
+        </p>
+      )}
+    </>
+  );
 }
 
-function ServerFix({ lead, stacks, recognised, snippetFor }: ServerFixProps): ReactNode {
+/** `lead` is what the summary line says before "in nginx". */
+function ServerFixes({ lead, advice }: { lead: string; advice: SiteAdvice }): ReactNode {
   const [chosen, setChosen] = useState<string>();
-  const stack = stacks.find(({ id }) => id === chosen) ?? recognised;
-  const { where, code, scope, assumes } = stack ? snippetFor(stack) : { where: '' };
-  const choices = stacks
-    .map(({ id, label }) => [id, label] as const)
-    .sort((a, b) => a[1].localeCompare(b[1]));
+  const stack = FIXING_STACKS.find(({ id }) => id === chosen) ?? advice.stack;
+  const fixes = useMemo(() => (stack ? advice.fixesFor(stack) : []), [advice, stack]);
+  if (advice.isEmpty) return null;
   return (
     <details>
       <summary>
@@ -32,56 +47,39 @@ function ServerFix({ lead, stacks, recognised, snippetFor }: ServerFixProps): Re
           <Choice
             label="Server"
             value={stack?.id ?? ''}
-            options={stack ? choices : [['', 'Choose…'], ...choices]}
+            options={stack ? CHOICES : [['', 'Choose…'], ...CHOICES]}
             onChange={setChosen}
           />
         </div>
-        <p>{where}</p>
-        {code !== undefined && <Copyable label="the snippet" text={code} />}
-        {scope && <p>{scope}</p>}
-        {assumes && (
-          <p className="soft">
-            <strong>Assumes:</strong> {assumes}
-          </p>
-        )}
+        {fixes.map((fix, at) => (
+          <OneFix key={at} fix={fix} />
+        ))}
       </div>
     </details>
   );
 }
 
-/** How to make one finding's header change on the user's own server. */
-export function Fix({
-  header,
-  exchange,
-}: {
-  header: NonNullable<Finding['header']>;
-  exchange: Exchange;
-}): ReactNode {
-  return (
-    <ServerFix
-      lead="How to do this"
-      stacks={FIXING_STACKS}
-      recognised={stackToFix(exchange)}
-      snippetFor={(stack) => snippet(header, exchange, stack)}
-    />
-  );
+/** How to make one finding's change on the user's own server. */
+export function Fix({ finding, judgement }: { finding: Finding; judgement: Judgement }): ReactNode {
+  const { traffic } = useServices();
+  const advice = useMemo(() => {
+    const { observation, policies } = judgement;
+    const made = new SiteAdvice(true);
+    made.add(observation, [finding], declaredBy(policies));
+    // Whether a folder can have a year depends on its other files.
+    const { rows, criteria } = traffic.getState();
+    const folder = withoutQuery(observation.exchange.request.url).replace(/[^/]*$/, '');
+    const urlOf = (row: Row): string => row.observation.exchange.request.url;
+    const neighbours = finding.header?.value?.includes('immutable')
+      ? rows.filter((row) => urlOf(row).startsWith(folder))
+      : [];
+    for (const row of new Map(neighbours.map((each) => [withoutQuery(urlOf(each)), each])).values())
+      made.add(row.observation, [], declaredIn(criteria, urlOf(row)));
+    return made;
+  }, [finding, judgement, traffic]);
+  return <ServerFixes lead="How to do this" advice={advice} />;
 }
 
-/** One snippet for the whole site, in each server that can have one. */
-export function SiteFix({ rules }: { rules: SiteRules }): ReactNode {
-  const snippets = useMemo(
-    () => new Map(FIXING_STACKS.map((stack) => [stack, rules.snippetFor(stack)])),
-    [rules],
-  );
-  const stacks = FIXING_STACKS.filter((stack) => snippets.get(stack));
-  const { example } = rules;
-  if (!example || stacks.length === 0) return null;
-  return (
-    <ServerFix
-      lead="How to set these headers for the whole site"
-      stacks={stacks}
-      recognised={stackToFix(example, stacks)}
-      snippetFor={(stack) => snippets.get(stack) ?? { where: '' }}
-    />
-  );
+export function SiteFix({ advice }: { advice: SiteAdvice }): ReactNode {
+  return <ServerFixes lead="How to make these changes" advice={advice} />;
 }

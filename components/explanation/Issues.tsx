@@ -1,7 +1,6 @@
 import { BellOff, Check } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { Finding } from '../../lib/findings/types.ts';
-import type { Exchange } from '../../lib/http/exchange.ts';
 import type { RuleReference, Violation } from '../../lib/policy/types.ts';
 import type { Judgement } from '../../lib/analysis/analysis.ts';
 import { isProblem } from '../../lib/analysis/issue.ts';
@@ -10,7 +9,7 @@ import { Copyable, IconButton, SeverityIcon, Spec } from '../common/controls.tsx
 import { useServices, useSettings, useTraffic } from '../common/services.ts';
 import { Fix } from './Fix.tsx';
 
-function FindingCard({ finding, exchange }: { finding: Finding; exchange: Exchange }): ReactNode {
+function FindingCard({ finding, judgement }: { finding: Finding; judgement: Judgement }): ReactNode {
   const { id, severity, title, message, evidence, spec, fix, header } = finding;
   const setMuted = useSettings((settings) => settings.setMuted);
   return (
@@ -33,7 +32,7 @@ function FindingCard({ finding, exchange }: { finding: Finding; exchange: Exchan
       {header?.value !== undefined && (
         <Copyable label="the header" text={`${header.name}: ${header.value}`} />
       )}
-      {header && <Fix header={header} exchange={exchange} />}
+      <Fix finding={finding} judgement={judgement} />
     </article>
   );
 }
@@ -101,15 +100,12 @@ export function Violations({
   return [...byChange].map(([key, cured]) => <ViolationCard key={key} violations={cured} linked={linked} />);
 }
 
-export function Issues({
-  judgement: { observation, findings, violations, policies },
-}: {
-  judgement: Judgement;
-}): ReactNode {
+export function Issues({ judgement }: { judgement: Judgement }): ReactNode {
+  const { observation, findings, violations, policies } = judgement;
   const problems = findings.filter(isProblem);
   const notes = findings.filter((finding) => !isProblem(finding));
   const card = (finding: Finding): ReactNode => (
-    <FindingCard key={finding.id} finding={finding} exchange={observation.stored} />
+    <FindingCard key={finding.id} finding={finding} judgement={judgement} />
   );
   return (
     <div className="stack">

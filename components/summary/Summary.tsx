@@ -54,14 +54,14 @@ function Deploy({ impact }: { impact: DeployImpact }): ReactNode {
 }
 
 function Sections({ summary }: { summary: PageSummary }): ReactNode {
-  const { causes, rules, deploy, nothingJudged } = summary;
+  const { causes, advice, deploy, nothingJudged } = summary;
   const { first, others, notes, thirdParties } = agendaOf(causes);
   const allClear = thirdParties.every(isNote) ? 'No issues found' : 'No issues found on your own site';
   return (
     <div className="summary stack">
       {first.length === 0 && <h3>{nothingJudged ?? allClear}</h3>}
       <Causes heading="Change these first" causes={first} />
-      {first.length > 0 && <SiteFix rules={rules} />}
+      {first.length > 0 && <SiteFix advice={advice} />}
       {deploy && <Deploy impact={deploy} />}
       <Totals summary={summary} />
       <Causes heading="Other issues" causes={others} />

@@ -91,3 +91,8 @@ export function makeRow(observation: Observation, criteria: Criteria, viewpoint:
     unchecked,
   };
 }
+
+/** Whether a profile says that the URL is versioned. */
+export function declaredIn({ policies }: Criteria, url: string): boolean | undefined {
+  return policies.map((policy) => policy.declares(url)).findLast((each) => each !== undefined);
+}

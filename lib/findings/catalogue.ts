@@ -261,6 +261,18 @@ export function ruleOf(id: string): 'right-copy' | 'validators' | 'other' {
   return Object.hasOwn(VALIDATORS, id) ? 'validators' : 'other';
 }
 
+const SHARED_LEAKS: readonly string[] = [
+  'signed-in-copy-shared',
+  'protected-file-shared',
+  'edge-shares-signed-in-response',
+  'edge-serves-private',
+  'set-cookie-in-shared-cache',
+  'credentialed-response-shared',
+] satisfies FindingId[];
+
+/** Whether a shared cache gives, or may give, one user's response to another. */
+export const isSharedLeak = (id: string): boolean => SHARED_LEAKS.includes(id);
+
 /** An id from a later release stands for itself. */
 export function findingTitle(id: string): string {
   return Object.hasOwn(FINDINGS, id) ? FINDINGS[id as FindingId][0] : id;

@@ -17,9 +17,9 @@ import { clip, formatBytes, plural } from '../support/words.ts';
 import { gapsIn, whyNothingJudged } from './not-checked.ts';
 import type { Gap } from './not-checked.ts';
 import { counted } from './report.ts';
+import type { ServerFix } from '../fixes/site-advice.ts';
 import type { Report } from './report.ts';
 import { NOTHING_TO_FIX, paragraphsOf, siteFixes, stackNamed } from './server-fixes.ts';
-import type { ServerFix } from './server-fixes.ts';
 import { describeSkipped } from './skipped-pages.ts';
 
 export interface Item {

@@ -1,23 +1,13 @@
 import { declaredBy } from '../analysis/analysis.ts';
 import type { Judgement } from '../analysis/analysis.ts';
-import { ownerOf } from '../facts/owner.ts';
-import type { Finding } from '../findings/types.ts';
-import { SiteRules } from '../fixes/site-rules.ts';
-import type { Snippet } from '../fixes/site-rules.ts';
-import { FIXING_STACKS, instruction, snippet } from '../fixes/snippets.ts';
+import { FIXING_STACKS } from '../fixes/sender.ts';
+import { SiteAdvice } from '../fixes/site-advice.ts';
+import type { ServerFix } from '../fixes/site-advice.ts';
 import type { Stack } from '../stacks/stack.ts';
-import { redactText } from '../secrets/redact.ts';
-import { list } from '../support/words.ts';
 import { InputError } from '../support/error.ts';
 import { plain } from './escape.ts';
 
-export interface ServerFix extends Snippet {
-  /** The id of the finding, or of the first one that it cures. */
-  finding: string;
-  title: string;
-}
-
-export const NOTHING_TO_FIX = 'No issue here is fixed by a change to a header, so there is no snippet.';
+export const NOTHING_TO_FIX = 'No issue here is fixed by a change to a header.';
 
 export function stackNamed(server: string): Stack {
   const name = server.toLowerCase();
@@ -27,41 +17,17 @@ export function stackNamed(server: string): Stack {
   throw new InputError(`--server takes one of ${ids.join(', ')}, but got “${server}”.`);
 }
 
-function fixOf({ id, title }: Finding, made: Snippet): ServerFix {
-  return { finding: id, title, ...made, where: redactText(made.where) };
-}
-
-/** For one response: a fix for each header, from its worst finding. Two for one header would undo each other. */
-export function serverFixes({ observation, findings }: Judgement, stack: Stack): ServerFix[] {
-  const byHeader = new Map<string, ServerFix>();
-  for (const finding of findings) {
-    const { header } = finding;
-    if (header && !byHeader.has(header.name))
-      byHeader.set(header.name, fixOf(finding, snippet(header, observation.stored, stack)));
-  }
-  return [...byHeader.values()];
-}
-
-/** For a site: one snippet, and then an instruction for each error or warning that it does not cure. */
-export function siteFixes(judgements: readonly Judgement[], stack: Stack): ServerFix[] {
-  const rules = new SiteRules();
+function fixesIn(advice: SiteAdvice, judgements: readonly Judgement[], stack: Stack): ServerFix[] {
   for (const { observation, findings, policies } of judgements)
-    rules.add(observation, findings, declaredBy(policies));
-  const { cures = [], ...combined } = rules.snippetFor(stack) ?? { where: '' };
-  const cured = new Set(cures);
-  const others = new Map<string, ServerFix>();
-  for (const { observation, findings } of judgements) {
-    if ((observation.site?.owner ?? ownerOf(observation.exchange)) !== 'site') continue;
-    for (const finding of findings) {
-      const { id, header, severity } = finding;
-      const isWorst = finding === findings.find((other) => other.header?.name === header?.name);
-      if (header && isWorst && severity !== 'info' && !cured.has(finding) && !others.has(id))
-        others.set(id, fixOf(finding, instruction(header, observation.stored, stack)));
-    }
-  }
-  const title = `One snippet for ${list([...new Set(cures.map((finding) => `“${finding.title}”`))])}`;
-  return [...(cures[0] ? [{ ...fixOf(cures[0], combined), title }] : []), ...others.values()];
+    advice.add(observation, findings, declaredBy(policies));
+  return advice.fixesFor(stack);
 }
+
+export const serverFixes = (judgement: Judgement, stack: Stack): ServerFix[] =>
+  fixesIn(new SiteAdvice(true), [judgement], stack);
+
+export const siteFixes = (judgements: readonly Judgement[], stack: Stack): ServerFix[] =>
+  fixesIn(new SiteAdvice(), judgements, stack);
 
 /** A fix as paragraphs, of which the first has the code. */
 export function paragraphsOf({

@@ -51,8 +51,8 @@ export function assumed(departure: Departure): Departure {
  * For a host whose header rules match by path alone. Such a rule would also reach an error or a fallback page at that
  * path, so code is given only for one exact path, and only for a change that lets caches keep less.
  */
-export function isSafeByPath({ name, path, widens }: HeaderChange): boolean {
-  return name === 'Cache-Control' && !widens && /^[\w./-]+$/.test(path);
+export function isSafeByPath({ covers, paths }: HeaderChange): boolean {
+  return (covers === 'pages' || covers === 'files') && paths.length === 1 && /^[\w./-]+$/.test(paths.join());
 }
 
 /** Without being told to, it serves its expired copy for as long as the origin fails. */

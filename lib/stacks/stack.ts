@@ -2,7 +2,7 @@ import type { CacheModel } from '../freshness/model.ts';
 import type { EtagFormat } from '../validation/etag-format.ts';
 import type { OriginModel } from '../validation/origin-model.ts';
 import type { Clues } from './clues.ts';
-import type { HeaderChange, Recipe, RuleWriter } from './recipe.ts';
+import type { HeaderChange, Recipe } from './recipe.ts';
 import type { Signature } from './signature.ts';
 
 /** All that is known of one server, framework, host, proxy or CDN. */
@@ -41,10 +41,14 @@ export interface Stack<Id extends string = string> {
   defaults?: Record<string, (clues: Clues) => 'quiet' | 'note' | false>;
   /** By finding id: a sentence that says the fix in this stack's own terms. */
   advice?: Record<string, string | ((clues: Clues) => string | false)>;
-  /** How to change the header of one response. */
+  /** Where a header is set in it. */
   recipe?(change: HeaderChange): Recipe;
-  /** Writes one snippet for whole classes of responses. */
-  rules?: RuleWriter;
+  /** Its usual setting for a class of the files that it sends itself. */
+  setting?(change: HeaderChange): Recipe;
+  /** It gives each such file an ETag, so a response without one comes from an application. */
+  tagsEveryFile?: boolean;
+  /** How to keep its cache from sharing what is for one user. It gets the names of the site's session cookies. */
+  stopLeak?(cookies: readonly string[]): Recipe;
 }
 
 /** A proxy or CDN, whose cache is modelled. */

@@ -107,9 +107,11 @@ test('an API that answers 401 fails a check with credentials, and local storage 
 
 test('a storage state that signs nobody in exits 2, and says what it holds', async () => {
   const url = await site((_request, response) => html(response, 'Welcome, guest'));
+  const log = [];
+  const other = await site((request, response) => (log.push(request.url), html(response, '')));
   const cwd = folderWith('elsewhere', {
     'host.json': stateWith({ domain: 'localhost' }, [
-      { origin: 'http://localhost:3000', localStorage: [{ name: 'a', value: 'b' }] },
+      { origin: other, localStorage: [{ name: 'a', value: 'b' }] },
     ]),
     'old.json': stateWith({ expires: 1 }, [{ origin: url, localStorage: [], indexedDB: [{}] }]),
   });
@@ -120,6 +122,8 @@ test('a storage state that signs nobody in exits 2, and says what it holds', asy
     { status: 2, err: expect.stringMatching(/No cookie or local storage .* It has cookies for localhost/) },
     { status: 2, err: expect.stringMatching(/expired cookies for 127.0.0.1.*IndexedDB/) },
   ]);
+  // Restoring an origin's local storage sends it no request.
+  expect(log).toEqual([]);
 });
 
 test('a token inside a stored JSON value stays out of the report', async () => {

@@ -1,3 +1,7 @@
+import type { Finding } from '../../lib/findings/types.ts';
+import type { ServerFix } from '../../lib/fixes/site-advice.ts';
+import { analyse } from '../../lib/analysis/analysis.ts';
+import { serverFixes, stackNamed } from '../../lib/report/server-fixes.ts';
 import { formatHttpDate } from '../../lib/http/dates.ts';
 import type { Exchange, Field } from '../../lib/http/exchange.ts';
 import { T0 } from './exchanges.ts';
@@ -53,4 +57,11 @@ export function sampleExchanges(samples: readonly Sample[]): Exchange[] {
       ...options,
     };
   });
+}
+
+/** How to send this header for one response, in the stack with this id. */
+export function adviceFor(header: Finding['header'], exchange: Exchange, id: string): ServerFix {
+  const [judgement] = analyse([exchange]);
+  const findings = [{ id: 'an-issue', title: 'An issue', severity: 'warning', header }];
+  return serverFixes({ ...judgement, findings }, stackNamed(id))[0];
 }

@@ -26,16 +26,18 @@ export function startNginx(server, http = '') {
   });
 }
 
-/** With its built-in VCL, in front of `origin`. */
-export function startVarnish(origin) {
-  return startServer('varnish', '-V', (folder, port) =>
-    ['-F', '-j', 'none', '-T', 'none', '-s', 'malloc,64m', '-a', `127.0.0.1:${port}`].concat([
-      '-n',
-      join(folder, 'work'),
-      '-b',
-      new URL(origin).host,
-    ]),
-  );
+/** In front of `origin`. `vcl` comes before the built-in VCL. */
+export function startVarnish(origin, vcl = '') {
+  return startServer('varnish', '-V', (folder, port) => {
+    const { hostname, port: originPort } = new URL(origin);
+    const file = join(folder, 'site.vcl');
+    writeFileSync(
+      file,
+      `vcl 4.1;\nbackend default { .host = "${hostname}"; .port = "${originPort}"; }\n${vcl}`,
+    );
+    const options = '-F -j none -T none -s malloc,64m'.split(' ');
+    return [...options, '-a', `127.0.0.1:${port}`, '-n', join(folder, 'work'), '-f', file];
+  });
 }
 
 export function startApache(root, { deflate = false, modules: more = [], configuration = '' } = {}) {

@@ -1,10 +1,10 @@
 import { describe, expect, test } from 'vitest';
 import { describeBackForward } from '../../lib/analysis/describe-back-forward.ts';
 import { edgeLifetimes } from '../../lib/edge/lifetimes.ts';
-import { FIXING_STACKS, snippet, stackToFix } from '../../lib/fixes/snippets.ts';
+import { stackToFix } from '../../lib/fixes/sender.ts';
 import { analyse, decodeEtag, predictStatus } from '../../lib/index.ts';
 import { fields, httpDate } from '../support/exchanges.ts';
-import { sampleExchanges } from '../support/samples.ts';
+import { adviceFor, sampleExchanges } from '../support/samples.ts';
 
 const YEAR = 'Cache-Control: max-age=31536000';
 const sample = (...lines) => sampleExchanges([lines])[0];
@@ -58,11 +58,7 @@ describe('a suggested header is tried first', () => {
 
 describe('advice in a stack’s own terms', () => {
   const wordsFor = (id, exchange, value = 'no-cache') =>
-    snippet(
-      { name: 'Cache-Control', value },
-      exchange,
-      FIXING_STACKS.find((stack) => stack.id === id),
-    );
+    adviceFor({ name: 'Cache-Control', value }, exchange, id);
 
   test('Django’s cache_page stores a page that is marked private above it', () => {
     const page = ['/account/', '> Cookie: sessionid=ann; csrftoken=a', 'ETag: "a"', 'Vary: Cookie'];

@@ -1,13 +1,13 @@
 import { readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { FINDING_IDS } from '../../lib/findings/catalogue.ts';
-import { FIXING_STACKS, snippet, stackToFix } from '../../lib/fixes/snippets.ts';
+import { FIXING_STACKS, stackToFix } from '../../lib/fixes/sender.ts';
 import { analyse, decodeEtag, forecastValidation, predictStatus } from '../../lib/index.ts';
 import { Redactor } from '../../lib/secrets/redact.ts';
 import { cluesOf } from '../../lib/stacks/clues.ts';
 import { STACKS, isInPath } from '../../lib/stacks/index.ts';
 import { HOSTILE, exchange, fields } from '../support/exchanges.ts';
-import { sampleExchanges } from '../support/samples.ts';
+import { adviceFor, sampleExchanges } from '../support/samples.ts';
 
 const FOLDER = new URL('../../lib/stacks/', import.meta.url);
 const files = readdirSync(FOLDER, { recursive: true }).filter((path) =>
@@ -111,7 +111,7 @@ test('Spring matches its ETag after a proxy has made it weak', () => {
   ).toEqual({ status: 304, origin: 'spring' });
 });
 
-describe('snippets', () => {
+describe('advice', () => {
   const NO_CACHE = { name: 'Cache-Control', value: 'no-cache' };
 
   test.each([
@@ -131,11 +131,11 @@ describe('snippets', () => {
     ['a cookie', { name: 'Set-Cookie' }, exchange({ 'Set-Cookie': 'a=1' })],
     ['a shorter Vary', { name: 'Vary', value: 'Accept' }, exchange({ Vary: 'Accept, Cookie' })],
   ])('no stack gives code for %s', (_name, header, response) => {
-    expect(FIXING_STACKS.filter((stack) => snippet(header, response, stack).code)).toEqual([]);
+    expect(FIXING_STACKS.filter(({ id }) => adviceFor(header, response, id).code)).toEqual([]);
   });
 
   test('all code says where it goes, what it changes and what it assumes', () => {
-    const withCode = FIXING_STACKS.map((stack) => snippet(NO_CACHE, sample('/a.js'), stack)).filter(
+    const withCode = FIXING_STACKS.map(({ id }) => adviceFor(NO_CACHE, sample('/a.js'), id)).filter(
       ({ code }) => code,
     );
     expect(withCode.length).toBe(7);

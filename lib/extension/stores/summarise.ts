@@ -3,11 +3,11 @@ import type { Cause } from '../../analysis/causes.ts';
 import { DeployTally } from '../../analysis/deploy.ts';
 import type { DeployImpact } from '../../analysis/deploy.ts';
 import { isPageTraffic } from '../../http/exchange.ts';
-import { judgeBy } from '../../analysis/make-row.ts';
+import { declaredIn, judgeBy } from '../../analysis/make-row.ts';
 import type { Criteria, Row } from '../../analysis/row.ts';
 import { ReturnVisits, splitBySource } from '../../analysis/totals.ts';
 import type { Split } from '../../analysis/totals.ts';
-import { SiteRules } from '../../fixes/site-rules.ts';
+import { SiteAdvice } from '../../fixes/site-advice.ts';
 import type { History } from '../../history/history.ts';
 import { whyNoneJudged } from '../../report/not-checked.ts';
 import { inSlices } from '../platform/slices.ts';
@@ -18,7 +18,7 @@ export interface PageSummary {
   edge: { hits: number; total: number };
   visits: ReturnVisits['visits'];
   causes: Cause[];
-  rules: SiteRules;
+  advice: SiteAdvice;
   deploy: DeployImpact | undefined;
   /** Says why, if not one request could be judged. */
   nothingJudged: string | undefined;
@@ -33,15 +33,13 @@ export async function summarise(
   const causes = new CauseTally();
   const deploy = new DeployTally();
   const visits = new ReturnVisits(history);
-  const rules = new SiteRules();
+  const advice = new SiteAdvice();
   const add = ({ findingIds, violations, observation }: Row): void => {
     const judgement = findingIds !== '' || violations > 0 ? judgeBy(observation, criteria) : undefined;
     if (judgement) causes.add(judgement);
-    const declared = criteria.policies
-      .map((policy) => policy.declares(observation.exchange.request.url))
-      .findLast((each) => each !== undefined);
+    const declared = declaredIn(criteria, observation.exchange.request.url);
     deploy.add(observation, declared);
-    rules.add(observation, judgement?.findings ?? [], declared);
+    advice.add(observation, judgement?.findings ?? [], declared);
   };
   await inSlices(rows, add, signal);
   await inSlices(rows.toReversed(), ({ observation }) => visits.add(observation), signal);
@@ -56,7 +54,7 @@ export async function summarise(
     },
     visits: visits.visits,
     causes: causes.ranked(),
-    rules,
+    advice,
     deploy: deploy.impact(),
     nothingJudged: whyNoneJudged(rows),
   };

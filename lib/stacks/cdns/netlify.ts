@@ -3,7 +3,6 @@ import { parseCacheControl } from '../../fields/cache-control.ts';
 import { DIRECTIVES } from '../../fields/directives.ts';
 import * as common from '../../freshness/departures.ts';
 import { assumed, isSafeByPath } from '../cdn.ts';
-import { headerLine } from '../recipe.ts';
 import type { Cdn } from '../cdn.ts';
 
 /** For functions and proxied responses. Static files stay at the edge until the next deploy, whatever they say. */
@@ -54,11 +53,12 @@ export const netlify: Cdn<'netlify'> = {
     isSafeByPath(change)
       ? {
           where: 'Add this to the file _headers in the folder that you publish.',
-          code: `${change.path}\n  ${change.name}: ${change.to}`,
+          code: `${change.paths[0]}\n  ${change.name}: ${change.to}`,
           assumes: 'The path is a static file. A function or a proxied server must send the header itself.',
         }
       : {
-          where: `Give ${change.path} ${headerLine(change)} in the file _headers, or send it from the function that answers. A rule in _headers also applies to the page that is sent for a missing file, so list only files that exist, and not a whole folder.`,
+          where:
+            'Set it in the file _headers, or send it from the function that answers. A rule in _headers also applies to the page that is sent for a missing file, so list only files that exist, and not a whole folder.',
         },
   sources: ['https://docs.netlify.com/build/caching/caching-overview'],
   example: ['Cache-Status: "Netlify Edge"; hit', 'X-Nf-Request-Id: 1'],

@@ -3,7 +3,6 @@ import { hasField } from '../../http/headers.ts';
 import { COMMON_STATUSES } from '../signature.ts';
 import * as common from '../../freshness/departures.ts';
 import { assumed, isSafeByPath } from '../cdn.ts';
-import { headerLine } from '../recipe.ts';
 import type { Cdn } from '../cdn.ts';
 
 export const vercel: Cdn<'vercel'> = {
@@ -62,14 +61,15 @@ export const vercel: Cdn<'vercel'> = {
       ? {
           where: 'Add this to the list "headers" in vercel.json.',
           code: JSON.stringify(
-            { source: change.path, headers: [{ key: change.name, value: change.to }] },
+            { source: change.paths[0], headers: [{ key: change.name, value: change.to }] },
             undefined,
             2,
           ),
           assumes: 'The path is a static file. A function or a framework must send the header itself.',
         }
       : {
-          where: `Give ${change.path} ${headerLine(change)} under "headers" in vercel.json, or send it from the function that answers. A rule in vercel.json also applies to the page that is sent for a missing file, so list only files that exist, and not a whole folder.`,
+          where:
+            'Set it under "headers" in vercel.json, or send it from the function that answers. A rule in vercel.json also applies to the page that is sent for a missing file, so list only files that exist, and not a whole folder.',
         },
   sources: [
     'https://vercel.com/docs/headers/cache-control-headers',

@@ -1,4 +1,3 @@
-import { headerLine } from '../recipe.ts';
 import type { Stack } from '../stack.ts';
 
 export const aspNetCore: Stack<'aspnet-core'> = {
@@ -19,7 +18,8 @@ export const aspNetCore: Stack<'aspnet-core'> = {
       header('etag').includes(', W/') &&
       'Some versions of the .NET SDK add a second, weak ETag to compressed files. Update the SDK.',
   },
-  recipe: (change) => ({
-    where: `Send ${headerLine(change)} for ${change.path}. ASP.NET Core serves its static files itself, so clientCache in web.config does not reach them. Set the header in OnPrepareResponse, in the options of UseStaticFiles.`,
+  recipe: () => ({
+    where:
+      'ASP.NET Core serves its static files itself, so clientCache in web.config does not reach them. Set the header in OnPrepareResponse, in the options of UseStaticFiles.',
   }),
 };

@@ -1,4 +1,3 @@
-import { headerLine } from '../recipe.ts';
 import type { Stack } from '../stack.ts';
 
 export const astro: Stack<'astro'> = {
@@ -14,7 +13,8 @@ export const astro: Stack<'astro'> = {
       'Astro puts only hashed files in /_astro/, so the server that sends them can give all of them a year and immutable.',
     'missing-chunk': 'With Astro, keep the previous build’s /_astro files online after a deploy.',
   },
-  recipe: (change) => ({
-    where: `Send ${headerLine(change)} for ${change.path}. A static Astro site gets its headers from the server or host, so set it there. A page that is rendered on demand can use Astro.response.headers.`,
+  recipe: () => ({
+    where:
+      'A static Astro site gets its headers from the server or host, so set it there. A page that is rendered on demand can use Astro.response.headers.',
   }),
 };

@@ -1,7 +1,6 @@
 import { parseCacheControl } from '../../fields/cache-control.ts';
 import { fieldValue } from '../../http/headers.ts';
 import type { Clues } from '../clues.ts';
-import { headerLine } from '../recipe.ts';
 import type { HeaderChange, Recipe } from '../recipe.ts';
 import type { Stack } from '../stack.ts';
 
@@ -23,10 +22,10 @@ const keepOutOfCachePage = (clues: Clues): string | false =>
   'In Django, remove cache_page from this view, and then clear the cache. cache_control(private=True) stops cache_page only when it stands below it.';
 
 function recipe(change: HeaderChange): Recipe {
-  const { name, to, path, kind } = change;
+  const { name, to, kind } = change;
   if (kind === 'file')
     return {
-      where: `Send ${headerLine(change)} for ${path}. Django’s static files get their headers from WhiteNoise or the web server.`,
+      where: 'Django’s static files get their headers from WhiteNoise or the web server.',
     };
   const keywords = parseCacheControl(to).directives.map(
     (each) => `${each.name.replaceAll('-', '_')}=${each.argument ?? 'True'}`,
@@ -36,7 +35,7 @@ function recipe(change: HeaderChange): Recipe {
       ? `@vary_on_headers("${to.split(', ').join('", "')}")`
       : `@cache_control(${keywords.join(', ')})`;
   const others = name === 'Vary' ? '' : ' It takes the place of any cache_page or cache_control there.';
-  return { where: `Put ${decorator} on the view for ${path}.${others}` };
+  return { where: `Put ${decorator} on the view.${others}` };
 }
 
 export const django: Stack<'django'> = {

@@ -1,6 +1,5 @@
 import { hasField } from '../../http/headers.ts';
 import type { Clues } from '../clues.ts';
-import { headerLine } from '../recipe.ts';
 import type { Stack } from '../stack.ts';
 
 /** Drupal sends this Expires with every page, for the sake of HTTP/1.0 proxies. */
@@ -47,7 +46,8 @@ export const drupal: Stack<'drupal'> = {
   advice: {
     'long-lived-html': 'In Drupal, lower “Browser and proxy cache maximum age” on the Performance page.',
   },
-  recipe: (change) => ({
-    where: `Send ${headerLine(change)} for ${change.path}. Drupal takes a page’s max-age from “Browser and proxy cache maximum age” on the Performance page. Files get their headers from the web server.`,
+  recipe: () => ({
+    where:
+      'Drupal takes a page’s max-age from “Browser and proxy cache maximum age” on the Performance page. Files get their headers from the web server.',
   }),
 };

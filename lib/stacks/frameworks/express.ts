@@ -4,21 +4,31 @@ import { bothMustMatch } from '../../validation/origin-model.ts';
 import type { Quirk } from '../../validation/origin-model.ts';
 import type { HeaderChange, Recipe } from '../recipe.ts';
 import type { Stack } from '../stack.ts';
-import { EXPRESS_RULES } from '../rules/express.ts';
 
 const NAMES = /express/i;
 
 const noCacheRequest: Quirk = (_response, request) =>
   /(?:^|[\s,])no-cache(?:$|[\s,])/.test(fieldValue(request, 'cache-control') ?? '') && 'request-no-cache';
 
-function recipe(change: HeaderChange): Recipe {
-  const { name, from, to, path, kind } = change;
-  const call = name === 'Vary' ? `res.vary('${to}')` : `res.set('${name}', '${to}')`;
-  const old = from === undefined || name === 'Vary' ? '' : `, in place of the line that sets “${from}”`;
-  const forFiles = kind === 'data' ? '' : ' For a file, call it in the setHeaders option of express.static.';
+function setting({ covers, paths, to }: HeaderChange): Recipe {
+  const quoted = paths.map((path) => `'${path}'`).join(', ');
+  const test = {
+    pages: `path.endsWith('.html')`,
+    files: `[${quoted}].includes(res.req.baseUrl + res.req.path)`,
+    folder: `(res.req.baseUrl + res.req.path).startsWith(${quoted})`,
+  }[covers ?? 'files'];
+  const fallback = ` Give a res.sendFile that sends a page the option { headers: { 'Cache-Control': '${to}' } }.`;
   return {
-    where: `Call ${call} in the handler for ${path}, once it knows that the request will succeed${old}.${forFiles}`,
+    where: `Put this in the function setHeaders(res, path), in the options of the express.static that already serves them.${covers === 'pages' ? fallback : ''}`,
+    code: `if (${test})\n  res.set('Cache-Control', '${to}');`,
+    assumes: 'No proxy in front of Express changes the header or the path.',
   };
+}
+
+function recipe({ name, to, kind }: HeaderChange): Recipe {
+  const call = name === 'Vary' ? `res.vary('${to}')` : `res.set('${name}', '${to}')`;
+  const forFiles = kind === 'data' ? '' : ' For a file, call it in the setHeaders option of express.static.';
+  return { where: `Call ${call} in the handler, once it knows that the request will succeed.${forFiles}` };
 }
 
 export const express: Stack<'express'> = {
@@ -58,5 +68,5 @@ export const express: Stack<'express'> = {
     { id: 'express-4', label: 'Express', measured: true, quirks: [noCacheRequest, bothMustMatch] },
   ],
   recipe,
-  rules: EXPRESS_RULES,
+  setting,
 };

@@ -1,6 +1,5 @@
 import { hasField } from '../../http/headers.ts';
 import type { Clues } from '../clues.ts';
-import { headerLine } from '../recipe.ts';
 import type { HeaderChange } from '../recipe.ts';
 import type { Stack } from '../stack.ts';
 
@@ -18,7 +17,7 @@ function placeOf({ name, from, kind }: HeaderChange): string {
     return 'Next.js makes a page’s Cache-Control from its revalidate setting and from expireTime (experimental.swrDelta before version 15), so change those.';
   return from === undefined || from === 'public, max-age=0' || name === 'Vary'
     ? 'Use headers() in next.config, with this exact path as the source, since that also applies to a 404.'
-    : `Change “${from}” where you set it, which is usually headers() in next.config. If that entry also covers other paths, give this one an entry of its own after it.`;
+    : 'Change it where it is set, which is usually headers() in next.config. If that entry also covers other paths, give this one an entry of its own after it.';
 }
 
 export const next: Stack<'next'> = {
@@ -91,5 +90,5 @@ export const next: Stack<'next'> = {
       isBuilt(clues) &&
       'Next.js itself sends these files with a year and immutable, so something in front of it replaces that header.',
   },
-  recipe: (change) => ({ where: `Send ${headerLine(change)} for ${change.path}. ${placeOf(change)}` }),
+  recipe: (change) => ({ where: placeOf(change) }),
 };

@@ -1,5 +1,4 @@
 import type { Clues } from '../clues.ts';
-import { headerLine } from '../recipe.ts';
 import type { HeaderChange, Recipe } from '../recipe.ts';
 import type { Stack } from '../stack.ts';
 
@@ -13,10 +12,11 @@ function replaceSwr({ header }: Clues): string | false {
 }
 
 function recipe(change: HeaderChange): Recipe {
-  const { from, path, kind } = change;
+  const { from, kind } = change;
   if (from?.includes('stale-while-revalidate'))
     return {
-      where: `Nuxt makes the Cache-Control of ${path} from its entry in routeRules, and overwrites what the page sets. To get ${headerLine(change)}, change maxAge and staleMaxAge under that entry’s cache key, or remove swr from it.`,
+      where:
+        'Nuxt makes this Cache-Control from the path’s entry in routeRules, and overwrites what the page sets. Change maxAge and staleMaxAge under that entry’s cache key, or remove swr from it.',
     };
   const inCode = {
     page: 'useResponseHeader in the page',
@@ -26,8 +26,8 @@ function recipe(change: HeaderChange): Recipe {
   return {
     where:
       from === undefined
-        ? `Send ${headerLine(change)} for ${path}, with ${kind === 'file' ? 'a headers entry for this exact path in routeRules' : inCode}.`
-        : `Send ${headerLine(change)} for ${path}. Change “${from}” where you set it: in a headers entry of routeRules in nuxt.config, or with ${inCode}.`,
+        ? `Use ${kind === 'file' ? 'a headers entry for this exact path in routeRules' : inCode}.`
+        : `Change it where it is set: in a headers entry of routeRules in nuxt.config, or with ${inCode}.`,
   };
 }
 

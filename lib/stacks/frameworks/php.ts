@@ -1,5 +1,4 @@
 import type { Clues } from '../clues.ts';
-import { headerLine } from '../recipe.ts';
 import type { Stack } from '../stack.ts';
 
 /** What session_start() sends. */
@@ -22,7 +21,8 @@ export const php: Stack<'php'> = {
     'validator-with-no-store': sessionAdvice,
     'pragma-overrides-lifetime': sessionAdvice,
   },
-  recipe: (change) => ({
-    where: `Send ${headerLine(change)} for ${change.path}. In PHP, call header() once you know that the request will succeed, and after session_start(), which sets caching headers of its own.`,
+  recipe: () => ({
+    where:
+      'In PHP, call header() once you know that the request will succeed, and after session_start(), which sets caching headers of its own.',
   }),
 };

@@ -1,6 +1,5 @@
 import { fieldValue, firstValue } from '../../http/headers.ts';
 import type { Quirk } from '../../validation/origin-model.ts';
-import { headerLine } from '../recipe.ts';
 import type { Stack } from '../stack.ts';
 
 const NAMES = /puma|passenger|\bunicorn|\bthin\b|webrick|\brack\b/i;
@@ -37,7 +36,7 @@ export const rack: Stack<'rack'> = {
     'etag-always-new': HASHES_BODY,
     'generated-etag-never-matches': HASHES_BODY,
   },
-  recipe: (change) => ({
-    where: `Send ${headerLine(change)} for ${change.path}. In Rails, set it in that controller action, for example with expires_in.`,
+  recipe: () => ({
+    where: 'In Rails, set it in that controller action, for example with expires_in.',
   }),
 };

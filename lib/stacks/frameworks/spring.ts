@@ -1,4 +1,3 @@
-import { headerLine } from '../recipe.ts';
 import type { Stack } from '../stack.ts';
 
 export const spring: Stack<'spring'> = {
@@ -21,7 +20,8 @@ export const spring: Stack<'spring'> = {
   ],
   // The filter of 2014 compared tags as plain strings. Later versions disregard W/, as RFC 9110 requires.
   origins: [{ id: 'spring', label: 'Spring', measured: false, quirks: [] }],
-  recipe: (change) => ({
-    where: `Send ${headerLine(change)} for ${change.path}. In Spring, set it on the successful ResponseEntity of that handler, or with setCacheControl on its resource handler. A filter would also set it on errors.`,
+  recipe: () => ({
+    where:
+      'In Spring, set it on the successful ResponseEntity of that handler, or with setCacheControl on its resource handler. A filter would also set it on errors.',
   }),
 };

@@ -1,5 +1,4 @@
 import { SIZE_AND_TIME } from '../../validation/etag-format.ts';
-import { headerLine } from '../recipe.ts';
 import type { Stack } from '../stack.ts';
 
 export const sveltekit: Stack<'sveltekit'> = {
@@ -39,7 +38,8 @@ export const sveltekit: Stack<'sveltekit'> = {
     'missing-chunk':
       'With SvelteKit, keep the previous build’s /_app/immutable files online after a deploy, and set its option version.pollInterval so that an open page notices it.',
   },
-  recipe: (change) => ({
-    where: `Send ${headerLine(change)} for ${change.path}. In SvelteKit, ${change.from === undefined ? 'call setHeaders' : `change “${change.from}” where you pass it to setHeaders,`} in the route’s load function or endpoint. A prerendered page or a static file gets its headers from the host.`,
+  recipe: () => ({
+    where:
+      'In SvelteKit, pass it to setHeaders in the route’s load function or endpoint. A prerendered page or a static file gets its headers from the host.',
   }),
 };

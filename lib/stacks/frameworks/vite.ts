@@ -2,7 +2,6 @@ import type { Exchange } from '../../http/exchange.ts';
 import { fieldValue, hasField } from '../../http/headers.ts';
 import { SIZE_AND_TIME } from '../../validation/etag-format.ts';
 import type { Clues } from '../clues.ts';
-import { headerLine } from '../recipe.ts';
 import type { Stack } from '../stack.ts';
 
 const DEV_PATH = /\/(?:@vite|@id|@fs|node_modules\/\.vite)\/|\/@react-refresh$/;
@@ -47,7 +46,8 @@ export const vite: Stack<'vite'> = {
   advice: {
     'missing-chunk': 'In a Vite app, also listen for the vite:preloadError event, and reload the page.',
   },
-  recipe: (change) => ({
-    where: `Vite’s dev and preview servers are not what your visitors use. Set ${headerLine(change)} on the server or host that sends the built files.`,
+  recipe: () => ({
+    where:
+      'Vite’s dev and preview servers are not what your visitors use. Set it on the server or host that sends the built files.',
   }),
 };

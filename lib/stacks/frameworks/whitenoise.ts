@@ -2,7 +2,6 @@ import { fieldValue, firstValue } from '../../http/headers.ts';
 import type { Quirk } from '../../validation/origin-model.ts';
 import { cluesOf } from '../clues.ts';
 import type { Clues } from '../clues.ts';
-import { headerLine } from '../recipe.ts';
 import type { Stack } from '../stack.ts';
 
 const MANIFEST_STORAGE =
@@ -54,7 +53,8 @@ export const whiteNoise: Stack<'whitenoise'> = {
     'hashed-asset-short-lifetime':
       'This looks like WhiteNoise, which gives a long lifetime only to the hashes that Django itself adds. Set WHITENOISE_IMMUTABLE_FILE_TEST so that it also matches your bundler’s names.',
   },
-  recipe: (change) => ({
-    where: `Send ${headerLine(change)} for ${change.path}. WhiteNoise takes the lifetime of files without a hash from WHITENOISE_MAX_AGE. For any other header, use WHITENOISE_ADD_HEADERS_FUNCTION.`,
+  recipe: () => ({
+    where:
+      'WhiteNoise takes the lifetime of files without a hash from WHITENOISE_MAX_AGE. For any other header, use WHITENOISE_ADD_HEADERS_FUNCTION.',
   }),
 };

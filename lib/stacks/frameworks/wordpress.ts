@@ -1,6 +1,5 @@
 import { hasField } from '../../http/headers.ts';
 import type { Clues } from '../clues.ts';
-import { headerLine } from '../recipe.ts';
 import { COMMON_STATUSES } from '../signature.ts';
 import type { Stack } from '../stack.ts';
 
@@ -45,6 +44,6 @@ export const wordpress: Stack<'wordpress'> = {
       'In WordPress, a plugin that starts a session on every page is the usual cause.',
   },
   recipe: (change) => ({
-    where: `Send ${headerLine(change)} for ${change.path}. ${change.path.includes('/wp-json/') ? 'For the REST API, set it on the response in the rest_post_dispatch filter. The wp_headers filter does not run there.' : 'WordPress sets the headers of pages through the wp_headers filter or a caching plugin. Files under /wp-content/ get theirs from the web server.'} Purge the plugin’s page cache afterwards.`,
+    where: `${change.paths.some((path) => path.includes('/wp-json/')) ? 'For the REST API, set it on the response in the rest_post_dispatch filter. The wp_headers filter does not run there.' : 'WordPress sets the headers of pages through the wp_headers filter or a caching plugin. Files under /wp-content/ get theirs from the web server.'} Purge the plugin’s page cache afterwards.`,
   }),
 };

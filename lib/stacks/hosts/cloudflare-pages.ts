@@ -1,5 +1,4 @@
 import { isSafeByPath } from '../cdn.ts';
-import { headerLine } from '../recipe.ts';
 import type { Stack } from '../stack.ts';
 
 /** Only its own host name shows it. Under another, it looks like any site behind Cloudflare, which reads no _headers. */
@@ -16,10 +15,11 @@ export const cloudflarePages: Stack<'cloudflare-pages'> = {
       ? {
           where: 'Add this at the end of the file _headers, in the build’s output folder.',
           // Pages joins the values of all rules that match, unless one detaches the header first.
-          code: `${change.path}\n  ! ${change.name}\n  ${change.name}: ${change.to}`,
+          code: `${change.paths[0]}\n  ! ${change.name}\n  ${change.name}: ${change.to}`,
           assumes: 'The path is a static file. A function must send the header itself.',
         }
       : {
-          where: `Give ${change.path} ${headerLine(change)} in the file _headers, or send it from the function that answers. A rule for a whole folder is safe if the site has a 404.html. Without one, it also applies to the page that is sent for a missing file.`,
+          where:
+            'Set it in the file _headers, or send it from the function that answers. A rule for a whole folder is safe if the site has a 404.html. Without one, it also applies to the page that is sent for a missing file.',
         },
 };

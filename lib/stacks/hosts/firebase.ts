@@ -1,4 +1,3 @@
-import { headerLine } from '../recipe.ts';
 import type { Stack } from '../stack.ts';
 
 export const firebase: Stack<'firebase'> = {
@@ -16,7 +15,8 @@ export const firebase: Stack<'firebase'> = {
     'html-for-asset':
       'In firebase.json, narrow the rewrite to index.html so that it leaves out your assets’ folder.',
   },
-  recipe: (change) => ({
-    where: `Give ${change.path} ${headerLine(change)} under hosting.headers in firebase.json. A source there matches the requested path, before any rewrite, so it also applies to the page that is sent for a missing file. Do not give a long lifetime to a path that a rewrite can answer.`,
+  recipe: () => ({
+    where:
+      'Set it under hosting.headers in firebase.json. A source there matches the requested path, before any rewrite, so it also applies to the page that is sent for a missing file. Do not give a long lifetime to a path that a rewrite can answer.',
   }),
 };

@@ -1,5 +1,4 @@
 import { says } from '../../freshness/departures.ts';
-import { headerLine } from '../recipe.ts';
 import type { Stack } from '../stack.ts';
 
 const NAMES = /amazons3/i;
@@ -55,6 +54,6 @@ export const s3: Stack<'s3'> = {
     where:
       change.name === 'Vary'
         ? 'S3 cannot set Vary on an object. Add it in the CDN in front of the bucket.'
-        : `Upload ${change.path} again with ${headerLine(change)}. With the AWS command, that is the option --cache-control. Do it in your deploy step, since each upload replaces the object’s headers. Then invalidate the path in your CDN.`,
+        : 'Upload each file again with that header. With the AWS command, that is the option --cache-control. Do it in your deploy step, since each upload replaces the object’s headers. Then invalidate the path in your CDN.',
   }),
 };

@@ -3,6 +3,7 @@ import { fieldLines, fieldValue, hasField } from '../../http/headers.ts';
 import type { FoundDirective } from '../../freshness/directives.ts';
 import type { StoredResponse } from '../../freshness/model.ts';
 import * as common from '../../freshness/departures.ts';
+import type { Recipe } from '../recipe.ts';
 import type { CachingStack } from '../stack.ts';
 
 const DEFAULT_TTL = 120;
@@ -43,6 +44,25 @@ function expiresOverflows({ directives, fields, date, exchange }: StoredResponse
     return false;
   const isSkewed = Math.abs(date - exchange.responseTime) >= DEFAULT_CLOCK_SKEW * 1000;
   return isSkewed && ((readDate(fields.expires) ?? 0) - date) / 1000 >= 2 ** 31;
+}
+
+/** The built-in VCL does both, so a leak means that the site's own returns before it gets there. */
+function stopLeak(cookies: readonly string[]): Recipe {
+  const names = cookies.map((name) => name.replaceAll('.', '[.]')).join('|');
+  const hasSession = names ? `req.http.Cookie ~ "(^|; *)(${names})="` : 'req.http.Cookie';
+  return {
+    where:
+      'Add each “if” to your own sub of that name. In vcl_recv, put it after the lines that choose a backend or refuse a request, and before any that removes a cookie or returns hash. In vcl_backend_response, put it first. Then empty the cache, by a ban or a restart. “cachelens why wrong-content” shows whether it worked.',
+    code: `sub vcl_recv {
+    if (req.http.Authorization || ${hasSession}) { return (pass); }
+}
+sub vcl_backend_response {
+    if (beresp.http.Set-Cookie || beresp.http.Cache-Control ~ "(?i)private|no-store") { set beresp.uncacheable = true; }
+}`,
+    assumes: names
+      ? 'No other cookie or header says who is signed in.'
+      : 'Any cookie can say who is signed in, because no session cookie was seen. Name yours there to keep caching for guests.',
+  };
 }
 
 /** Varnish 7.1 with its built-in VCL. */
@@ -139,4 +159,5 @@ export const varnish: CachingStack<'varnish'> = {
       'x-varnish': 'Varnish’s id for this request; on a hit, also the id of the request that stored it.',
     },
   },
+  stopLeak,
 };

@@ -5,10 +5,8 @@ import { listsEntityTag } from '../../freshness/preconditions.ts';
 import { hex } from '../../validation/etag-format.ts';
 import { serverNames } from '../../validation/origin-model.ts';
 import type { OriginModel } from '../../validation/origin-model.ts';
-import { headerLine } from '../recipe.ts';
 import type { HeaderChange, Recipe } from '../recipe.ts';
 import type { Stack } from '../stack.ts';
-import { APACHE_RULES } from '../rules/apache.ts';
 
 const NAMES = /apache(?!-coyote)/i;
 
@@ -46,15 +44,33 @@ const origin: OriginModel = {
   },
 };
 
-function recipe(change: HeaderChange): Recipe {
-  const { name, from, path } = change;
+function sectionFor({ covers, paths }: HeaderChange): [name: string, argument: string] {
+  if (covers === 'pages') return ['FilesMatch', String.raw`\.html?$`];
+  if (covers === 'folder') return ['If', `%{REQUEST_URI} -strmatch '${paths.join()}*'`];
+  return ['If', `%{REQUEST_URI} in {${paths.map((path) => `'${path}'`).join(', ')}}`];
+}
+
+function setting(change: HeaderChange): Recipe {
+  const where = 'Put this in the <VirtualHost> or the .htaccess file that already serves them.';
+  // This also reaches the pages of a script, and leaves alone those that send an Expires of their own.
+  if (change.covers === 'pages' && change.isFromExpires)
+    return {
+      where,
+      code: 'ExpiresByType text/html "access plus 0 seconds"',
+      sends: 'max-age=0',
+      assumes: 'Their lifetime comes from mod_expires.',
+    };
+  const [section, argument] = sectionFor(change);
   return {
-    where:
-      from === undefined
-        ? `Send ${headerLine(change)} for ${path} from the script or application that answers. For a file, use “Header set” in a <Files> section, which needs mod_headers (“a2enmod headers” on Debian).`
-        : `Change ${name} where it is set, so that ${path} gets ${headerLine(change)}. That is the script or application that answers, or your line “Header set ${name} "${from}"”${name === 'Cache-Control' ? ', or an ExpiresByType line' : ''}.`,
+    where,
+    code: `<${section} "${argument}">\n    Header set Cache-Control "${change.to}"\n</${section}>`,
+    assumes: 'mod_headers is on. On Debian and Ubuntu, “a2enmod headers” turns it on.',
   };
 }
+
+const recipe = (): Recipe => ({
+  where: 'Use “Header set” in a section that covers only these, which needs mod_headers.',
+});
 
 export const apache: Stack<'apache'> = {
   id: 'apache',
@@ -104,5 +120,5 @@ export const apache: Stack<'apache'> = {
       'In Apache, the usual causes are mod_expires beside a Header line, and “Header always set” beside a header that a script sends.',
   },
   recipe,
-  rules: APACHE_RULES,
+  setting,
 };

@@ -1,16 +1,22 @@
-import { headerLine } from '../recipe.ts';
 import type { HeaderChange, Recipe } from '../recipe.ts';
 import type { Stack } from '../stack.ts';
-import { CADDY_RULES } from '../rules/caddy.ts';
 
 const NAMES = /caddy/i;
 
-function recipe(change: HeaderChange): Recipe {
-  const own = change.from === undefined ? '' : `, or in your line “header ${change.name} "${change.from}"”`;
+/** Caddy sets a header whatever the status. A route runs after any sign-in and redirect, and file() leaves out a 404. */
+function setting({ covers, paths, to }: HeaderChange): Recipe {
+  const patterns = covers === 'pages' ? ['*/', '*.html'] : covers === 'folder' ? [`${paths.join()}*`] : paths;
   return {
-    where: `Send ${headerLine(change)} for ${change.path}. Set it in the application behind reverse_proxy${own}. A header line in a Caddyfile also applies to errors and redirects.`,
+    where: 'Put this above the file_server line that already serves them.',
+    code: `route {\n\t@${covers} \`path(${patterns.map((pattern) => `'${pattern}'`).join(', ')}) && file({path})\`\n\theader @${covers} Cache-Control "${to}"\n}`,
+    assumes:
+      'No respond or error line in that block answers these URLs, as for maintenance. If one does, wrap it in a route of its own above this one.',
   };
 }
+
+const recipe = (): Recipe => ({
+  where: 'Use a header line whose matcher covers only these. It also applies to their errors and redirects.',
+});
 
 export const caddy: Stack<'caddy'> = {
   id: 'caddy',
@@ -43,5 +49,6 @@ export const caddy: Stack<'caddy'> = {
   ],
   advice: { 'heuristic-html': 'Caddy’s file_server sends no Cache-Control until you add a header line.' },
   recipe,
-  rules: CADDY_RULES,
+  setting,
+  tagsEveryFile: true,
 };

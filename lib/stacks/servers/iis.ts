@@ -1,6 +1,5 @@
 import { hex } from '../../validation/etag-format.ts';
 import type { TagContents } from '../../validation/etag-format.ts';
-import { headerLine } from '../recipe.ts';
 import type { Stack } from '../stack.ts';
 
 const NAMES = /iis|asp\.net/i;
@@ -33,6 +32,9 @@ export const iis: Stack<'iis'> = {
     },
   ],
   recipe: (change) => ({
-    where: `Send ${headerLine(change)} for ${change.path}. ${change.name === 'Cache-Control' ? 'For a static file, use clientCache in a <location> for that file in web.config. Do not use customHeaders, which also applies to errors. ASP.NET Core serves its static files itself: set the header in OnPrepareResponse there.' : 'Set it where the response is made, or with customHeaders in web.config.'}`,
+    where:
+      change.name === 'Cache-Control'
+        ? 'For a static file, use clientCache in a <location> for that file in web.config. Do not use customHeaders, which also applies to errors. ASP.NET Core serves its static files itself: set the header in OnPrepareResponse there.'
+        : 'Set it where the response is made, or with customHeaders in web.config.',
   }),
 };

@@ -1,4 +1,5 @@
 import { parseHttpDate } from '../../http/dates.ts';
+import { YEAR } from '../../http/durations.ts';
 import { hasField } from '../../http/headers.ts';
 import {
   NO_LIFETIME,
@@ -12,10 +13,8 @@ import { COMMON_STATUSES } from '../signature.ts';
 import * as common from '../../freshness/departures.ts';
 import { hex } from '../../validation/etag-format.ts';
 import { bothMustMatch, exactDate } from '../../validation/origin-model.ts';
-import { headerLine } from '../recipe.ts';
 import type { HeaderChange, Recipe } from '../recipe.ts';
 import type { CachingStack } from '../stack.ts';
-import { NGINX_RULES } from '../rules/nginx.ts';
 
 const NAMES = /nginx|openresty|tengine/i;
 const STATUS_FIELDS = ['x-cache-status', 'x-proxy-cache', 'x-nginx-cache', 'x-fastcgi-cache'];
@@ -76,16 +75,28 @@ function keepLastVary(name: RepeatableField, held: string, line: string): string
   return held === '*' ? held : line;
 }
 
-function recipe(change: HeaderChange): Recipe {
-  const { name, from, to, path } = change;
-  const line = `add_header ${name} "${from === undefined ? to : from}";`;
+/** Unlike add_header, expires leaves errors alone, and does not cancel the add_header lines of the outer blocks. */
+function setting({ covers, paths: [folder] }: HeaderChange): Recipe {
+  if (covers !== 'folder')
+    return {
+      where:
+        'Put this in the location block that already serves them, in place of any expires line there. The other files of that block get it too.',
+      code: 'expires epoch;',
+      assumes:
+        'That block passes no request on to an application, whose own Cache-Control this would replace.',
+    };
   return {
-    where:
-      from === undefined
-        ? `Send ${headerLine(change)} for ${path} from the application behind nginx. For a file, add “${line}” to the location that sends it. That location then no longer inherits any add_header line, so repeat those there.`
-        : `Change ${name} where it is set, so that ${path} gets ${headerLine(change)}. That is the application behind nginx, or your line “${line}”${name === 'Cache-Control' ? ', or an expires line' : ''}. Do not add a location for it: a new location loses the proxy, sign-in and script settings of the one that it replaces.`,
+    where: `Add the expires line to the location block for ${folder}. If there is none, copy the block that serves these files now, and give the copy this first line. A redirect in that block, as to a sign-in, would get the year too, so put “expires off;” beside its return line.`,
+    code: `location ^~ ${folder} {\n    # Keep the block's other lines, such as its sign-in and add_header lines.\n    # Leave out any fallback to index.html.\n    expires 1y;\n}`,
+    sends: `max-age=${YEAR}`,
+    assumes: 'In a copy, a path in alias or proxy_pass is changed to fit the folder.',
   };
 }
+
+const recipe = (): Recipe => ({
+  where:
+    'Use add_header in the location block that already serves only these. A block with an add_header line inherits none from outside, so repeat those in it.',
+});
 
 /** Its cache is modelled for nginx 1.22 with only proxy_pass and proxy_cache set. */
 export const nginx: CachingStack<'nginx'> = {
@@ -189,5 +200,5 @@ export const nginx: CachingStack<'nginx'> = {
     'cached-redirect-loop': 'If nginx caches it, put $scheme in proxy_cache_key or fastcgi_cache_key.',
   },
   recipe,
-  rules: NGINX_RULES,
+  setting,
 };

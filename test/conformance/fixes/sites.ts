@@ -67,7 +67,7 @@ export const SITES = {
           return {
             file: '.htaccess',
             old: lastLine,
-            changed: lastLine + says(/at the end of .*\.htaccess[^]*(<If [^]*)/),
+            changed: lastLine + says(/Otherwise, put this in .*\.htaccess.*\n(ExpiresByType .*)/),
           };
         },
       },
