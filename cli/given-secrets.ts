@@ -35,20 +35,22 @@ function unwrapped(value: string): unknown {
   return undefined;
 }
 
-/** A stored value, and each text in the JSON that it holds. A path or a URL among those is a setting. */
-function secretsInStored(name: string, value: unknown): string[] {
+/** A stored value, and each text in the JSON that it holds. A path, a URL or plain words in there are settings. */
+function secretsInStored(name: string, value: unknown, isInJson: boolean = false): string[] {
   if (typeof value === 'object' && value !== null)
     return Object.entries(value).flatMap(([key, member]) =>
-      secretsInStored(Array.isArray(value) ? name : key, member),
+      secretsInStored(Array.isArray(value) ? name : key, member, true),
     );
-  if (typeof value !== 'string') return [];
-  const inner = unwrapped(value);
-  if (inner !== undefined) return secretsInStored(name, inner);
   const isNamed = SECRET_NAME.test(name);
-  const token = value.replace(/^\w+ +(?=\S+$)/, '');
-  const isSetting = /^(?:\/|https?:\/\/)/.test(token) && !isNamed;
-  const isLongEnough = token.length >= (isNamed ? SHORTEST_ANYWHERE : SHORTEST_STORED);
-  return isLongEnough && token.length < LONGEST_STORED && !isSetting ? [token] : [];
+  if (typeof value !== 'string' && !(typeof value === 'number' && isNamed)) return [];
+  const inner = unwrapped(String(value));
+  if (inner !== undefined) return secretsInStored(name, inner, isInJson);
+  const token = String(value).replace(/^\w+ +(?=\S+$)/, '');
+  if (!isNamed && (/^(?:\/|https?:\/\/)/.test(token) || (isInJson && /^[a-z _.-]*$/.test(token)))) return [];
+  // Some tokens are an id and a key, of which a page sends only the key.
+  return [token, ...token.split('|').filter(({ length }) => length >= SHORTEST_STORED)].filter(
+    ({ length }) => length >= (isNamed ? SHORTEST_ANYWHERE : SHORTEST_STORED) && length < LONGEST_STORED,
+  );
 }
 
 function secretsIn({ name, value }: Field): string[] {
@@ -110,7 +112,12 @@ export class GivenSecrets {
   /** Cookies and Authorization are masked later, in a way that still tells two sessions apart. */
   hideIn({ name, value }: Field): Field {
     if (isMaskedInPart(name))
-      return { name, value: value.replace(/; *path=[^;]*/gi, (path) => this.hide(path)) };
+      return {
+        name,
+        value: value.replace(/^[^=\s]*(?==)|; *(?:path|domain)=[^;]*/gi, (part) =>
+          this.hide(part, SHORTEST_STORED),
+        ),
+      };
     // A word such as "private" is a directive in Cache-Control, even if it is also the value of a cookie.
     const mayEcho = !isHarmlessStandardHeader(name) || ECHOING.has(name.toLowerCase());
     return { name, value: this.hide(value, mayEcho ? 0 : SHORTEST_STORED) };

@@ -198,6 +198,7 @@ withLiveOptions(program.command('why'))
   .addOption(
     new Option('--format <name>', 'the format of the answer').choices(['text', 'json']).default('text'),
   )
+  .option('--server <name>', 'with varnish: also give the VCL that ends a leak on a live URL')
   .addHelpText('after', WHY_HELP)
   .action(async (symptom, url, file, options) => (await import('./why.ts')).why(symptom, url, file, options));
 

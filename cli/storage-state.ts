@@ -52,7 +52,7 @@ export function loadStorageState(file: string): Promise<StorageState> {
 
 type Cookie = StorageState['cookies'][number];
 
-const hasExpired = ({ expires = -1 }: Cookie): boolean => expires >= 0 && expires * 1000 <= Date.now();
+export const hasExpired = ({ expires = -1 }: Cookie): boolean => expires >= 0 && expires * 1000 <= Date.now();
 
 /** RFC 6265, section 5.4. A domain with a leading dot covers its subdomains, and browsers count loopback as secure. */
 function isSentTo(cookie: Cookie, { hostname, pathname, protocol }: URL): boolean {

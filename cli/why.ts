@@ -1,4 +1,10 @@
 import { replay } from '../lib/analysis/analysis.ts';
+import { cookieKind } from '../lib/facts/cookies.ts';
+import { findingTitle } from '../lib/findings/catalogue.ts';
+import { leakFixes } from '../lib/fixes/advice.ts';
+import type { ServerFix } from '../lib/fixes/advice.ts';
+import { firstValue } from '../lib/http/headers.ts';
+import { fixesAsText, stackNamed } from '../lib/report/server-fixes.ts';
 import { History } from '../lib/history/history.ts';
 import { UNKNOWN_URL, isHttpUrl } from '../lib/http/urls.ts';
 import { parsePasted } from '../lib/paste/pasted.ts';
@@ -18,13 +24,17 @@ import { openLab } from './lab.ts';
 import type { SentRequest } from './lab.ts';
 import { loadTraffic } from './load-capture.ts';
 
+const LEAK = { id: 'signed-in-copy-shared', title: findingTitle('signed-in-copy-shared') };
+
 interface WhyOptions extends ClientOptions {
   format: 'text' | 'json';
+  server?: string;
 }
 
 interface Result extends Answer {
   url: string;
   requests?: SentRequest[];
+  snippets?: ServerFix[];
 }
 
 async function fromFile(symptom: Symptom, part: string, file: string): Promise<Result> {
@@ -41,19 +51,27 @@ async function fromFile(symptom: Symptom, part: string, file: string): Promise<R
 async function fromServer(symptom: Symptom, url: string, options: WhyOptions): Promise<Result> {
   if (!isHttpUrl(url))
     throw new InputError('Give a whole http:// or https:// URL, or name a file after a part of one.');
+  const stack = options.server === undefined ? undefined : stackNamed(options.server);
   const client = await openClient(url, options);
   const requests: SentRequest[] = [];
   const answer = await runExperiment(symptom, openLab(url, client, options.timeout, requests));
-  return { url: client.secrets.hide(withoutUserInfo(url)), ...answer, requests };
+  const cookies = (firstValue(client.given, 'cookie') ?? '')
+    .split(/; */)
+    .map((pair) => pair.replace(/=.*/s, ''));
+  const sessions = cookies.filter((name) => cookieKind(name) === 'session');
+  const isLeak = symptom === 'wrong-content' && answer.verdict === 'confirmed' && cookies.join() !== '';
+  const snippets = stack && (isLeak ? leakFixes(stack, LEAK, sessions) : []);
+  return { url: client.secrets.hide(withoutUserInfo(url)), ...answer, requests, snippets };
 }
 
-function asText({ url, verdict, answer, fix, settle, requests }: Result): string {
+function asText({ url, verdict, answer, fix, settle, requests, snippets = [] }: Result): string {
   const paragraphs = [
     url,
     `${VERDICT_LABELS[verdict]}. ${answer}`,
     fix && `Fix: ${fix}`,
     settle && `To be sure: ${settle}`,
   ].flatMap((text) => (text ? plain(text) : []));
+  if (snippets.length > 0) paragraphs.push(fixesAsText(snippets).trimEnd());
   const lines = requests?.map((sent) => `\n  ${sent.status} ${plain(sent.url)} (${sent.purpose})`);
   return `${[...paragraphs, ...(lines ? [`Requests sent:${lines.join('')}`] : [])].join('\n\n')}\n`;
 }

@@ -1,4 +1,5 @@
 import type { Browser } from 'puppeteer-core24';
+import { cookieKind } from '../../lib/facts/cookies.ts';
 import { siteOf } from '../../lib/facts/owner.ts';
 import type { Field } from '../../lib/http/exchange.ts';
 import { splitUrl } from '../../lib/http/urls.ts';
@@ -9,7 +10,7 @@ import { list } from '../../lib/support/words.ts';
 import { GivenSecrets } from '../given-secrets.ts';
 import { givenHeaders } from '../request-options.ts';
 import type { RequestOptions } from '../request-options.ts';
-import { appliesTo, cookiesFor, describeState, loadStorageState } from '../storage-state.ts';
+import { appliesTo, cookiesFor, describeState, hasExpired, loadStorageState } from '../storage-state.ts';
 import type { StorageState } from '../storage-state.ts';
 import { headersByOrigin, sendGivenHeaders, withGiven } from './given-headers.ts';
 import type { HeadersByOrigin } from './given-headers.ts';
@@ -42,14 +43,16 @@ export class Credentials {
   readonly shown = (text: string): string => redactText(this.secrets.hide(text));
 
   get notes(): string[] {
-    const hasDatabase = this.#state?.origins?.some(
-      ({ indexedDB }) => Array.isArray(indexedDB) && indexedDB.length > 0,
-    );
-    return hasDatabase
-      ? [
-          'The storage state has IndexedDB, which is not restored. An app that keeps its sign-in there was seen as a guest.',
-        ]
-      : [];
+    const { cookies = [], origins = [] } = this.#state ?? {};
+    const hasDatabase = origins.some(({ indexedDB }) => Array.isArray(indexedDB) && indexedDB.length > 0);
+    const sessions = cookies.filter(({ name }) => cookieKind(name) === 'session');
+    return [
+      hasDatabase &&
+        'The storage state has IndexedDB, which is not restored. An app that keeps its sign-in there was seen as a guest.',
+      sessions.length > 0 &&
+        sessions.every(hasExpired) &&
+        'Every session cookie of the storage state has expired, so the pages were probably seen as a guest.',
+    ].filter((note) => note !== false);
   }
 
   /** Whether a visit to this URL may be taken for a user's. Any header of the site's own can say who asks. */
@@ -93,7 +96,7 @@ export class Credentials {
     const origins = list([...new Set(visits.map(({ finalUrl }) => splitUrl(finalUrl).origin))]);
     throw new InputError(
       [
-        `No cookie or local storage of the storage state applies to ${origins}, so nobody was signed in.`,
+        `No cookie or local storage of the storage state applies to ${origins}.`,
         describeState(state),
         ...this.notes,
       ].join(' '),

@@ -36,7 +36,11 @@ export class Frontier {
     const address = new URL(target.url);
     if (from !== 'named') address.hash = '';
     const url = address.href;
-    if (this.#known.has(url)) return true;
+    const waiting =
+      from === 'link' && this.#known.has(url)
+        ? this.#waiting.findIndex((each) => each.url === url && each.from === 'link')
+        : -1;
+    if (this.#known.has(url) && waiting < 0) return true;
     // One link that says "Delete" counts for every other link to its URL.
     const reason =
       from === 'named'
@@ -46,8 +50,10 @@ export class Frontier {
       // Nobody expects a crawl to leave the site, or to download its files.
       const isExpected = from === 'link' && (reason === 'other-origin' || reason === 'file');
       if (!isExpected) this.#skipped.set(url, { url, reason });
+      if (waiting >= 0) this.#waiting.splice(waiting, 1);
       return false;
     }
+    if (waiting >= 0) return true;
     this.#skipped.delete(url);
     this.#waiting.push({ url, from, address });
     this.#shapes.add(address);

@@ -1,6 +1,6 @@
 import { labelMayAct, mayAct, mayDestroy } from '../../lib/facts/actions.ts';
-import { soundsLike } from '../../lib/facts/sessions.ts';
 import type { SkipReason } from '../../lib/report/skipped-pages.ts';
+import { SIGN_IN_PATH } from './sign-in.ts';
 import type { Link } from './look.ts';
 import { exclusions, inclusions } from './url-patterns.ts';
 import type { UrlPattern } from './url-patterns.ts';
@@ -57,8 +57,8 @@ export class Guards {
     return this.#origins.has(origin);
   }
 
-  #isExcluded(url: URL): boolean {
-    return this.#excluded.some(({ matches }) => matches(url));
+  isExcluded(url: URL): boolean {
+    return this.isOnSite(url) && this.#excluded.some(({ matches }) => matches(url));
   }
 
   #riskOf(url: URL, { from, labels = [], isControl }: Target): SkipReason | undefined {
@@ -79,20 +79,29 @@ export class Guards {
   whyNotVisited(url: URL, target: Target): SkipReason | undefined {
     if (target.from === 'named') return undefined;
     if (!this.isOnSite(url)) return 'other-origin';
-    if (this.#isExcluded(url)) return 'excluded';
+    if (this.isExcluded(url)) return 'excluded';
     return FILE.test(url.pathname) ? 'file' : this.#riskOf(url, target);
   }
 
+  /** A frame is a part of its page, so only the strongest guards apply. */
+  mayLoadFrame(url: URL): boolean {
+    return !this.isExcluded(url) && !(mayDestroy(withoutReturnAddress(url)) && this.#getsCredentials(url));
+  }
+
   /** The same for where a redirect or a script leads during the visit to `target`. */
-  whyNotFollowed(url: URL, { url: start, from }: Target): SkipReason | undefined {
+  whyNotFollowed(url: URL, method: string, { url: start, from }: Target): SkipReason | undefined {
+    // A named page may well submit a form by itself, as a step of a sign-in does.
+    if (method !== 'GET' && from !== 'named') return 'action';
     if (url.href === start) return undefined;
-    if (this.isOnSite(url) && this.#isExcluded(url) && !this.#isExcluded(new URL(start))) return 'excluded';
+    if (this.isExcluded(url) && !this.isExcluded(new URL(start))) return 'excluded';
     const bare = withoutReturnAddress(url);
     if (from === 'named')
       return mayDestroy(bare) && !mayDestroy(start) && this.#getsCredentials(url) ? 'action' : undefined;
     // A sign-in in place of the page must be seen, since it means that the session has expired.
-    if (soundsLike(url.pathname) === 'sign-in')
-      return mayDestroy(bare) || mayAct(url.pathname, true) ? 'action' : undefined;
+    if (SIGN_IN_PATH.test(url.pathname))
+      return mayDestroy(bare) || mayAct(url.pathname, true) || NAMED_ACTION.test(url.search)
+        ? 'action'
+        : undefined;
     if (from === 'link' && !this.isOnSite(url)) return 'other-origin';
     return FILE.test(url.pathname) ? 'file' : this.#riskOf(url, { url: url.href, from });
   }

@@ -22,8 +22,9 @@ export const NOTHING_SEEN: Look = { links: [], asksForPassword: false, headings:
 export function lookAtPage(): Look {
   const controls =
     '[data-method], [data-turbo-method], [data-remote], [data-confirm], [data-turbo-confirm], [hx-post], [hx-put], [hx-patch], [hx-delete], [hx-confirm], [onclick*=confirm]';
-  const icons =
-    '[class*=trash], [class*=delete], [class*=logout], [class*=log-out], [class*=sign-out], [class*=signout]';
+  const icons = ['trash', 'delete', 'logout', 'log-out', 'signout', 'sign-out']
+    .map((name) => `[class*=${name}], img[src*=${name}], use[*|href*=${name}]`)
+    .join();
   const byUrl = new Map<string, Link>();
   for (const link of document.querySelectorAll<HTMLAnchorElement>('a[href]:not([download])')) {
     const parts = [link, ...link.querySelectorAll('[aria-label], [title], [alt]')];

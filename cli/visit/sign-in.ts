@@ -5,7 +5,7 @@ import { splitUrl } from '../../lib/http/urls.ts';
 import type { Visit } from './page.ts';
 
 const SIGN_IN_WORDS = /\b(?:log|sign)[ -]?(?:in|on)\b/i;
-const SIGN_IN_PATH = /[/._-](?:(?:log|sign)[_-]?[io]n|authorize|sso|saml)(?:[/.]|$)/i;
+export const SIGN_IN_PATH = /[/._-](?:(?:log|sign)[_-]?[io]n|authorize|sso|saml)(?:[/.]|$)/i;
 /** A page with more links has its form in a corner, beside content of its own. */
 const MOST_LINKS_OF_A_FORM = 10;
 

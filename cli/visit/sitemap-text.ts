@@ -13,6 +13,9 @@ const ROOT = /<((?:\w+:)?(urlset|sitemapindex))[\s/>]/;
 /** A CDATA section is matched so that it can be kept as it is. */
 const STRAY_AMPERSAND = /<!\[CDATA\[.*?\]\]>|&(?!(?:amp|lt|gt|quot|apos|#\d+|#x[\da-f]+);)/gis;
 
+/** The prefix of an element's name, or any attribute with a prefix. */
+const PREFIX = /(<\/?)\w+:|\s\w+:\w+=(?:"[^"]*"|'[^']*')/g;
+
 export const isHtml = (text: string): boolean =>
   /<(?:!doctype html|html|head|body|script|div)[\s>]/i.test(text);
 
@@ -30,14 +33,15 @@ function readXml(text: string): string[] | string {
 }
 
 /** Reads XML with the usual mistakes, or a URL on each line. Undefined if the text is neither. */
-export async function listingIn(text: string, page: Page): Promise<Listing | undefined> {
+export async function listingIn(content: string, page: Page): Promise<Listing | undefined> {
+  const text = content.replace(/<!--.*?-->/gs, '');
   const root = ROOT.exec(text);
   // A page about sitemaps can quote one.
   if (!root || /<html[\s>]/i.test(text.slice(0, root.index))) {
     const lines = text
       .split(/[\r\n]+/)
       .map((line) => line.trim())
-      .filter((line) => /^[^#]/.test(line));
+      .filter((line) => /^[^#<]/.test(line));
     return !isHtml(text) && lines.filter(isHttpUrl).length * 2 >= Math.max(1, lines.length)
       ? { isIndex: false, urls: lines }
       : undefined;
@@ -48,7 +52,8 @@ export async function listingIn(text: string, page: Page): Promise<Listing | und
   const xml = text
     .slice(root.index, end)
     .replace(STRAY_AMPERSAND, (found) => (found === '&' ? '&amp;' : found));
-  const urls = await page.evaluate(readXml, xml);
+  // Generators forget to declare a prefix such as image:, and only the local names matter here.
+  const urls = await page.evaluate(readXml, xml.replace(PREFIX, '$1'));
   if (typeof urls === 'string') throw new InputError(`Its XML is cut short or damaged: ${clip(urls)}.`);
   return { isIndex: root[2] === 'sitemapindex', urls };
 }

@@ -28,6 +28,7 @@ export interface Access {
   /** The user's headers and cookies for this URL, and the certificates to accept there. */
   headersFor(url: URL): Field[];
   trustFor(url: URL): Trust;
+  isExcluded(url: URL): boolean;
   timeout: number;
 }
 
@@ -40,8 +41,8 @@ interface Download {
 
 const LISTING_NAME = /\.(?:xml|txt)(?:\.gz)?$/i;
 
-export const mayBeSitemap = ({ pathname }: URL): boolean =>
-  /sitemap/i.test(pathname) || LISTING_NAME.test(pathname);
+export const mayBeSitemap = ({ pathname, search }: URL): boolean =>
+  /sitemap/i.test(pathname + search) || LISTING_NAME.test(pathname);
 
 async function download(url: URL, access: Access, redirects: number = 0): Promise<Download> {
   const given = [{ name: 'Accept-Encoding', value: 'gzip' }, ...access.headersFor(url)];
@@ -50,8 +51,10 @@ async function download(url: URL, access: Access, redirects: number = 0): Promis
   let bytes = await collect(body, LARGEST_SITEMAP, 'It is over the limit of 50 MB for a sitemap.');
   const location = status >= 300 && status < 400 ? firstValue(headers, 'location') : undefined;
   const target = location === undefined ? undefined : new URL(location, url);
-  if (target && isHttpUrl(target.href) && !mayDestroy(target.href) && redirects < MOST_REDIRECTS)
-    return download(target, access, redirects + 1);
+  if (target && (mayDestroy(target.href) || access.isExcluded(target)))
+    throw new InputError(`It leads to ${target.href}, which a check must not request.`);
+  if (target && redirects === MOST_REDIRECTS) throw new InputError('It redirects in a loop.');
+  if (target && isHttpUrl(target.href)) return download(target, access, redirects + 1);
   // A .gz file can be compressed again on the way.
   for (let layer = 0; layer < 2 && bytes[0] === 0x1f && bytes[1] === 0x8b; layer++)
     bytes = gunzipSync(bytes, { maxOutputLength: LARGEST_SITEMAP });
@@ -95,9 +98,11 @@ export class SitemapReader {
     if (LISTING_NAME.test(named.pathname))
       return status === 200 && !/sitemap/i.test(named.pathname) && text.trim() !== '' && !isHtml(text);
     if (status !== 200 || !/\/sitemap[^/]*\/?$/i.test(named.pathname)) return true;
-    if (!isHtml(text) || text === (await download(new URL('/', named), this.#access)).text) return false;
-    this.notes.push(`${named.href} is a page and no sitemap, so it was checked as a page.`);
-    return true;
+    const withoutNonces = (html: string): string => html.replace(/[\w+/=-]*\d[\w+/=-]*/g, '');
+    return (
+      isHtml(text) &&
+      withoutNonces(text) !== withoutNonces((await download(new URL('/', named), this.#access)).text)
+    );
   }
 
   /** Gives how many of the listed pages may be visited. */
@@ -125,6 +130,7 @@ export class SitemapReader {
     const answer = await download(new URL(url), this.#access);
     const listing = answer.status === 200 ? await listingIn(answer.text, this.#access.page) : undefined;
     if (!listing) throw new InputError(whyNoSitemap(answer));
+    if (listing.urls.length === 0) this.notes.push(`The sitemap ${url} lists no page.`);
     return this.#take(listing, answer.url);
   }
 

@@ -49,7 +49,11 @@ export class Tour {
   async #start(stop: Stop): Promise<{ ended: Promise<void> }> {
     while (this.#open.size >= this.#options.parallel) await Promise.race(this.#open);
     this.#guide.onProgress(stop.url, stop.visits.length + 1);
-    const guard: NavigationGuard = (url) => this.#guide.guards.whyNotFollowed(url, stop);
+    const { guards } = this.#guide;
+    const guard: NavigationGuard = {
+      whyNotFollowed: (url, method) => guards.whyNotFollowed(url, method, stop),
+      mayLoadFrame: (url) => guards.mayLoadFrame(url),
+    };
     return new Promise((resolve) => {
       const ended: Promise<void> = this.#windows
         .use((page) => visitPage(page, stop.url, this.#options, guard, () => resolve({ ended })))

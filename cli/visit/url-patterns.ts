@@ -19,7 +19,10 @@ function pathMatcher(
 ): UrlPattern['matches'] {
   const fault = patternFault(globMatcher, glob);
   if (fault) throw new InputError(`The pattern ${text} of ${flag} cannot be used: ${fault}.`);
-  const mistake = globMistake(glob, siblings);
+  const origin = /^https?:\/\/[^/]*/.exec(text)?.[0];
+  const mistake = origin
+    ? `holds a whole URL, but must start with the path. Did you mean "${text.slice(origin.length) || '/**'}"?`
+    : globMistake(glob, siblings);
   if (mistake) warn(`Warning: ${flag} ${text} ${mistake}${mistake.endsWith('?') ? '' : '.'}`);
   const matches = globMatcher(glob);
   return ({ pathname }) => matches(pathname) || matches(unescape(pathname));

@@ -55,7 +55,7 @@ async function accessOf(
   credentials: Credentials,
   trust: Trust,
   timeout: number,
-): Promise<Access> {
+): Promise<Omit<Access, 'isExcluded'>> {
   const [page = await browser.newPage()] = await browser.pages();
   const hosts = urls.map(({ hostname }) => withoutWww(hostname));
   return {
@@ -129,8 +129,9 @@ export async function visit(addresses: string[], options: VisitOptions): Promise
   const flags = [...(await trustFlags(urls, trust, timeout)), ...(sandbox ? [] : ['--no-sandbox'])];
   const stops = await withBrowser(flags, async (browser) => {
     await credentials.giveTo(browser);
+    const access = await accessOf(browser, urls, credentials, trust, timeout);
     const sitemaps = new SitemapReader(
-      await accessOf(browser, urls, credentials, trust, timeout),
+      { ...access, isExcluded: (url) => guards.isExcluded(url) },
       frontier,
       guards,
     );

@@ -8,7 +8,7 @@ import { withoutQuery } from '../../lib/http/urls.ts';
 import type { Finding } from '../../lib/findings/types.ts';
 import { FIXING_STACKS } from '../../lib/fixes/sender.ts';
 import { SiteAdvice } from '../../lib/fixes/site-advice.ts';
-import type { ServerFix } from '../../lib/fixes/site-advice.ts';
+import type { ServerFix } from '../../lib/fixes/advice.ts';
 import { Choice, Copyable } from '../common/controls.tsx';
 import { useServices } from '../common/services.ts';
 
@@ -16,10 +16,14 @@ const CHOICES = FIXING_STACKS.map(({ id, label }) => [id, label] as const).sort(
   a[1].localeCompare(b[1]),
 );
 
-function OneFix({ fix: { where, code, scope, assumes } }: { fix: ServerFix }): ReactNode {
+function OneFix({ fix, hasTitle }: { fix: ServerFix; hasTitle: boolean }): ReactNode {
+  const { title, where, code, scope, assumes } = fix;
   return (
     <>
-      <p>{where}</p>
+      <p>
+        {hasTitle && <strong>{title}. </strong>}
+        {where}
+      </p>
       {code !== undefined && <Copyable label="the setting" text={code} />}
       {scope && <p>{scope}</p>}
       {assumes && (
@@ -52,7 +56,7 @@ function ServerFixes({ lead, advice }: { lead: string; advice: SiteAdvice }): Re
           />
         </div>
         {fixes.map((fix, at) => (
-          <OneFix key={at} fix={fix} />
+          <OneFix key={at} fix={fix} hasTitle={fixes.length > 1} />
         ))}
       </div>
     </details>

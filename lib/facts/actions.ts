@@ -6,7 +6,7 @@ import { splitUrl } from '../http/urls.ts';
 const anyWord = (alternatives: string): RegExp => new RegExp(` (?:${alternatives}) `);
 
 const DESTROYS = anyWord(
-  String.raw`(?:log|sign) ?(?:out|off)\w*|(?:delete|remove|destroy|unsubscribe)(?![ds] )\w*|trash|` +
+  String.raw`(?:(?:do|user|admin|member)?log|sign) ?(?:me )?(?:out|off)\w*|(?:delete|remove|destroy|unsubscribe)(?![ds] )\w*|trash|` +
     'abmelden|ausloggen|deconnexion|deconnecter|cerrar sesion|uitloggen|loschen|entfernen|supprimer|eliminar|borrar',
 );
 const ACTS = anyWord('confirm|verify|(?:de)?activate|approve|cancel|callback|add to cart|(?:up|down)?vote');
@@ -49,14 +49,20 @@ export function mayAct(url: string, isSignedIn: boolean = false): boolean {
   const words = wordsInUrl(url);
   if (DESTROYS.test(words) || ACTS.test(words) || FORGERY_TOKEN.test(url.slice(0, 2000))) return true;
   const { path, query } = splitUrl(url);
-  const names = isSignedIn ? `${path}?${query}`.split(/[/?&=]/, 100).map(wordsIn) : [];
+  // What someone searches for is no command.
+  const names = isSignedIn
+    ? `${path}?${query}`
+        .replace(/[?&](?:q|s|query|search)=[^&]*/g, '')
+        .split(/[/?&=]/, 100)
+        .map(wordsIn)
+    : [];
   return names.some(
     (name) => name.trim().split(' ').length <= MOST_WORDS_OF_A_COMMAND && ACTS_FOR_USER.test(name),
   );
 }
 
-/** Whether a link's text starts with such a word, as "Delete this order" does. */
+/** Whether a link's text is a command, as "Delete this order" and "Yes, delete it" are. */
 export function labelMayAct(label: string, isSignedIn: boolean): boolean {
-  const words = wordsIn(label);
+  const words = wordsIn(label).replace(/^(?: (?:yes|ok|please|permanently|really))+/, '');
   return [DESTROYS, ...(isSignedIn ? [ACTS, ACTS_FOR_USER] : [])].some((verbs) => words.search(verbs) === 0);
 }

@@ -9,6 +9,12 @@ export interface Advice extends Omit<Recipe, 'sends'> {
   scope?: string;
 }
 
+export interface ServerFix extends Advice {
+  /** The id of the first finding that it cures. */
+  finding: string;
+  title: string;
+}
+
 const YEAR_CONDITION =
   'Each file there gets a new name when it changes, is the same for everyone, and is a 404 when it is missing.';
 
@@ -24,7 +30,7 @@ function layerFor(
   if (stack === chosen) return [chosen];
   const { label } = chosen;
   const elsewhere = (name: string): string =>
-    `The headers show that ${name} sends this, so set it there and not in ${label}.`;
+    `The headers show that ${name} made the response, so set it there, and let ${label} leave it alone.`;
   if (!standsInFront(chosen))
     return isFile && stack?.kind === 'server' && chosen.kind === 'framework'
       ? [stack, elsewhere(stack.label)]
@@ -56,7 +62,7 @@ export function advise(chosen: Stack, sender: Sender, change: HeaderChange, whic
     layer && stack === chosen && where
       ? `Otherwise, ${where.replace(/^./, (first) => first.toLowerCase())}`
       : where,
-    `Remove any other line that sets ${change.name} for the same responses. Recheck, in the panel, shows whether it worked.`,
+    `Remove any other line that sets ${change.name} for the same responses${change.covers === 'pages' ? ', unless it says private or no-store' : ''}. Recheck, in the panel, shows whether it worked.`,
   ];
   const advice = { where: sentences.filter(Boolean).join(' ') };
   if (code === undefined) return advice;
@@ -69,4 +75,15 @@ export function advise(chosen: Stack, sender: Sender, change: HeaderChange, whic
     scope: effect,
     assumes: [isYear && YEAR_CONDITION, assumes].filter(Boolean).join(' '),
   };
+}
+
+/** How to stop the stack's own cache from sharing a user's response, if it has a way. */
+export function leakFixes(
+  stack: Stack,
+  { id, title }: { id: string; title: string },
+  cookies: readonly string[],
+): ServerFix[] {
+  const recipe = stack.stopLeak?.(cookies.filter((name) => /^[\w.-]{1,100}$/.test(name)));
+  const scope = 'Signed-in requests, and responses that are private or set a cookie, then go past the cache.';
+  return recipe ? [{ finding: id, title, ...recipe, scope }] : [];
 }

@@ -10,17 +10,11 @@ import type { Observation } from '../history/observation.ts';
 import { Evidence } from '../evidence/evidence.ts';
 import { isSharedLeak } from '../findings/catalogue.ts';
 import type { Finding } from '../findings/types.ts';
-import { advise } from './advice.ts';
-import type { Advice } from './advice.ts';
+import { advise, leakFixes } from './advice.ts';
+import type { Advice, ServerFix } from './advice.ts';
 import { HashedFolders, folderOf } from './hashed-folders.ts';
 import { senderOf, stackToFix } from './sender.ts';
 import type { Sender } from './sender.ts';
-
-export interface ServerFix extends Advice {
-  /** The id of the first finding that it cures. */
-  finding: string;
-  title: string;
-}
 
 type Header = NonNullable<Finding['header']>;
 
@@ -122,7 +116,7 @@ export class SiteAdvice {
       const covers = header && classOf(it, header);
       // A note on one file is too little reason to make browsers check it every time.
       const counts = this.#isAsked || severity !== 'info' || covers === 'pages' || covers === 'folder';
-      if (counts && isSharedLeak(id)) this.#leak ??= { finding, stored: it.stored };
+      if (isSharedLeak(id)) this.#leak ??= { finding, stored: it.stored };
       // Two changes to one header would undo each other.
       if (counts && header && finding === findings.find((other) => other.header?.name === header.name))
         join(this.#groups, finding, header, covers, it);
@@ -195,11 +189,6 @@ export class SiteAdvice {
       title: group.finding.title,
       ...this.#adviceFor(group, stack),
     }));
-    const leak = this.#leak?.finding;
-    const stopped =
-      leak && stack.stopLeak?.([...this.#sessionCookies].filter((name) => /^[\w.-]{1,100}$/.test(name)));
-    const scope =
-      'Signed-in requests, and responses that are private or set a cookie, then go past the cache.';
-    return leak && stopped ? [{ finding: leak.id, title: leak.title, ...stopped, scope }, ...fixes] : fixes;
+    return [...(this.#leak ? leakFixes(stack, this.#leak.finding, [...this.#sessionCookies]) : []), ...fixes];
   }
 }

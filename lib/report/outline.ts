@@ -17,7 +17,7 @@ import { clip, formatBytes, plural } from '../support/words.ts';
 import { gapsIn, whyNothingJudged } from './not-checked.ts';
 import type { Gap } from './not-checked.ts';
 import { counted } from './report.ts';
-import type { ServerFix } from '../fixes/site-advice.ts';
+import type { ServerFix } from '../fixes/advice.ts';
 import type { Report } from './report.ts';
 import { NOTHING_TO_FIX, paragraphsOf, siteFixes, stackNamed } from './server-fixes.ts';
 import { describeSkipped } from './skipped-pages.ts';
@@ -27,6 +27,8 @@ export interface Item {
   urls?: ReadonlySet<string>;
   /** Configuration to paste. */
   code?: string;
+  /** It is the first of several paragraphs that belong together, and follows another such group. */
+  startsGroup?: boolean;
 }
 
 export interface Section {
@@ -110,7 +112,10 @@ function pageItems({ pages = [] }: Report): Item[] {
 }
 
 function fixItems(fixes: readonly ServerFix[]): Item[] {
-  return fixes.length > 0 ? fixes.flatMap(paragraphsOf) : [{ message: NOTHING_TO_FIX }];
+  if (fixes.length === 0) return [{ message: NOTHING_TO_FIX }];
+  return fixes.flatMap((fix, at) =>
+    paragraphsOf(fix).map((item, index) => ({ ...item, startsGroup: at > 0 && index === 0 })),
+  );
 }
 
 function ignoredLine(ignored: ReadonlySet<Judgement>): string {

@@ -2,7 +2,7 @@ import { declaredBy } from '../analysis/analysis.ts';
 import type { Judgement } from '../analysis/analysis.ts';
 import { FIXING_STACKS } from '../fixes/sender.ts';
 import { SiteAdvice } from '../fixes/site-advice.ts';
-import type { ServerFix } from '../fixes/site-advice.ts';
+import type { ServerFix } from '../fixes/advice.ts';
 import type { Stack } from '../stacks/stack.ts';
 import { InputError } from '../support/error.ts';
 import { plain } from './escape.ts';
@@ -45,13 +45,21 @@ export function paragraphsOf({
 export const indentedCode = (code: string | undefined): string =>
   code === undefined ? '' : `\n${code.replace(/^(?=.)/gm, '    ')}\n\n`;
 
+export function fixesAsText(fixes: readonly ServerFix[]): string {
+  return fixes
+    .map((fix) =>
+      paragraphsOf(fix)
+        .map(({ message, code }) => `  ${plain(message)}\n${indentedCode(code)}`)
+        .join(''),
+    )
+    .join('\n');
+}
+
 export function serverFixesAsText(
   judgement: Judgement,
   stack: Stack,
   bold: (text: string) => string,
 ): string {
-  const blocks = serverFixes(judgement, stack)
-    .flatMap(paragraphsOf)
-    .map(({ message, code }) => `  ${plain(message)}\n${indentedCode(code)}`);
-  return `\n${bold(`How to fix it in ${stack.label}`)}\n${blocks.join('') || `  ${NOTHING_TO_FIX}\n`}`;
+  const text = fixesAsText(serverFixes(judgement, stack)) || `  ${NOTHING_TO_FIX}\n`;
+  return `\n${bold(`How to fix it in ${stack.label}`)}\n${text}`;
 }

@@ -1,5 +1,7 @@
 import type { Field } from '../http/exchange.ts';
 import { splitUrl, withUnusedQuery } from '../http/urls.ts';
+import { redirectTarget } from '../http/redirects.ts';
+import { soundsLike } from '../facts/sessions.ts';
 import { replay } from '../analysis/analysis.ts';
 import { History } from '../history/history.ts';
 import type { Observation } from '../history/observation.ts';
@@ -55,8 +57,9 @@ const lastParameter = (url: string): string => splitUrl(url).query.split('&').at
 function remedyFor(status: number): string {
   if (status === 429) return 'Wait, or lift the rate limit for your address, and run the test again.';
   if (status === 408 || status >= 500) return 'Run the test again when the server answers without errors.';
-  if (status === 401 || status === 403 || status < 400)
-    return 'Give valid credentials with --cookie, -H or --storage-state, and the URL that the page ends at.';
+  if (status === 401 || status === 403) return 'Give valid credentials with --cookie, -H or --storage-state.';
+  if (status < 400)
+    return 'Ask about the URL that the redirect leads to. If that is a sign-in, give valid credentials.';
   return 'Check the URL. If it works without the test’s query, ask again with a HAR file of a visit.';
 }
 
@@ -125,6 +128,7 @@ export class Experiment {
         answer: `A plain request got the content that was made for the request with ${leaked.label}. The test stopped there, because ${cause}. It has stored that content, and can now give it to every visitor of this URL.`,
         fix: `Purge this URL from ${where} now. Then take it out of that cache, or make the cache keep a copy for each ${leaked === this.user ? 'user' : 'language'}.`,
       });
+    const trace = this.infer(hit);
     const variants = this.#storedVariants();
     const stored =
       variants.length > 0
@@ -135,9 +139,11 @@ export class Experiment {
       verdict: 'possible',
       answer: sentences(
         `The test is spoiled: ${cause}.`,
-        stored || 'It had that copy before the test began.',
+        stored || `It had that copy before the test began. ${trace.answer}`,
       ),
-      fix: `Purge this URL from ${where}${stored ? '' : ' if that copy is old or wrong'}.`,
+      fix: stored
+        ? `Purge this URL from ${where}.`
+        : sentences('If that copy is old or wrong, purge it.', trace.fix),
       settle: 'Run the test against the origin, or on a path whose cache key includes the query.',
     });
   }
@@ -158,6 +164,14 @@ export class Experiment {
         : '',
       settle: remedyFor(status),
     });
+  }
+
+  /** Gives the response, unless it is an error or leads to a sign-in. */
+  reached<Response extends Fetched>(fetched: Response, what: string): Response {
+    const target = redirectTarget(fetched.exchange);
+    if (target !== undefined && soundsLike(splitUrl(target).path) === 'sign-in')
+      throw this.spoiledBy(fetched, what, 'That is a redirect to a sign-in.');
+    return this.succeeded(fetched, what);
   }
 
   /** Gives the response, unless it is an error. */

@@ -22,7 +22,7 @@ function checkStatuses(experiment: Experiment, usual: Fetched, ofOrigin: Fetched
         : undefined,
     );
   // An error that a cache has stored, while the origin is well, is an old copy like any other.
-  if (!isStored) experiment.succeeded(usual, 'the request for the URL');
+  if (!isStored) experiment.reached(usual, 'the request for the URL');
 }
 
 async function testOld(experiment: Experiment): Promise<Answer> {
@@ -51,7 +51,21 @@ async function testOld(experiment: Experiment): Promise<Answer> {
     };
   const current =
     'The URL gives the same content as the origin, so no shared cache holds an old version here.';
-  const lifetime = judged(usual)[0]?.browser.lifetime ?? 0;
+  const [it] = judged(usual);
+  // A cache that ignores the query would have answered all three requests, and only a status header rules that out.
+  if (it?.isShareable && !it.edge?.result)
+    return {
+      verdict: 'possible',
+      answer: sentences(
+        'The URL gives the same content with and without an unused query. So no shared cache holds an old version, unless it ignores the query and shows no hit.',
+        user.headers.length > 0 &&
+          'Such a cache may now have stored the answer to your credentials, so purge the URL if that is personal.',
+        experiment.infer(after).answer,
+      ),
+      fix: experiment.infer(after).fix,
+      settle: 'Ask the origin directly, and compare its answer with this one.',
+    };
+  const lifetime = it?.browser.lifetime ?? 0;
   if (lifetime === 0)
     return { verdict: 'not-seen', answer: `${current} Browsers ask before each use.`, fix: '' };
   const ofOrigin = experiment.infer(after);

@@ -30,10 +30,6 @@ interface Trial {
   latecomer?: Fetched;
 }
 
-const isIdentical = (a: Fetched, b: Fetched): boolean => statusOf(a) === statusOf(b) && a.digest === b.digest;
-const withoutNumbers = (fetched: Fetched): string =>
-  `${statusOf(fetched)} ${fetched.text.replace(/\d+/g, '')}`;
-
 class MixUpTest {
   /** The answers to plain requests under unused queries. */
   readonly plain: Fetched[] = [];
@@ -60,7 +56,7 @@ class MixUpTest {
   async #round({ variant, own, followers }: Trial): Promise<[own: Fetched, follower: Fetched]> {
     const experiment = this.#experiment;
     const made = await experiment.getUnused(variant, `with ${variant.label}`);
-    if (variant === experiment.user) experiment.succeeded(made, 'the request with the credentials');
+    if (variant === experiment.user) experiment.reached(made, 'the request with the credentials');
     else this.asGuest(made);
     const follower = this.asGuest(await experiment.get(made.url, PLAIN, 'a plain request after it'));
     own.push(made);
@@ -74,17 +70,17 @@ class MixUpTest {
    */
   async #controlAfter(variant: Variant, made: Fetched, follower: Fetched): Promise<void> {
     const experiment = this.#experiment;
-    const earlier = [...this.plain];
-    const isSuspect = isIdentical(follower, made) && !earlier.some((each) => isIdentical(each, made));
-    // A page that shows the time is also identical within one second.
-    if (isSuspect) await experiment.lab.waitForNextSecond();
-    const isCopy = (fetched: Fetched): boolean => isSuspect && isIdentical(fetched, made);
+    const likeness = new Likeness([made, follower], this.plain);
+    // A page that shows the time is also alike within one second.
+    if (likeness.differ) await experiment.lab.waitForNextSecond();
+    // Content that is chosen at random can be alike by chance. A status, or a hit, is no chance.
     const isProved = (fetched: Fetched): boolean =>
-      isCopy(fetched) && !earlier.some((each) => withoutNumbers(each) === withoutNumbers(made));
+      likeness.isLikeFirst(fetched) &&
+      (cacheBehind(fetched) !== undefined || !this.plain.map(statusOf).includes(statusOf(fetched)));
     const control = await experiment.getUnused(PLAIN, 'a plain request', (fetched) =>
       isProved(fetched) ? variant : undefined,
     );
-    if (isCopy(control)) throw experiment.queryIgnored(control);
+    if (likeness.isLikeFirst(control)) throw experiment.queryIgnored(control);
     this.plain.push(this.asGuest(control));
   }
 

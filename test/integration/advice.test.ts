@@ -20,11 +20,11 @@ import { startApache } from '../support/servers.ts';
 
 const YEAR = 31_536_000;
 const SEEN = ['/', '/orders/7', UNHASHED, HASHED, HASHED_STYLE];
-const FOR_ONE_USER = [PAYSLIP, '/app/basket', '/script.php'];
+const FOR_ONE_USER = [PAYSLIP, '/app/basket', '/script.php', '/private/ signed-in'];
 const MISSING = '/static/js/app.aaaa1111.js';
 const REQUESTS = [
   ...[...SEEN, NEXT_BUILD].flatMap((path) => ['', '?down', '?out'].map((query) => `GET ${path}${query}`)),
-  ...[...FOR_ONE_USER, MISSING, '/news', '/private/', '/private/ signed-in'].map((path) => `GET ${path}`),
+  ...[...FOR_ONE_USER, MISSING, '/news', '/private/', `${HASHED}.map`].map((path) => `GET ${path}`),
 ];
 /** By the words of a piece of advice: the requests that it must cure, also unseen ones, and their lifetime then. */
 const CURES = {
@@ -136,10 +136,10 @@ test.for(SITES)(
       expect(restOf(after), name).toEqual(restOf(before));
       const personal = (answers) =>
         FOR_ONE_USER.map((path) => answers[`GET ${path}`].cacheControl.includes('no-store'));
-      expect(personal(after), name).toEqual([true, true, true]);
+      expect(personal(after), name).toEqual([true, true, true, true]);
       // A guessed lifetime grows by the second.
       const gains = (line) => after[line].lifetime > before[line].lifetime * 1.001;
-      const isHashedFile = (line) => /app\.(?!aaaa)\w+\.\w+(?: again)?$/.test(line);
+      const isHashedFile = (line) => /app\.(?!aaaa)\w+\.\w+(?:\.map)?(?: again)?$/.test(line);
       expect(
         REQUESTS.filter((line) => !isHashedFile(line) && gains(line)),
         name,

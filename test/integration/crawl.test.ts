@@ -28,7 +28,7 @@ test('a signed-in crawl follows no link, redirect or script to what may act, and
       `${links('/api/deleteItem', '/user/logoutAll', '/w?action=markpatrolled', '/w?page=2', '/search?q=a', '/search?q=a&b=1')}
       ${links('/bye', '/old-admin', '/hop', '/wp', '/partner', '/moved', '/scripted', '/people/jane.doe')}
       <a href=/i/1 aria-label=Delete><svg></svg></a><a href=/i/2><img alt="Remove item"></a>
-      <a href=/i/3><i class="fa fa-trash"></i></a><a href=/i/4>4</a><a href=/i/4 data-method=post>4</a>`,
+      <iframe src=/admin/frame></iframe><iframe src=/frame/logout></iframe><a href=/i/5><svg><use href=#icon-trash /></svg></a><a href=/i/3><i class="fa fa-trash"></i></a><a href=/i/4>4</a><a href=/i/4 data-method=post>4</a>`,
     );
   });
   const flags = ['--cookie', 'session=made-up', '--exclude', '/admin/**', '--include', '/search?q=*'];
@@ -45,7 +45,9 @@ test('a signed-in crawl follows no link, redirect or script to what may act, and
     '/scripted',
   ];
   expect(reasons(report)).toEqual({
-    ...Object.fromEntries([...acting, '/i/1', '/i/2', '/i/3', '/i/4'].map((path) => [path, 'action'])),
+    ...Object.fromEntries(
+      [...acting, '/i/1', '/i/2', '/i/3', '/i/4', '/i/5'].map((path) => [path, 'action']),
+    ),
     ...{ '/w?page=2': 'query', '/search?q=a&b=1': 'query', '/hop': 'query' },
     ...{ '/old-admin': 'excluded', '/partner': 'other-origin' },
   });

@@ -11,7 +11,7 @@ async function siteWith(files) {
   const url = await site((request, response) => {
     const file = files(url)[request.url];
     if (typeof file === 'function') return file(request, response);
-    return file === undefined ? html(response, 'Page') : response.end(file);
+    return file === undefined ? html(response, `Page ${Math.random()}`) : response.end(file);
   });
   return url;
 }
@@ -27,7 +27,10 @@ test('each form of sitemap is read, and each page that is dropped is named', asy
       urlset(`${own}/a?x=1&amp;y=2`, `${own}/orders/cancel`, 'http://localhost:1/', `${own}/terms.pdf`),
     ),
     '/b.txt': `${own}/people/jane.doe\r\n${own}/admin/b\r\nexample.com/b\r\n`,
-    '/c.xml': Buffer.from(`\uFEFF${urlset(`${own}/c`)}`, 'utf16le'),
+    '/c.xml': Buffer.from(
+      `\uFEFF${'<!-- The <urlset> is generated. -->' + urlset(`${own}/c`).replace('</loc>', '$&<image:image><image:loc>x</image:loc></image:image>')}`,
+      'utf16le',
+    ),
     '/d.xml': `<br />\n<b>Warning</b>: Undefined variable<br />\n${urlset(`${own}/d?x=1&copy=2`, `<![CDATA[${own}/e?x&y]]>`, `${own}/f`)}Done`,
   }));
   const { status, report } = await check([
@@ -75,12 +78,20 @@ test('a sitemap that cannot be read exits 2, although other pages pass', async (
     '/sitemap-blank.xml': '',
     '/sitemap-empty.xml': urlset(),
     '/sitemap-cut.xml': urlset(`${own}/a`, `${own}/b`).slice(0, -20),
-    '/sitemap-index.xml': xml('sitemapindex', 'sitemap', [`${own}/part.xml`, `${own}/lost.xml`]),
+    '/sitemap-index.xml': xml('sitemapindex', 'sitemap', [
+      `${own}/part.xml`,
+      `${own}/lost.xml`,
+      `${own}/bye.xml`,
+      'http://localhost:1/far.xml',
+    ]),
+    '/bye.xml': (_request, response) => redirect(response, '/logout'),
+    '/sitemap-far.xml': urlset('http://localhost:1/'),
     '/part.xml': urlset(`${own}/part`),
     '/lost.xml': (_request, response) => response.writeHead(500).end(),
-    '/for-people/sitemap': (_request, response) => html(response, 'All our pages'),
+    '/for-people/sitemap': (_request, response) =>
+      html(response, '<html><script>`<urlset >`</script>All our pages'),
   }));
-  const names = ['-blank.xml', '-empty.xml', '-cut.xml', '-index.xml', '.xml', ''].map(
+  const names = ['-blank.xml', '-empty.xml', '-cut.xml', '-index.xml', '-far.xml', '.xml', ''].map(
     (end) => `/sitemap${end}`,
   );
   const { status, report } = await check([
@@ -94,6 +105,9 @@ test('a sitemap that cannot be read exits 2, although other pages pass', async (
       /empty.xml This sitemap is empty/,
       /cut.xml Its XML is cut short or damaged: \w/,
       /lost.xml .* status 500/,
+      /bye.xml It leads to .*logout/,
+      /far.xml .* on another origin/,
+      /far.xml This sitemap lists no page/,
       /sitemap.xml It is an HTML page/,
       /sitemap It is an HTML page/,
       /for-people\/sitemap checked/,

@@ -116,6 +116,7 @@ describe('wrong-content', () => {
   test.skipIf(isLeftOut('nginx')).each([
     ['shows its hits', 'add_header X-Cache-Status $upstream_cache_status;'],
     ['shows no hit', ''],
+    ['adds a nonce afterwards', 'sub_filter Hello "$request_id Hello";'],
   ])(
     'stops and says to purge before a cache that ignores the query, stores no guest’s redirect and %s',
     async (_, more) => {
@@ -131,6 +132,39 @@ describe('wrong-content', () => {
       });
     },
   );
+
+  test.skipIf(isLeftOut('nginx'))(
+    'says to purge where such a cache stores no guest’s page, and old admits that it cannot tell',
+    async () => {
+      const site = await origin(({ headers }) =>
+        headers.cookie ? [SHARED, 'Hello, member'] : [PRIVATE, 'Hello, guest'],
+      );
+      const { url } = await nginxBefore(site, 'proxy_cache_key $uri;');
+      expect(await why('wrong-content', url, ...COOKIE)).toMatchObject({
+        answer: expect.stringMatching(/ignores the query.* with the credentials/),
+        fix: expect.stringMatching(/^Purge/),
+      });
+      expect(await why('old', url, ...COOKIE)).toMatchObject({
+        verdict: 'possible',
+        answer: expect.stringMatching(/unless it ignores the query.*purge/),
+      });
+    },
+  );
+
+  test.skipIf(isLeftOut('nginx'))('sends no credentials where a page repeats an earlier query', async () => {
+    const proxy = await nginxBefore(
+      await origin((request) => [SHARED, greeting(request)]),
+      'proxy_cache_key $uri;',
+    );
+    expect((await why('wrong-content', proxy.url, ...COOKIE)).requests).toHaveLength(2);
+  });
+
+  test.skipIf(isLeftOut('varnish'))('gives the VCL for a leak behind Varnish', async () => {
+    const site = await origin((request) => [SHARED, greeting(request)]);
+    const { url } = await started(startVarnish(site.url, 'sub vcl_recv { return (hash); }'));
+    const { snippets } = await why('wrong-content', url, ...COOKIE, '--server', 'varnish');
+    expect(snippets).toMatchObject([{ code: expect.stringContaining('(session)=') }]);
+  });
 
   test('a page that shows the time is no leak', async () => {
     let requests = 0;
@@ -209,6 +243,26 @@ describe('an error spoils the test', () => {
     const { url } = await origin(() => [{ Location: '/login' }, '', 302]);
     expect(await why('wrong-content', url, ...COOKIE)).toMatchObject(spoiledBy(302));
   });
+
+  test('wrong-content, when a firewall starts to refuse, and then it says what to purge', async () => {
+    const site = await origin((request) =>
+      site.log.length > 3 ? [{}, 'Blocked', 403] : [PRIVATE, greeting(request)],
+    );
+    expect(await why('wrong-content', site.url, ...COOKIE)).toMatchObject({
+      ...spoiledBy(403),
+      fix: expect.stringContaining('purge'),
+    });
+  });
+
+  test.each(['old', 'wrong-content'])(
+    '%s, when only the credentials lead to the sign-in',
+    async (symptom) => {
+      const { url } = await origin(({ headers }) =>
+        headers.cookie ? [{ Location: '/login' }, '', 302] : [PRIVATE, 'Hi'],
+      );
+      expect(await why(symptom, url, ...COOKIE)).toMatchObject(spoiledBy(302));
+    },
+  );
 
   test('but not when the site only turns guests away', async () => {
     const { url } = await origin(({ headers }) =>

@@ -30,6 +30,7 @@ const FILES = {
   [HASHED]: 'a();'.repeat(500),
   [NEXT_BUILD]: 'b();'.repeat(500),
   [HASHED_STYLE]: 'p{}'.repeat(700),
+  [`${HASHED}.map`]: 'The source',
   [PAYSLIP]: 'Pay',
   [UNHASHED]: 'd();'.repeat(500),
   '/script.php': `#!/bin/sh\nprintf 'Content-Type: text/html\\nCache-Control: private, no-store\\n\\nThe script ran'`,
@@ -71,12 +72,12 @@ function nginxSite({ root, upstream }, own, fixes) {
   const guards = ['if ($args = down) { return 503; }', 'if ($args = out) { return 302 /login; }'];
   const withoutHeader = (lines) => lines.filter((line) => !/^expires|Cache-Control/.test(line));
   const blocks = { 'location /': [...guards, own, 'try_files $uri $uri/ /index.html;'] };
-  for (const { code, where } of fixes) {
+  for (const { code, assumes } of fixes) {
     const [, name, line] = /^(?:(location .*) \{[^]*)?(expires \w+;)/.exec(code);
     const lines = withoutHeader(blocks['location /']).filter(
       (each) => !name || !each.includes('/index.html'),
     );
-    const [, besideReturn = ''] = /“([^”]*)” beside its return/.exec(where) ?? [];
+    const [, besideReturn = ''] = /“([^”]*)” beside its return/.exec(assumes) ?? [];
     blocks[name ?? 'location /'] = [
       ...lines.map((each) => each.replace('return 302', `${besideReturn} $&`)),
       line,
@@ -87,7 +88,8 @@ function nginxSite({ root, upstream }, own, fixes) {
       .map(([name, lines]) => `${name} { ${lines.join('\n')} }`)
       .join('\n')}
     location /static/payslips/ { add_header Cache-Control no-store; }
-    location /private/ { auth_basic members; auth_basic_user_file ${root}/users; }
+    location /private/ { auth_basic members; auth_basic_user_file ${root}/users; add_header Cache-Control no-store; }
+    location ~ \\.map$ { deny all; }
     location ~ ^/(app/|script\\.php) { proxy_pass ${upstream}; }`);
 }
 
@@ -113,6 +115,7 @@ const apacheSite =
         ${securityLines(([name, value]) => `Header always set ${name} "${value}"`)}
         ProxyPass /app/ ${upstream}/app/
         <Directory ${root}>\nAllowOverride FileInfo Indexes\nOptions +ExecCGI +FollowSymLinks\n</Directory>
+        <Directory ${root}/private>\nHeader set Cache-Control no-store\n</Directory>
         <Location /static/payslips/>\nHeader set Cache-Control no-store\n</Location>
         <Location /private/>\nAuthType Basic\nAuthName members\nAuthUserFile ${root}/users\nRequire valid-user\n</Location>
         ${inHtaccess ? '' : code}`,
@@ -125,7 +128,8 @@ const BCRYPT = '$2b$04$wguS5C4RguGSr4RvKHhPc.tMbAv0h14tj0Q5CPyC6kA0ZxE4mSCvq';
 const caddySite = ({ root, upstream }, own, fixes) =>
   startCaddy(`root * ${root}
     ${securityLines(([name, value]) => `header ${name} "${value}"`)}
-    @public not path /app/* *.php /static/payslips/*
+    @public not path /app/* *.php /static/payslips/* /private/*
+    header /private/* Cache-Control no-store
     ${fixes.length > 0 ? '' : own}
     header /static/payslips/* Cache-Control no-store
     @down query down=
@@ -152,6 +156,10 @@ const expressSite =
       else if (incoming.path.startsWith('/private/') && isRefused) response.sendStatus(401);
       else if (incoming.path === PAYSLIP) response.set('Cache-Control', 'no-store').send('Pay');
       else next();
+    });
+    app.use('/private', (_incoming, response, next) => {
+      response.set('Cache-Control', 'no-store');
+      next();
     });
     const setHeaders = new Function('res', 'path', fixes.map(({ code }) => code).join('\n'));
     app.use(express.static(root, { maxAge: own, setHeaders }));

@@ -1,5 +1,5 @@
 import type { Finding } from '../../lib/findings/types.ts';
-import type { ServerFix } from '../../lib/fixes/site-advice.ts';
+import type { ServerFix } from '../../lib/fixes/advice.ts';
 import { analyse } from '../../lib/analysis/analysis.ts';
 import { serverFixes, stackNamed } from '../../lib/report/server-fixes.ts';
 import { formatHttpDate } from '../../lib/http/dates.ts';

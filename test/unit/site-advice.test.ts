@@ -14,8 +14,8 @@ const file = (path, ...more) => [path, ...FROM_DISK, ...(more.length > 0 ? more 
 test('a year is for each file’s own folder, and states its condition', () => {
   const fixes = fixesFor([file('/static/js/main.3f9a1c7e.js'), file('/static/css/main.0b1d2e3f.css')]);
   expect(fixes.map(({ code }) => code.split('\n')[0])).toEqual([
-    'location ^~ /static/js/ {',
-    'location ^~ /static/css/ {',
+    'location /static/js/ {',
+    'location /static/css/ {',
   ]);
   expect(fixes[0].assumes).toMatch(/new name when it changes, is the same for everyone, and is a 404/);
 });
@@ -47,14 +47,14 @@ test.each([
 );
 
 test.each([
-  ['nginx', FROM_DISK, /every page\. Put this/, true],
+  ['nginx', FROM_DISK, /every page\. Put the line/, true],
   [
     'nginx',
     ['Server: nginx', 'X-Powered-By: Express', 'ETag: "a"'],
-    /show that Express sends this.* res\.set/,
+    /show that Express made the response.* res\.set/,
     false,
   ],
-  ['nginx', ['Server: nginx', 'ETag: "a"'], /show that the application behind nginx sends/, false],
+  ['nginx', ['Server: nginx', 'ETag: "a"'], /show that the application behind nginx made/, false],
   ['nginx', ['Server: nginx'], /do not show whether nginx or an application/, true],
   [
     'nginx',
@@ -62,9 +62,9 @@ test.each([
     /do not show whether nginx or an application/,
     true,
   ],
-  ['caddy', ['Server: Caddy'], /show that the application behind Caddy sends/, false],
-  ['django', FROM_DISK, /show that nginx sends this/, true],
-  ['varnish', FROM_DISK, /show that nginx sends this/, true],
+  ['caddy', ['Server: Caddy'], /show that the application behind Caddy made/, false],
+  ['django', FROM_DISK, /show that nginx made the response/, true],
+  ['varnish', FROM_DISK, /show that nginx made the response/, true],
   ['varnish', [], /Varnish passes the header on/, false],
 ])(
   '--server %s, for a page with %j, speaks to the layer that sets the header',
@@ -89,4 +89,15 @@ test('a list that is cut short says so', () => {
 test.each(['text', 'json', 'markdown', 'html', 'github'])('a report as %s has the setting', (format) => {
   const report = { judgements: judged([file('/', YEAR)]), server: 'nginx' };
   expect([...formatReport(report, format)].join('')).toContain('expires epoch;');
+});
+
+test('a leak gets the VCL even as a note, with only plain cookie names in it', () => {
+  const hit = [
+    '/account',
+    '> Cookie: sid=ann; a"b_session=1',
+    'Cache-Control: private, no-cache',
+    'X-Varnish: 5 3',
+    'Age: 9',
+  ];
+  expect(fixesFor([hit], 'varnish')[0].code).toContain('"(^|; *)(sid)="');
 });

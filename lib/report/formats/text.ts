@@ -37,8 +37,8 @@ export function* asText(report: Report, { colour, all }: FormatOptions): Iterabl
   if (!all && folded.length > 0) yield `${folded.map(foldedLine).join('\n')}\n\n`;
   for (const { title, items } of sections) {
     yield `${paint('bold', title)}\n`;
-    for (const { message, urls, code } of items)
-      yield `  ${plain(message)}\n${urlLines(urls, paint)}${indentedCode(code)}`;
+    for (const { message, urls, code, startsGroup } of items)
+      yield `${startsGroup ? '\n' : ''}  ${plain(message)}\n${urlLines(urls, paint)}${indentedCode(code)}`;
     yield '\n';
   }
   for (const line of [...totals, conclusion]) yield `${plain(line)}\n`;

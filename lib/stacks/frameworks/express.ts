@@ -13,13 +13,13 @@ const noCacheRequest: Quirk = (_response, request) =>
 function setting({ covers, paths, to }: HeaderChange): Recipe {
   const quoted = paths.map((path) => `'${path}'`).join(', ');
   const test = {
-    pages: `path.endsWith('.html')`,
+    pages: `path.endsWith('.html') && !res.get('Cache-Control')`,
     files: `[${quoted}].includes(res.req.baseUrl + res.req.path)`,
     folder: `(res.req.baseUrl + res.req.path).startsWith(${quoted})`,
   }[covers ?? 'files'];
   const fallback = ` Give a res.sendFile that sends a page the option { headers: { 'Cache-Control': '${to}' } }.`;
   return {
-    where: `Put this in the function setHeaders(res, path), in the options of the express.static that already serves them.${covers === 'pages' ? fallback : ''}`,
+    where: `Put the lines below in the function setHeaders(res, path), in the options of the express.static that already serves them.${covers === 'pages' ? fallback : ''}`,
     code: `if (${test})\n  res.set('Cache-Control', '${to}');`,
     assumes: 'No proxy in front of Express changes the header or the path.',
   };

@@ -51,7 +51,7 @@ function sectionFor({ covers, paths }: HeaderChange): [name: string, argument: s
 }
 
 function setting(change: HeaderChange): Recipe {
-  const where = 'Put this in the <VirtualHost> or the .htaccess file that already serves them.';
+  const where = 'Put the lines below in the <VirtualHost> or the .htaccess file that already serves them.';
   // This also reaches the pages of a script, and leaves alone those that send an Expires of their own.
   if (change.covers === 'pages' && change.isFromExpires)
     return {
@@ -61,9 +61,11 @@ function setting(change: HeaderChange): Recipe {
       assumes: 'Their lifetime comes from mod_expires.',
     };
   const [section, argument] = sectionFor(change);
+  // A page that was not seen can have a stricter header of its own.
+  const action = change.covers === 'pages' ? 'setifempty' : 'set';
   return {
     where,
-    code: `<${section} "${argument}">\n    Header set Cache-Control "${change.to}"\n</${section}>`,
+    code: `<${section} "${argument}">\n    Header ${action} Cache-Control "${change.to}"\n</${section}>`,
     assumes: 'mod_headers is on. On Debian and Ubuntu, “a2enmod headers” turns it on.',
   };
 }

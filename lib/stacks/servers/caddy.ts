@@ -7,10 +7,11 @@ const NAMES = /caddy/i;
 function setting({ covers, paths, to }: HeaderChange): Recipe {
   const patterns = covers === 'pages' ? ['*/', '*.html'] : covers === 'folder' ? [`${paths.join()}*`] : paths;
   return {
-    where: 'Put this above the file_server line that already serves them.',
-    code: `route {\n\t@${covers} \`path(${patterns.map((pattern) => `'${pattern}'`).join(', ')}) && file({path})\`\n\theader @${covers} Cache-Control "${to}"\n}`,
+    where:
+      'Put the lines below above the file_server line that already serves them. Inside handle_path, leave out the part of the path that it strips.',
+    code: `route {\n\t@${covers} \`path(${patterns.map((pattern) => `'${pattern}'`).join(', ')}) && file({path})\`\n\theader @${covers} ${covers === 'pages' ? '?' : ''}Cache-Control "${to}"\n}`,
     assumes:
-      'No respond or error line in that block answers these URLs, as for maintenance. If one does, wrap it in a route of its own above this one.',
+      'A root line names the folder of the files, and not an option of file_server. No respond or error line in that block answers these URLs, as for maintenance. If one does, wrap it in a route of its own above this one.',
   };
 }
 

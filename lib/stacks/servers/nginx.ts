@@ -80,16 +80,17 @@ function setting({ covers, paths: [folder] }: HeaderChange): Recipe {
   if (covers !== 'folder')
     return {
       where:
-        'Put this in the location block that already serves them, in place of any expires line there. The other files of that block get it too.',
+        'Put the line below in the location block that already serves them, in place of any expires line there. The other files of that block get it too.',
       code: 'expires epoch;',
       assumes:
-        'That block passes no request on to an application, whose own Cache-Control this would replace.',
+        'That block passes no request on to an application, whose own Cache-Control this would replace, and holds no page that is for one user.',
     };
   return {
-    where: `Add the expires line to the location block for ${folder}. If there is none, copy the block that serves these files now, and give the copy this first line. A redirect in that block, as to a sign-in, would get the year too, so put “expires off;” beside its return line.`,
-    code: `location ^~ ${folder} {\n    # Keep the block's other lines, such as its sign-in and add_header lines.\n    # Leave out any fallback to index.html.\n    expires 1y;\n}`,
+    where: `Add the expires line below to the location block for ${folder}. If there is none, make one as a copy of the block that serves these files now. If that block has a ~ pattern, put the folder before the pattern in the copy, and the copy just above it.`,
+    code: `location ${folder} {\n    # Keep the sign-in, add_header and other lines,\n    # but no fallback to index.html.\n    expires 1y;\n}`,
     sends: `max-age=${YEAR}`,
-    assumes: 'In a copy, a path in alias or proxy_pass is changed to fit the folder.',
+    assumes:
+      'In a copy, a path in alias or proxy_pass is changed to fit the folder. A redirect in that block, as to a sign-in, would get the year too, so put “expires off;” beside its return line.',
   };
 }
 

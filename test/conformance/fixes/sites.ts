@@ -67,7 +67,7 @@ export const SITES = {
           return {
             file: '.htaccess',
             old: lastLine,
-            changed: lastLine + says(/Otherwise, put this in .*\.htaccess.*\n(ExpiresByType .*)/),
+            changed: lastLine + says(/Otherwise, put the lines below in .*\.htaccess.*\n(ExpiresByType .*)/),
           };
         },
       },
