@@ -6,13 +6,15 @@ import { profileJsonSchema } from '../lib/policy/schema.ts';
 
 const NOTICE = '<!-- Written by `npm run generate`. Change the source, not this page. -->';
 
+const literal = (text: string): string => text.replaceAll('*', '\\*');
+
 function findingsPage(): string {
   const sections = CATALOGUE.map(({ heading, rule, names }) => {
     const rows = Object.entries(names).map(
-      ([id, [title, spec]]) =>
-        `| \`${id}\` | ${title.replaceAll('*', '\\*')} | [${spec.label}](${spec.url}) |\n`,
+      ([id, [title, spec, explanation]]) =>
+        `| \`${id}\` | ${literal(title)} | ${literal(explanation)} | [${spec.label}](${spec.url}) |\n`,
     );
-    return `## ${heading}\n\n${rule}\n\n| Id | Issue | Reference |\n|---|---|---|\n${rows.join('')}`;
+    return `## ${heading}\n\n${rule}\n\n| Id | Issue | Explanation | Reference |\n|---|---|---|---|\n${rows.join('')}`;
   });
   return `${NOTICE}
 
@@ -32,8 +34,7 @@ function cachesPage(): string {
   const sections = CACHE_MODELS.map(({ id, label, departures, derivedFrom, measuredOn }) => {
     const how = measuredOn ? `measured on ${measuredOn}` : derivations[derivedFrom];
     const items = departures.map(
-      ({ text, assumed }) =>
-        `- ${assumed ? '**Assumed, not confirmed:** ' : ''}${label} ${text.replaceAll('*', '\\*')}.\n`,
+      ({ text, assumed }) => `- ${assumed ? '**Assumed, not confirmed:** ' : ''}${label} ${literal(text)}.\n`,
     );
     const sources = STACKS.find((stack) => stack.id === id && stack.kind === 'cdn')?.sources ?? [];
     const parts = [

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { BAD, GOOD, RESOURCES } from '../../demo/resources.ts';
-import { CATALOGUE, FINDING_IDS } from '../../lib/findings/catalogue.ts';
+import { CATALOGUE, FINDINGS, FINDING_IDS } from '../../lib/findings/catalogue.ts';
 import { EXAMPLES } from '../support/finding-examples.ts';
 import { sampleExchanges } from '../support/samples.ts';
 import { Policy, analyse } from '../../lib/index.ts';
@@ -29,6 +29,14 @@ describe.each(FINDING_IDS)('%s', (id) => {
     });
     expect(finding.evidence).not.toEqual([]);
     expect(raised(sampleExchanges(nearMiss))).toBeUndefined();
+  });
+
+  test('is explained in one or two full sentences that say more than its title', () => {
+    const [title, , explanation] = FINDINGS[id];
+    expect(explanation).toMatch(/^[A-Z][^.]+\.(?: [A-Z][^.]+\.)?$/);
+    expect(explanation.toLowerCase()).not.toContain(title.toLowerCase());
+    expect(explanation.split(' ').length).toBeGreaterThanOrEqual(12);
+    expect(explanation.split(' ').length).toBeLessThanOrEqual(30);
   });
 });
 
