@@ -120,7 +120,7 @@ judgingCommand(
   FORMAT_NAMES,
   'error',
 )
-  .option('--all', 'show the notes in full, instead of one line for all of them')
+  .option('--all', 'show every note in full, also those that are no caching fault')
   .option('--first-party', 'leave out requests to other sites than the page’s own')
   .option(
     '--ignore-host <host>',

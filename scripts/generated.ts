@@ -5,14 +5,15 @@ import { configJsonSchema } from '../cli/config-schema.ts';
 import { profileJsonSchema } from '../lib/policy/schema.ts';
 
 const NOTICE = '<!-- Written by `npm run generate`. Change the source, not this page. -->';
+const ONLY_IF_ASKED = '**Shown only if asked.**';
 
 const literal = (text: string): string => text.replaceAll('*', '\\*');
 
 function findingsPage(): string {
   const sections = CATALOGUE.map(({ heading, rule, names }) => {
     const rows = Object.entries(names).map(
-      ([id, [title, spec, explanation]]) =>
-        `| \`${id}\` | ${literal(title)} | ${literal(explanation)} | [${spec.label}](${spec.url}) |\n`,
+      ([id, [title, spec, explanation, shown]]) =>
+        `| \`${id}\` | ${literal(title)} | ${literal(explanation)}${shown ? ` ${ONLY_IF_ASKED}` : ''} | [${spec.label}](${spec.url}) |\n`,
     );
     return `## ${heading}\n\n${rule}\n\n| Id | Issue | Explanation | Reference |\n|---|---|---|---|\n${rows.join('')}`;
   });
@@ -21,6 +22,8 @@ function findingsPage(): string {
 # Built-in issues
 
 Cachelens looks for these with no configuration. The API and the JSON report call them findings. Their severity [follows from the evidence](diagnosis.md#severity), and an id never changes. An issue can be muted in the panel, and a [profile](profiles.md) can turn it off or change its severity.
+
+A few notes are no caching fault, and are marked “Shown only if asked”. The JSON report, the library's \`findings\` and \`cachelens explain\` always have them. The other reports show and count them with \`--all\`, and the panel with a filter such as \`issue:cache-is-per-site\`. A profile that gives one a severity in its \`findings\` makes it appear everywhere.
 
 ${sections.join('\n')}`;
 }

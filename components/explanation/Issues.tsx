@@ -3,7 +3,8 @@ import type { ReactNode } from 'react';
 import type { Finding } from '../../lib/findings/types.ts';
 import type { RuleReference, Violation } from '../../lib/policy/types.ts';
 import type { Judgement } from '../../lib/analysis/analysis.ts';
-import { isProblem } from '../../lib/analysis/issue.ts';
+import { isProblem, isShown } from '../../lib/analysis/issue.ts';
+import { asksForIssue } from '../../lib/analysis/row-query.ts';
 import { list, plural } from '../../lib/support/words.ts';
 import { Copyable, IconButton, SeverityIcon, Spec } from '../common/controls.tsx';
 import { useServices, useSettings, useTraffic } from '../common/services.ts';
@@ -102,8 +103,11 @@ export function Violations({
 
 export function Issues({ judgement }: { judgement: Judgement }): ReactNode {
   const { observation, findings, violations, policies } = judgement;
+  const filter = useTraffic((state) => state.filter);
   const problems = findings.filter(isProblem);
-  const notes = findings.filter((finding) => !isProblem(finding));
+  const notes = findings.filter(
+    (finding) => !isProblem(finding) && isShown(finding, (id) => asksForIssue(filter, id)),
+  );
   const card = (finding: Finding): ReactNode => (
     <FindingCard key={finding.id} finding={finding} judgement={judgement} />
   );

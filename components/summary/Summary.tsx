@@ -4,6 +4,8 @@ import type { ReactNode } from 'react';
 import { agendaOf, isNote } from '../../lib/analysis/agenda.ts';
 import type { DeployImpact } from '../../lib/analysis/deploy.ts';
 import { describeDeploy } from '../../lib/analysis/describe-deploy.ts';
+import { isShown } from '../../lib/analysis/issue.ts';
+import { asksForIssue } from '../../lib/analysis/row-query.ts';
 import { summarise } from '../../lib/extension/stores/summarise.ts';
 import type { PageSummary } from '../../lib/extension/stores/summarise.ts';
 import { IconButton } from '../common/controls.tsx';
@@ -55,7 +57,9 @@ function Deploy({ impact }: { impact: DeployImpact }): ReactNode {
 
 function Sections({ summary }: { summary: PageSummary }): ReactNode {
   const { causes, advice, deploy, nothingJudged } = summary;
-  const { first, others, notes, thirdParties } = agendaOf(causes);
+  const filter = useTraffic((state) => state.filter);
+  const shown = causes.filter(({ example }) => isShown(example, (id) => asksForIssue(filter, id)));
+  const { first, others, notes, thirdParties } = agendaOf(shown);
   const allClear = thirdParties.every(isNote) ? 'No issues found' : 'No issues found on your own site';
   return (
     <div className="summary stack">

@@ -7,7 +7,7 @@ import type { Observation } from '../history/observation.ts';
 import { bySeverity } from '../findings/types.ts';
 import type { Severity } from '../findings/types.ts';
 import type { Judgement } from './analysis.ts';
-import { headerOf, isFinding, issuesOf, titleOf } from './issue.ts';
+import { headerOf, isFinding, isShown, issuesOf, titleOf } from './issue.ts';
 import type { Issue } from './issue.ts';
 import { NO_SAVINGS, savingsOf, worthOf } from './savings.ts';
 import type { Savings } from './savings.ts';
@@ -43,7 +43,7 @@ const PARTS_OF_SAVINGS = Object.keys(NO_SAVINGS) as (keyof Savings)[];
 function keyOf(issue: Issue, firstParty: boolean): string {
   const { severity } = issue;
   return isFinding(issue)
-    ? `${firstParty} ${severity} ${issue.id}`
+    ? `${firstParty} ${severity} ${issue.id} ${isShown(issue)}`
     : JSON.stringify([firstParty, severity, issue.profile, issue.index, issue.expected]);
 }
 
@@ -60,6 +60,8 @@ function byHarm(a: Cause, b: Cause): number {
 /** One change cures both: they are about the same header, or are one finding at two severities. */
 function isPartOf(lesser: Cause, worse: Cause): boolean {
   if (lesser.firstParty !== worse.firstParty) return false;
+  // A profile's rule can ask for a finding on some URLs only.
+  if (isShown(lesser.example) !== isShown(worse.example)) return false;
   const header = headerOf(lesser.example);
   const isSameFinding = isFinding(lesser.example) && lesser.title === worse.title;
   if (!isSameFinding && (header === undefined || header !== headerOf(worse.example))) return false;

@@ -11,6 +11,11 @@ export function isProblem(issue: Issue): boolean {
   return !isFinding(issue) || issue.severity !== 'info';
 }
 
+/** Whether a screen or a report shows and counts it. `isAskedFor` says which ids the user has asked to see. */
+export function isShown(issue: Issue, isAskedFor?: (id: string) => boolean): boolean {
+  return !isFinding(issue) || !issue.onlyIfAsked || !!isAskedFor?.(issue.id);
+}
+
 /** Violations first: they are what the team agreed on. */
 export function issuesOf({
   findings,

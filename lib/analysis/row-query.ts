@@ -104,6 +104,12 @@ export function filterRows(
   return tests.length === 0 ? rows : rows.filter((row) => tests.every((test) => test(row, now)));
 }
 
+/** Whether an `issue:` term of the filter names this finding, in full or in part. */
+export function asksForIssue(text: string, id: string): boolean {
+  const named = text.toLowerCase().match(/(?<=(?:^|\s)(?:issue|finding):)\S+/g);
+  return named?.some((part) => id.includes(part)) ?? false;
+}
+
 export function toggleTerm(text: string, term: string): string {
   const terms = text.split(/\s+/).filter(Boolean);
   return (terms.includes(term) ? terms.filter((other) => other !== term) : [...terms, term]).join(' ');

@@ -37,14 +37,20 @@ function knowledgeOf({ observation, role }: Evidence): Knowledge | undefined {
   return role === 'beacon' ? 'beacon' : 'lifetime';
 }
 
-function findingOf({ fault, severity, inquiry }: Candidate, it: Evidence): Finding {
+function findingOf(
+  { fault, severity, inquiry }: Candidate,
+  it: Evidence,
+  overrule?: DetectOptions['overrule'],
+): Finding {
   const { id, proof, effect, message, header, lasts } = fault;
-  const [title, spec] = FINDINGS[id];
+  const [title, spec, , shown] = FINDINGS[id];
   const evidence = (fault.evidence ?? inquiry.shows(it)).slice(0, MOST_EVIDENCE).map(shownLine);
   const consequences = header && severity !== 'info' ? consequencesOf(header, it) : [];
   let { fix } = fault;
   for (const sentence of [adviceOfStacks(it, id), ...consequences]) if (sentence) fix += ` ${sentence}`;
-  return { id, severity, proof, title, message, evidence, spec, fix, header, saves: savingOf(effect), lasts };
+  const saves = savingOf(effect);
+  const onlyIfAsked = shown && !overrule?.(id);
+  return { id, severity, proof, title, message, evidence, spec, fix, header, saves, lasts, onlyIfAsked };
 }
 
 /** Of several for one cause the worst stands, and of equals the first, since checks come in the order of their evidence. */
@@ -84,7 +90,7 @@ export function detectFindings(
   { declared, overrule }: DetectOptions = {},
 ): Finding[] {
   const it = new Evidence(observation, declared);
-  return candidatesIn(it, overrule).map((candidate) => findingOf(candidate, it));
+  return candidatesIn(it, overrule).map((candidate) => findingOf(candidate, it, overrule));
 }
 
 export interface Detected {

@@ -1,7 +1,13 @@
 import type { SpecLink } from '../http/specs.ts';
 
-/** The explanation says what goes wrong for visitors and why. It must hold wherever a check raises the id. */
-export type IssueEntry = readonly [title: string, spec: SpecLink, explanation: string];
+export type IssueEntry = readonly [
+  title: string,
+  spec: SpecLink,
+  /** What goes wrong for visitors, and why. It must hold wherever a check raises the id. */
+  explanation: string,
+  /** For a note that is no caching fault, and would only distract from those that are. */
+  shown?: 'only-if-asked',
+];
 
 /** The issues that the checks of one folder raise, by id. */
 export type IssueTable = Record<string, IssueEntry>;

@@ -44,6 +44,8 @@ export interface Finding {
   saves?: Saving;
   /** For how many seconds visitors can get old or wrong content, where that is known. */
   lasts?: number;
+  /** It is no caching fault and no profile names it, so screens and reports leave it out unless asked. */
+  onlyIfAsked?: boolean;
   /** Where the fix is a header: the corrected one. Without a value, it is to be removed. */
   header?: {
     name: string;

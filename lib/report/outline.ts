@@ -10,7 +10,7 @@ import type { Cause } from '../analysis/causes.ts';
 import { deployImpact } from '../analysis/deploy.ts';
 import type { DeployImpact } from '../analysis/deploy.ts';
 import { describeDeploy } from '../analysis/describe-deploy.ts';
-import { isFinding } from '../analysis/issue.ts';
+import { isFinding, isShown } from '../analysis/issue.ts';
 import { splitBySource } from '../analysis/totals.ts';
 import type { KnownProblem } from '../baseline/baseline.ts';
 import { clip, formatBytes, plural } from '../support/words.ts';
@@ -18,7 +18,7 @@ import { gapsIn, whyNothingJudged } from './not-checked.ts';
 import type { Gap } from './not-checked.ts';
 import { counted } from './report.ts';
 import type { ServerFix } from '../fixes/advice.ts';
-import type { Report } from './report.ts';
+import type { FormatOptions, Report } from './report.ts';
 import { NOTHING_TO_FIX, paragraphsOf, siteFixes, stackNamed } from './server-fixes.ts';
 import { describeSkipped } from './skipped-pages.ts';
 
@@ -182,9 +182,9 @@ export function foldedLine({ title, causes }: Group): string {
   return `${title} (${[...ids].join(', ')}). Add --all to read ${causes.length > 1 ? 'them' : 'it'}.`;
 }
 
-export function outlineOf(report: Report): Outline {
+export function outlineOf(report: Report, { all = false }: FormatOptions = {}): Outline {
   const judgements = counted(report);
-  const causes = rankCauses(judgements);
+  const causes = rankCauses(judgements).filter(({ example }) => isShown(example, () => all));
   const gaps = gapsIn(report, judgements);
   const warnings = warningsOn(report);
   const deploy = deployImpact(judgements);

@@ -45,7 +45,7 @@ export type FormatName = (typeof FORMAT_NAMES)[number];
 
 export interface FormatOptions {
   colour?: boolean;
-  /** Shows the notes in full, instead of folding them away. */
+  /** Shows the notes in full, instead of folding them away, and adds those that are shown only if asked. */
   all?: boolean;
   /** For JUnit: what counts as a failure. */
   threshold?: Threshold;

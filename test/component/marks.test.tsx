@@ -9,7 +9,7 @@ const SKIP_CACHE = { 'Cache-Control': 'no-cache', Pragma: 'no-cache' };
 const SERVER = { Server: 'nginx/1.22.1', ETag: '"a"' };
 const page = (options) =>
   exchange(
-    { ...SERVER, 'Cache-Control': 'no-cache', 'Content-Type': 'text/html' },
+    { ...SERVER, 'Cache-Control': 'no-cache, x-own', 'Content-Type': 'text/html' },
     { url: 'https://example.com/', resourceType: 'document', ...options },
   );
 const script = (options) =>
@@ -38,8 +38,30 @@ test('a sound site has no mark, and its notes are folded away', async () => {
   await user.click(view.getAllByRole('row')[1]);
   await press('Issues', 'tab');
   const notes = view.getByText('1 note').parentElement;
-  expect([notes.open, notes.textContent]).toEqual([false, expect.stringContaining('Exact server version')]);
+  expect([notes.open, notes.textContent]).toEqual([
+    false,
+    expect.stringContaining('Directive that browsers ignore'),
+  ]);
   expect(within(view.getByRole('tabpanel')).queryByRole('img', { name: 'info' })).toBeNull();
+});
+
+test('a note that is no caching fault is shown only while the filter asks for it', async () => {
+  const { view, user, press, receive } = await open();
+  const filter = view.getByLabelText('Filter');
+  async function expectOnlyIfAsked(count) {
+    expect(view.queryByText(count)).toBeNull();
+    await user.type(filter, 'issue:server-version-exposed');
+    expect(view.getByText(count).parentElement.textContent).toContain('Exact server version');
+    await user.clear(filter);
+    expect(view.queryByText('Exact server version')).toBeNull();
+  }
+  await receive(script());
+  await user.click(view.getAllByRole('row')[1]);
+  await press('Issues', 'tab');
+  await expectOnlyIfAsked('1 note');
+  await press('Summary');
+  await view.findByText('No issues found');
+  await expectOnlyIfAsked('1 note on your site');
 });
 
 test('a download in place of a predicted hit is marked, and says why it may have happened', async () => {

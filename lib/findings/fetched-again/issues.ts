@@ -97,6 +97,7 @@ export const FETCHED_AGAIN_ISSUES = {
     'Preflights repeat because the cache was skipped',
     FETCH_PREFLIGHT_CACHE,
     'This load bypassed the cache, as “Disable cache” does, so the browser asked for CORS permission again. A normal visit reuses the stored answer.',
+    'only-if-asked',
   ],
   'no-store-page': [
     'no-store can slow down Back and Forward',
@@ -107,6 +108,7 @@ export const FETCHED_AGAIN_ISSUES = {
     'A copy from another site cannot be reused',
     rfc(9111, '7.2'),
     'For privacy, browsers keep a separate cache for each site. Visitors download a file again even if another site has loaded the same URL.',
+    'only-if-asked',
   ],
   'request-skips-cache': [
     'The request skipped a fresh copy',

@@ -146,6 +146,7 @@ export const RESPONSE_ISSUES = {
     'Exact server version',
     rfc(9110, '10.2.4'),
     'The Server header tells anyone which release you run, which helps attackers look up its known flaws. It has no effect on caching.',
+    'only-if-asked',
   ],
   'inert-vendor-header': [
     'Header with no documented effect',

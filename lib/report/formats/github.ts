@@ -41,7 +41,7 @@ function withOverflowNote(ofLevel: Annotation[]): Annotation[] {
 }
 
 export function* asGithub(report: Report, { all }: FormatOptions = {}): Iterable<string> {
-  const outline = outlineOf(report);
+  const outline = outlineOf(report, { all });
   const { groups, folded, sections } = outline;
   const ofCauses = (all ? [...groups, ...folded] : groups)
     .flatMap(({ causes }) => causes)

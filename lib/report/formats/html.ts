@@ -79,7 +79,7 @@ function subjectOf({ judgements }: Report): string {
 }
 
 export function* asHtml(report: Report, { all }: FormatOptions = {}): Iterable<string> {
-  const { groups, folded, sections, totals, conclusion } = outlineOf(report);
+  const { groups, folded, sections, totals, conclusion } = outlineOf(report, { all });
   yield `<!doctype html>
 <html lang="en">
 <head>

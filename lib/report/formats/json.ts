@@ -17,7 +17,8 @@ const UNREADABLE = {
 };
 
 function headOf(report: Report): object {
-  const { conclusion, deploy, fixes, gaps, profileWarnings } = outlineOf(report);
+  // The entries hold every finding, so the conclusion counts them all.
+  const { conclusion, deploy, fixes, gaps, profileWarnings } = outlineOf(report, { all: true });
   return {
     version: 1,
     conclusion,

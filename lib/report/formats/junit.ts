@@ -1,11 +1,11 @@
 import type { Judgement } from '../../analysis/analysis.ts';
-import { fixOf, issuesOf, titleOf } from '../../analysis/issue.ts';
+import { fixOf, isShown, issuesOf, titleOf } from '../../analysis/issue.ts';
 import { xml } from '../escape.ts';
 import { whyNotJudged, whyNothingJudged } from '../not-checked.ts';
 import { outlineOf } from '../outline.ts';
 import type { Outline } from '../outline.ts';
 import { reaches, withoutKnown } from '../report.ts';
-import type { FormatOptions, Report, Threshold } from '../report.ts';
+import type { FormatOptions, Report } from '../report.ts';
 
 interface TestCase {
   name: string;
@@ -25,11 +25,16 @@ function whySkipped(judgement: Judgement): string | undefined {
   );
 }
 
-function entryCase(judgement: Judgement, report: Report, threshold: Threshold): TestCase {
+function entryCase(
+  judgement: Judgement,
+  report: Report,
+  { threshold = 'error', all = false }: FormatOptions,
+): TestCase {
   const { id, exchange } = judgement.observation;
   const name = `#${id} ${exchange.request.method} ${exchange.request.url}`;
   if (report.ignored?.has(judgement)) return { name, result: 'skipped', message: 'Its host is left out.' };
-  const lines = issuesOf(judgement).map((issue) => {
+  const shown = issuesOf(judgement).filter((issue) => isShown(issue, () => all));
+  const lines = shown.map((issue) => {
     const known = report.baseline?.known.has(issue) ? ' (in the baseline)' : '';
     return `${issue.severity}${known}: ${titleOf(issue)}. ${issue.message} Fix: ${fixOf(issue)}`;
   });
@@ -84,10 +89,10 @@ function caseAsXml({ name, result, type, message = '', lines = [] }: TestCase): 
 }
 
 /** A test case for each entry, and a skipped one for each thing that was not checked. */
-export function* asJunit(report: Report, { threshold = 'error' }: FormatOptions): Iterable<string> {
+export function* asJunit(report: Report, options: FormatOptions): Iterable<string> {
   const outline = outlineOf(report);
   const cases = [
-    ...report.judgements.map((each) => entryCase(each, report, threshold)),
+    ...report.judgements.map((each) => entryCase(each, report, options)),
     ...reportCases(report, outline),
   ];
   const count = (wanted: TestCase['result']): number =>

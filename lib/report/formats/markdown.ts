@@ -22,7 +22,7 @@ function causeAsMarkdown(cause: Cause): string {
 }
 
 export function* asMarkdown(report: Report, { all }: FormatOptions = {}): Iterable<string> {
-  const { groups, folded, sections, totals, conclusion } = outlineOf(report);
+  const { groups, folded, sections, totals, conclusion } = outlineOf(report, { all });
   yield `# Caching report\n\n**${markdown(conclusion)}**\n\n`;
   for (const line of totals) yield `- ${markdown(line)}\n`;
   for (const { title, causes } of groups) {

@@ -29,7 +29,7 @@ function causeAsText(cause: Cause, paint: Paint): string {
 
 export function* asText(report: Report, { colour, all }: FormatOptions): Iterable<string> {
   const paint = painter(colour);
-  const { groups, folded, sections, totals, conclusion } = outlineOf(report);
+  const { groups, folded, sections, totals, conclusion } = outlineOf(report, { all });
   for (const { title, causes } of all ? [...groups, ...folded] : groups) {
     yield `${paint('bold', title)}\n\n`;
     for (const cause of causes) yield causeAsText(cause, paint);
