@@ -8,6 +8,7 @@ export const aspNetCore: Stack<'aspnet-core'> = {
   sources: [
     'https://github.com/dotnet/AspNetCore.Docs/pull/1079',
     'https://github.com/dotnet/sdk/issues/50290',
+    'https://github.com/dotnet/aspnetcore/issues/58942',
   ],
   // The ETags of IIS itself have a colon.
   serves: ({ names, header }) =>
@@ -20,6 +21,6 @@ export const aspNetCore: Stack<'aspnet-core'> = {
   },
   recipe: () => ({
     where:
-      'ASP.NET Core serves its static files itself, so clientCache in web.config does not reach them. Set the header in OnPrepareResponse, in the options of UseStaticFiles.',
+      'ASP.NET Core serves its static files itself, so clientCache in web.config does not reach them. With UseStaticFiles, set the header in its OnPrepareResponse option. That is not called for the files that MapStaticAssets serves. For those, set it in Response.OnStarting, in a middleware that runs before them.',
   }),
 };

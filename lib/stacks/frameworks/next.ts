@@ -14,10 +14,12 @@ const isDynamic = ({ header }: Clues): boolean =>
 function placeOf({ name, from, kind }: HeaderChange): string {
   if (kind === 'data') return 'A route handler sets its own header.';
   if (name === 'Cache-Control' && kind === 'page' && from?.startsWith('s-maxage='))
-    return 'Next.js makes a page’s Cache-Control from its revalidate setting and from expireTime (experimental.swrDelta before version 15), so change those.';
-  return from === undefined || from === 'public, max-age=0' || name === 'Vary'
-    ? 'Use headers() in next.config, with this exact path as the source, since that also applies to a 404.'
-    : 'Change it where it is set, which is usually headers() in next.config. If that entry also covers other paths, give this one an entry of its own after it.';
+    return 'Next.js makes a page’s Cache-Control from its revalidate setting and from expireTime (experimental.swrDelta before version 15), or from its cacheLife, so change those.';
+  const inConfig =
+    from === undefined || from === 'public, max-age=0' || name === 'Vary'
+      ? 'Use headers() in next.config, with this exact path as the source, since that also applies to a 404.'
+      : 'Change it where it is set, which is usually headers() in next.config. If that entry also covers other paths, give this one an entry of its own after it.';
+  return `${inConfig} A static export ignores headers(), so there the host must set it.`;
 }
 
 export const next: Stack<'next'> = {
@@ -25,7 +27,11 @@ export const next: Stack<'next'> = {
   label: 'Next.js',
   kind: 'framework',
   example: ['X-Nextjs-Cache: HIT', 'Cache-Control: s-maxage=31536000'],
-  sources: ['Next.js 16, run with next start'],
+  sources: [
+    'Next.js 16, run with next start',
+    'https://nextjs.org/docs/app/guides/cdn-caching',
+    'https://nextjs.org/docs/pages/guides/static-exports',
+  ],
   serves: ({ names, path, header }) =>
     /next\.js/i.test(names) || path.includes('/_next/') || /\bnext-router-state-tree\b/i.test(header('vary')),
   signature: {
@@ -74,7 +80,7 @@ export const next: Stack<'next'> = {
   advice: {
     'long-stale-window': (clues) =>
       isPrerendered(clues) &&
-      'In Next.js, lower expireTime in next.config, which sets stale-while-revalidate for ISR pages.',
+      'In Next.js, lower expireTime in next.config, which sets stale-while-revalidate for ISR pages. For a page that uses cacheLife, lower expire there.',
     'cache-control-invalid-number': (clues) =>
       isPrerendered(clues) &&
       'Next.js before version 15 sends stale-while-revalidate without a number. Set experimental.swrDelta in next.config.',
@@ -88,7 +94,7 @@ export const next: Stack<'next'> = {
       'In Next.js, images.minimumCacheTTL sets this lifetime. An image that you import gets a hash in its name.',
     'hashed-asset-short-lifetime': (clues) =>
       isBuilt(clues) &&
-      'Next.js itself sends these files with a year and immutable, so something in front of it replaces that header.',
+      'Next.js’s own server sends these files with a year and immutable. So either something in front of it replaces that header, or another server sends them, as after a static export. That server must then set it for /_next/static/.',
   },
   recipe: (change) => ({ where: placeOf(change) }),
 };

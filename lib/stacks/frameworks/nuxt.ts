@@ -2,12 +2,15 @@ import type { Clues } from '../clues.ts';
 import type { HeaderChange, Recipe } from '../recipe.ts';
 import type { Stack } from '../stack.ts';
 
+const SEES_COOKIES =
+  'Under swr the page is rendered without the visitor’s cookies, and without swr it gets them.';
+
 /** Nitro's cache answers 304 with a max-age of its own lifetime, which its 200 does not have. */
 function replaceSwr({ header }: Clues): string | false {
   const seconds = /^public, max-age=(\d{1,10}), s-maxage=\1$/.exec(header('cache-control'))?.[1];
   return (
     seconds !== undefined &&
-    `In Nuxt, swr or cache in routeRules does this, and has no option against it. Replace swr with “headers: { 'cache-control': 'max-age=0, s-maxage=${seconds}' }”. A CDN then still keeps the page, but Nuxt renders it for each request that reaches it. If that costs too much, shorten swr instead.`
+    `In Nuxt, swr or cache in routeRules does this, and has no option against it. Replace swr with “headers: { 'cache-control': 'max-age=0, s-maxage=${seconds}' }”, but only if the page is the same for everyone. ${SEES_COOKIES} A CDN still keeps the page, so it could give one user’s page to others. Nuxt also renders it for each request that reaches it. If the page reads a cookie, or rendering costs too much, shorten swr instead.`
   );
 }
 
@@ -15,8 +18,7 @@ function recipe(change: HeaderChange): Recipe {
   const { from, kind } = change;
   if (from?.includes('stale-while-revalidate'))
     return {
-      where:
-        'Nuxt makes this Cache-Control from the path’s entry in routeRules, and overwrites what the page sets. Change maxAge and staleMaxAge under that entry’s cache key, or remove swr from it.',
+      where: `Nuxt makes this Cache-Control from the path’s entry in routeRules, and overwrites what the page sets. Change maxAge and staleMaxAge under that entry’s cache key, or remove swr from it. ${SEES_COOKIES} So if it reads them, do not let a CDN keep it after that.`,
     };
   const inCode = {
     page: 'useResponseHeader in the page',
