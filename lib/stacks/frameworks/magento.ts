@@ -1,7 +1,8 @@
+import { hasField } from '../../http/headers.ts';
 import type { Clues } from '../clues.ts';
 import type { Stack } from '../stack.ts';
 
-/** Its VCL writes this over the `public` of each page that Varnish may keep. */
+/** Its VCL writes this on each page that is not marked private, whether Varnish keeps the page or not. */
 const isRewrittenForBrowsers = ({ header }: Clues): boolean =>
   header('cache-control') === 'no-store, no-cache, must-revalidate, max-age=0' && header('expires') === '-1';
 
@@ -15,6 +16,19 @@ function isMagento({ exchange: { request, response }, path }: Clues): boolean {
   );
 }
 
+/** Varnish passed the request on, so the page can be one user's, and a hit is another cache's. */
+function wasPassedOn({ exchange: { request }, path, header }: Clues): boolean {
+  const isForOneToken =
+    path.includes('/graphql') &&
+    hasField(request.headers, 'authorization') &&
+    !hasField(request.headers, 'x-magento-cache-id');
+  return (
+    isForOneToken ||
+    /\/(?:customer|checkout)(?:\/|$)/.test(path) ||
+    /miss|uncacheable/i.test(header('x-magento-cache-debug'))
+  );
+}
+
 export const magento: Stack<'magento'> = {
   id: 'magento',
   label: 'Magento',
@@ -24,7 +38,8 @@ export const magento: Stack<'magento'> = {
   serves: isMagento,
   // Its cache key holds the cookie X-Magento-Vary, and a page that is marked private is not rewritten.
   isSameForAll: (clues) =>
-    isRewrittenForBrowsers(clues) ||
-    (/^(?!.*private).*no-store/.test(clues.header('cache-control')) && isMagento(clues)),
+    (isRewrittenForBrowsers(clues) ||
+      (/^(?!.*private).*no-store/.test(clues.header('cache-control')) && isMagento(clues))) &&
+    !wasPassedOn(clues),
   defaults: { 'no-store-page': (clues) => isRewrittenForBrowsers(clues) && 'quiet' },
 };
