@@ -89,9 +89,13 @@ export const vendorFields: FieldDecoder = {
       ({ signature }) => signature.statusFields?.[name],
     );
     const words = vendor?.signature.statusFields?.[name] ?? ANONYMOUS_STATUS_FIELDS['x-cache'] ?? {};
-    return splitList(value).map(({ text }) => ({
-      text,
-      meaning: `${vendor?.label ?? 'A shared cache'}: ${readStatusWord(text, words)?.[1] ?? 'Not a documented status.'}`,
-    }));
+    return splitList(value).map(({ text }) => {
+      const meaning =
+        readStatusWord(text, words)?.[1] ?? vendor?.signature.statusNotes?.get(text.toLowerCase());
+      return {
+        text,
+        meaning: `${vendor?.label ?? 'A shared cache'}: ${meaning ?? 'Not a documented status.'}`,
+      };
+    });
   },
 };

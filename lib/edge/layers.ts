@@ -5,6 +5,7 @@ import { parseCacheStatus } from '../fields/cache-status.ts';
 import type { CacheStatusMember } from '../fields/cache-status.ts';
 import { CACHE_MODELS } from '../prediction/cache-models.ts';
 import type { CacheId } from '../prediction/cache-models.ts';
+import { STACKS } from '../stacks/index.ts';
 import type { EdgeResult } from '../stacks/signature.ts';
 import { StatusHeaders } from './status-headers.ts';
 import type { Tier } from './status-headers.ts';
@@ -19,7 +20,7 @@ export interface EdgeLayer {
   kind: 'cdn' | 'proxy' | 'application';
   /** The model that estimates its lifetime. */
   cache: CacheId;
-  /** Undefined for a cache that does not name itself. */
+  /** Undefined for a cache that does not name itself, also where its Age shows whose it is. */
   stack?: Vendor;
   /** Undefined when it does not say. */
   result?: EdgeResult;
@@ -28,10 +29,13 @@ export interface EdgeLayer {
   ttl?: number;
   /** The data centre that answered. */
   location?: string;
+  /** It says that this copy is kept for one user alone. */
+  isForOneUser?: boolean;
 }
 
 const UNNAMED: EdgeLayer = { label: 'A shared cache', kind: 'proxy', cache: 'shared' };
 const MOST_MEMBERS = 8;
+const SETTING_AGE = STACKS.filter(({ hasSetAge }) => hasSetAge);
 
 function layerOf(stack: Vendor): EdgeLayer {
   const cache = CACHE_MODELS.find(({ id }) => id === stack.id)?.id ?? 'shared';
@@ -47,6 +51,7 @@ interface Product {
 
 function readProduct(stack: Vendor, headers: readonly Field[], statuses: StatusHeaders): Product {
   const layer = layerOf(stack);
+  if (stack.signature.isForOneUser?.(headers)) layer.isForOneUser = true;
   const tiers = statuses.take(stack);
   if (stack.signature.userSideFirst) tiers.reverse();
   if (tiers.length === 0) [layer.result, layer.meaning] = stack.signature.result?.(headers) ?? [];
@@ -150,6 +155,8 @@ function withAge(layers: EdgeLayer[], headers: readonly Field[]): EdgeLayer[] {
   if (author) return layers.map((layer) => (layer === author ? { ...layer, ...hit } : layer));
   // A slow answer can gain a second or two of age on a miss.
   if (age <= 2 && layers.some(({ result }) => result)) return layers;
+  const framework = SETTING_AGE.find((stack) => stack.hasSetAge?.(headers));
+  if (framework) return [{ label: framework.label, kind: 'application', cache: 'shared', ...hit }, ...layers];
   const [inner] = layers;
   const label = inner?.stack?.signature.chainedBehind?.(headers);
   if (inner && label) return [{ ...inner, ...hit, label, location: undefined }, ...layers];

@@ -111,7 +111,7 @@ export function edgeLifetimes(
       ? ['hidden', undefined]
       : lifetimeOf(stated === undefined ? layer : { ...layer, ttl: stated }, freshness, age);
     // Spreading the layer and then adding to it would take longer than all the rest.
-    const { label, kind, cache, stack, location, result, meaning, ttl } = layer;
+    const { label, kind, cache, stack, location, result, meaning, ttl, isForOneUser } = layer;
     return {
       label,
       kind,
@@ -121,6 +121,7 @@ export function edgeLifetimes(
       result,
       meaning,
       ttl,
+      isForOneUser,
       seconds,
       staleSeconds: basis === 'passed' || basis === 'age' ? 0 : freshness.staleWhileRevalidate,
       basis,

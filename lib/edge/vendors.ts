@@ -25,7 +25,7 @@ export function recogniseVendors(headers: readonly Field[]): Vendor[] {
 
 const wordsIn = remembered((member) => {
   const text = member.toUpperCase();
-  return [...text.split(/[^\w-]+/), ...text.split(/[^A-Z]+/)];
+  return [text.trim(), ...text.split(/[^\w-]+/), ...text.split(/[^A-Z]+/)];
 });
 
 /** Reads one member of a status header, such as `Hit from cloudfront` or `TCP_MEM_HIT`. */

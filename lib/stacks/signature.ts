@@ -3,7 +3,7 @@ import type { Field } from '../http/exchange.ts';
 /** What a shared cache did with a request. */
 export type EdgeResult = 'hit' | 'stale' | 'revalidated' | 'miss' | 'bypass' | 'generated';
 
-/** A status word, in upper case, with its result and what it means. */
+/** A status word or a whole status, in upper case, with its result and what it means. */
 export type StatusWords = Record<string, readonly [EdgeResult, string]>;
 
 /** How a proxy or CDN shows itself in a response. Header names are in lower case. */
@@ -12,6 +12,10 @@ export interface Signature {
   recognises(headers: readonly Field[]): boolean;
   /** Its status headers. Each member of one stands for a tier, the origin's side first. */
   statusFields?: Record<string, StatusWords>;
+  /** Members that only add to the status before them, in lower case, each with what it means. */
+  statusNotes?: ReadonlyMap<string, string>;
+  /** Whether its status says that the copy is kept for one user alone. */
+  isForOneUser?(headers: readonly Field[]): boolean;
   userSideFirst?: boolean;
   /** How it names itself in a status header that other products write too, as in `Hit from cloudfront`. */
   signsStatus?: RegExp;

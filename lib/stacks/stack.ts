@@ -1,3 +1,4 @@
+import type { Field } from '../http/exchange.ts';
 import type { CacheModel } from '../freshness/model.ts';
 import type { EtagFormat } from '../validation/etag-format.ts';
 import type { OriginModel } from '../validation/origin-model.ts';
@@ -34,6 +35,12 @@ export interface Stack<Id extends string = string> {
   isSameForAll?(clues: Clues): boolean;
   /** Whether the response shows that a cache of its own, which has no status header, has stored it. */
   hasStored?(clues: Clues): boolean;
+  /** Whether that cache, and no proxy, has set this response's Age. */
+  hasSetAge?(headers: readonly Field[]): boolean;
+  /** Whether it may have changed the bytes that the origin sent, as an image optimiser does. */
+  rewritesContent?(headers: readonly Field[]): boolean;
+  /** A page cache that is common with it and skips URLs with a query, and the text that it adds to the pages it keeps. */
+  skipsQueries?: { cache: string; mark: RegExp };
   etags?: readonly EtagFormat[];
   /** How it answers conditions, where that is measured or differs from RFC 9110. The first is the usual one. */
   origins?: readonly OriginModel[];

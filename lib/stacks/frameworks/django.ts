@@ -1,4 +1,7 @@
+import { ageValue } from '../../fields/age.ts';
 import { parseCacheControl } from '../../fields/cache-control.ts';
+import { parseHttpDate } from '../../http/dates.ts';
+import type { Field } from '../../http/exchange.ts';
 import { fieldValue } from '../../http/headers.ts';
 import type { Clues } from '../clues.ts';
 import type { HeaderChange, Recipe } from '../recipe.ts';
@@ -16,6 +19,19 @@ function isDjango({ header, exchange }: Clues): boolean {
 /** cache_page adds Expires to what it stores. cache_control never does. */
 const isFromCachePage = ({ header }: Clues): boolean =>
   header('expires') !== '' && /max-age=[1-9]/.test(header('cache-control'));
+
+/**
+ * On a hit, cache_page works out Age from Expires, and the server adds a new Date. A proxy passes on the old Date, so
+ * its Age does not show in the dates.
+ */
+function hasSetAge(headers: readonly Field[]): boolean {
+  const header = (name: string): string => fieldValue(headers, name) ?? '';
+  if (header('referrer-policy') !== 'same-origin' && !/\bcsrftoken=/.test(header('set-cookie'))) return false;
+  const secondsIn = (name: string): number => (parseHttpDate(header(name)).time ?? NaN) / 1000;
+  const maxAge = Number(/\bmax-age=(\d+)/.exec(header('cache-control'))?.[1]);
+  const kept = secondsIn('date') - (secondsIn('expires') - maxAge);
+  return kept > 0 && Math.abs(kept - (ageValue(headers) ?? NaN)) <= 2;
+}
 
 const keepOutOfCachePage = (clues: Clues): string | false =>
   isFromCachePage(clues) &&
@@ -43,9 +59,14 @@ export const django: Stack<'django'> = {
   label: 'Django',
   kind: 'framework',
   example: ['Set-Cookie: csrftoken=abc; Path=/'],
-  sources: ['django/django: django/middleware/cache.py', 'Django 3.2, run with gunicorn'],
+  sources: [
+    'django/django: django/middleware/cache.py',
+    'https://github.com/django/django/pull/17726',
+    'Django 3.2, run with gunicorn',
+  ],
   serves: isDjango,
   hasStored: (clues) => isFromCachePage(clues) && isDjango(clues),
+  hasSetAge,
   advice: {
     'signed-in-copy-shared': keepOutOfCachePage,
     'edge-shares-signed-in-response': keepOutOfCachePage,

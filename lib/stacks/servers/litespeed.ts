@@ -8,10 +8,15 @@ export const liteSpeed: Stack<'litespeed'> = {
   label: 'LiteSpeed',
   kind: 'server',
   example: ['X-LiteSpeed-Cache: hit'],
-  sources: ['litespeedtech/openlitespeed: src/modules/cache/cache.cpp'],
+  sources: [
+    'litespeedtech/openlitespeed: src/modules/cache/cache.cpp',
+    'https://docs.litespeedtech.com/lscache/devguide/controls',
+  ],
   signature: {
     recognises: (headers) => hasField(headers, 'x-litespeed-cache'),
     statusFields: { 'x-litespeed-cache': COMMON_STATUSES },
+    statusNotes: new Map([['private', 'The copy is from the private cache, which keeps one for each user.']]),
+    isForOneUser: (headers) => /\bprivate\b/i.test(fieldValue(headers, 'x-litespeed-cache') ?? ''),
     statedLifetime: (headers) =>
       parseDeltaSeconds(
         /\bmax-age=(\d+)/.exec(fieldValue(headers, 'x-litespeed-cache-control') ?? '')?.[1] ?? '',
