@@ -35,6 +35,7 @@ function seenIn(answers: readonly Reading[]): Audience['is'] | undefined {
 
 function suggestedBy(reading: Reading, asked: Reading): Audience['is'] {
   if (SHARING_STACKS.some(({ isSameForAll }) => isSameForAll?.(reading.clues))) return 'everyone';
+  if (reading.layers.some(({ isForOneUser }) => isForOneUser)) return 'one-user';
   const isNamed = ({ header }: { header: string }): boolean =>
     header !== 'cookie' || (reading.isContent && reading.vary.names.includes(header));
   const startsSession = cookiesSet(reading.stored).some(({ name }) => cookieKind(name) === 'session');
@@ -43,7 +44,9 @@ function suggestedBy(reading: Reading, asked: Reading): Audience['is'] {
   const neverChanges =
     reading.versioning === 'hash' || (reading.versioning === 'release' && reading.has('immutable'));
   // An application that announces its own cache knows what it may keep there.
-  const isPrebuilt = reading.layers.some(({ kind, result }) => kind === 'application' && result === 'hit');
+  const isPrebuilt = reading.layers.some(
+    ({ kind, stack, result }) => kind === 'application' && stack && result === 'hit',
+  );
   return isFile || neverChanges || isPrebuilt ? 'everyone' : 'unknown';
 }
 

@@ -11,6 +11,8 @@ export interface Copy {
   layer: 'browser' | 'worker' | 'edge' | 'application';
   /** Other visitors get it too. */
   isShared: boolean;
+  /** It is on the server like a shared copy, but no other user gets it. */
+  isForOneUser?: boolean;
   /** The cache's name, for the middle of a sentence. */
   cache: string;
   /** When the origin last vouched for it, in ms since the epoch. Undefined if the cache does not show that. */
@@ -64,5 +66,5 @@ export function copyBehind(answer: Answer): Copy | undefined {
   const age = ageValue(exchange.response.headers);
   const storedAt = age === undefined ? undefined : exchange.responseTime - age * 1000;
   const layer = edge.kind === 'application' ? 'application' : 'edge';
-  return { layer, isShared: true, cache: layerName(edge), storedAt };
+  return { layer, isShared: true, isForOneUser: edge.isForOneUser, cache: layerName(edge), storedAt };
 }

@@ -5,7 +5,7 @@ import type { Reading } from './reading.ts';
 
 /** Whether an earlier answer filled the shared copy behind `hit`, or came from it too. */
 export function isSameCopy(earlier: Reading, hit: Reading): boolean {
-  if (!hit.copy?.isShared || earlier.edge?.result === 'bypass') return false;
+  if (!hit.copy?.isShared || hit.copy.isForOneUser || earlier.edge?.result === 'bypass') return false;
   const [first, second] = [
     earlier.copy ? earlier.copy.storedAt : earlier.exchange.responseTime,
     hit.copy.storedAt,

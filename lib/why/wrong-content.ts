@@ -75,6 +75,13 @@ export function keepApart(it: Evidence): string {
 
 export function whyWrongContent(it: Evidence): Trace {
   const { copy } = it;
+  if (copy?.isForOneUser)
+    return {
+      verdict: 'possible',
+      answer: `${whoAnswered(it)} It keeps that copy for this user alone, and does not give it to other visitors.`,
+      fix: keepApart(it),
+      settle: EXPERIMENT,
+    };
   if (copy) {
     const other = storedForOther(it);
     const isSure = other !== undefined || (copy.isShared && it.audience.is !== 'everyone');

@@ -166,7 +166,7 @@ const sharedCopyLooksPrivate: Check = (it) => {
   const credential = it.isContent ? it.credentials.find(({ isAnonymous }) => !isAnonymous) : undefined;
   if (!forbidding && !credential) return undefined;
   const cache = it.caches.findLast(isHit);
-  if ((!cache && it.edge && isHit(it.edge)) || it.audience.is === 'everyone') return undefined;
+  if ((!cache && it.edge?.stack && isHit(it.edge)) || it.audience.is === 'everyone') return undefined;
   const isTargeted = cache?.freshness.lifetimeSource === 'targeted';
   const mayRewrite = cache && !isTargeted && rewritesLifetime(cache);
   let why = forbidding && `The response says ${forbidding}.`;
