@@ -12,6 +12,7 @@ import type { Cdn } from '../cdn.ts';
 const AS_SUCCESS = [200, 203, 206, 300, 301, 308, 410];
 const KEPT_BRIEFLY = [204, 305, 404, 405, 501];
 const ERROR_LIFETIME = 10;
+const IMAGE_SERVICE = /akamai image (?:manager|server)/i;
 
 const DEBUG_STATUSES: StatusWords = {
   TCP_HIT: ['hit', 'A fresh copy, from disk.'],
@@ -120,7 +121,8 @@ export const akamai: Cdn<'akamai'> = {
   // These paths of its bot manager are known from traffic and from other tools, not from its documents.
   ownFiles: /^\/(?:_sec|akam)\//,
   // Its image service adds private itself, so that other caches do not store the format that it chose for one browser.
-  isSameForAll: ({ names }) => /akamai image (?:manager|server)/i.test(names),
+  isSameForAll: ({ names }) => IMAGE_SERVICE.test(names),
+  rewritesContent: (headers) => common.says(headers, 'server', IMAGE_SERVICE),
   ownCookies: /^(?:ak_bmsc|akavpau_|bm_|_abck|AKA_)/,
   edge: {
     lifetimeField: 'edge-control',

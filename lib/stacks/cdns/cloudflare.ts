@@ -24,6 +24,9 @@ const DEFAULT_MINUTES: Record<number, number> = {
 const isMadeByWorker = (headers: readonly Field[]): boolean =>
   hasField(headers, 'cf-placement') && common.says(headers, 'cf-cache-status', /dynamic/i);
 
+const isOptimisedImage = (headers: readonly Field[]): boolean =>
+  hasField(headers, 'cf-polished') || hasField(headers, 'cf-resized');
+
 export const cloudflare: Cdn<'cloudflare'> = {
   ...common.CDN,
   id: 'cloudflare',
@@ -31,7 +34,7 @@ export const cloudflare: Cdn<'cloudflare'> = {
   departures: [
     {
       id: 'worker',
-      text: 'does not cache what a Worker or Pages Function makes (cf-placement), whatever the file extension',
+      text: 'by default does not cache what a Worker or Pages Function makes (cf-placement), whatever the file extension',
       refusesToStore: ({ exchange: { response } }) => isMadeByWorker(response.headers),
     },
     {
@@ -99,6 +102,8 @@ export const cloudflare: Cdn<'cloudflare'> = {
   },
   // Its image service answers under /cdn-cgi/image/ with the site's own pictures.
   ownFiles: /^\/cdn-cgi\/(?!image)/,
+  // Polish optimises an image in the cache, after the first request for it.
+  rewritesContent: isOptimisedImage,
   ownCookies: /^(?:__cf|_cf|cf_)/,
   edge: {
     lifetimeField: 'cloudflare-cdn-cache-control',
@@ -109,14 +114,14 @@ export const cloudflare: Cdn<'cloudflare'> = {
       fix: 'In Cloudflare, under Caching, Configuration, set Browser Cache TTL to “Respect Existing Headers”.',
     },
     largestResponse: 512e6,
-    convertsImages: (headers) => hasField(headers, 'cf-polished') || hasField(headers, 'cf-resized'),
+    convertsImages: isOptimisedImage,
     location: (headers) => /-([A-Z]{3})$/.exec(firstValue(headers, 'cf-ray') ?? '')?.[1],
     neverStores: (headers) =>
       isMadeByWorker(headers)
         ? {
             cause:
-              'A Worker or Pages Function makes it (cf-placement), and its responses skip the CDN’s cache.',
-            fix: 'Store the response with the Cache API in the Worker or Function. Or take this path out of its routes, so that it is served as a static file.',
+              'A Worker or Pages Function makes it (cf-placement), and by default its responses skip the CDN’s cache.',
+            fix: 'For a Worker, set cache.enabled in its Wrangler configuration, and give the response a lifetime in Cache-Control. That setting covers the Worker’s other responses too, so first mark the personal ones private. A Worker or Function can also store the response with the Cache API. Or take this path out of its routes, so that it is served as a static file.',
           }
         : undefined,
     override: 'a Cache Rule or Page Rule sets an Edge TTL that ignores the origin’s headers',
@@ -139,6 +144,8 @@ export const cloudflare: Cdn<'cloudflare'> = {
     'https://developers.cloudflare.com/cache/concepts/vary/',
     'https://developers.cloudflare.com/fundamentals/reference/cdn-cgi-endpoint/',
     'https://developers.cloudflare.com/workers/configuration/smart-placement/',
+    'https://developers.cloudflare.com/workers/cache/configuration/',
+    'https://developers.cloudflare.com/images/polish/',
   ],
   example: ['Server: cloudflare', 'CF-Cache-Status: HIT'],
 };
