@@ -27,6 +27,8 @@ export interface EdgeFacts {
   browserLifetime?: { seconds: number; effect: string; fix: string };
   /** In bytes: it does not store a larger response. */
   largestResponse?: number;
+  /** By default, the query is not part of its cache key. */
+  ignoresQuery?: boolean;
   /** Whether it chose this image's format itself, and so keeps a copy for each. */
   convertsImages?(headers: readonly Field[]): boolean;
   /** The data centre that answered. */

@@ -107,6 +107,11 @@ export class Experiment {
     return { ...fetched, url };
   }
 
+  /** Every response so far. */
+  get received(): Fetched[] {
+    return this.#sent.map(({ fetched }) => fetched);
+  }
+
   /** A page that repeats its own address shows a hit even where no header does. */
   #repeatsEarlierQuery({ text }: Fetched, url: string): boolean {
     return !text.includes(lastParameter(url)) && this.#usedQueries.some((query) => text.includes(query));
@@ -121,7 +126,8 @@ export class Experiment {
   queryIgnored(hit: Fetched, leaked?: Variant): Stopped {
     const cache = cacheBehind(hit) ?? 'a cache that shows in no header';
     const where = cacheBehind(hit) ?? 'the CDN, the proxy and the application’s own cache';
-    const cause = `${cache} answered a query that nobody had used, so it ignores the query`;
+    const isDefault = judged(hit)[0]?.edge?.stack?.edge?.ignoresQuery;
+    const cause = `${cache} answered a query that nobody had used, so it ignores the query${isDefault ? ', as it does by default' : ''}`;
     if (leaked)
       return new Stopped({
         verdict: 'confirmed',

@@ -1,3 +1,6 @@
+import { compareValidators } from '../facts/content.ts';
+import { mayBeRewritten } from '../edge/rewriting.ts';
+import { STACKS } from '../stacks/index.ts';
 import { sentences } from './answer.ts';
 import type { Answer } from './answer.ts';
 import { Experiment, Stopped, cacheBehind, judged, statusOf } from './experiment.ts';
@@ -25,6 +28,15 @@ function checkStatuses(experiment: Experiment, usual: Fetched, ofOrigin: Fetched
   if (!isStored) experiment.reached(usual, 'the request for the URL');
 }
 
+/** What can make the same version differ between the URL itself and a new query. */
+function rewriterOf(usual: Fetched, ofOrigin: Fetched): string | undefined {
+  if (statusOf(usual) !== statusOf(ofOrigin)) return undefined;
+  if ([usual, ofOrigin].some(({ exchange }) => mayBeRewritten(exchange.response.headers)))
+    return 'an optimiser on the way, such as a CDN’s image service,';
+  const pageCaches = STACKS.flatMap(({ skipsQueries }) => skipsQueries ?? []);
+  return pageCaches.find(({ mark }) => mark.test(usual.text) && !mark.test(ofOrigin.text))?.cache;
+}
+
 async function testOld(experiment: Experiment): Promise<Answer> {
   const { user, lab } = experiment;
   const before = await experiment.getUnused(user, 'the origin’s version');
@@ -35,10 +47,18 @@ async function testOld(experiment: Experiment): Promise<Answer> {
   const trace = experiment.infer(usual);
   const isSteady = before.digest === after.digest && statusOf(before) === statusOf(after);
   const [first, second, served] = [wordsOf(before), wordsOf(after), wordsOf(usual)];
-  const isOutdated = isSteady
+  const differs = isSteady
     ? usual.digest !== after.digest || statusOf(usual) !== statusOf(after)
     : [...first].some((word) => second.has(word) && !served.has(word));
-  if (isOutdated)
+  const rewriter = differs ? rewriterOf(usual, after) : undefined;
+  if (rewriter && compareValidators(usual.exchange, after.exchange) !== 'same')
+    return {
+      verdict: 'possible',
+      answer: `Under a new query, the server sends other content. That does not prove that the copy which visitors get is old, because ${rewriter} changes the content that it keeps.`,
+      fix: 'If the copy is old, purge the URL in the cache that keeps it.',
+      settle: 'Open the URL with and without an added query, and compare what you see.',
+    };
+  if (differs && !rewriter)
     return {
       verdict: 'confirmed',
       answer: sentences(
@@ -49,22 +69,19 @@ async function testOld(experiment: Experiment): Promise<Answer> {
         ? trace.fix
         : 'Purge the URL in the CDN, the proxy and the application’s own cache.',
     };
-  const current =
-    'The URL gives the same content as the origin, so no shared cache holds an old version here.';
   const [it] = judged(usual);
-  // A cache that ignores the query would have answered all three requests, and only a status header rules that out.
-  if (it?.isShareable && !it.edge?.result)
-    return {
-      verdict: 'possible',
-      answer: sentences(
-        'The URL gives the same content with and without an unused query. So no shared cache holds an old version, unless it ignores the query and shows no hit.',
-        user.headers.length > 0 &&
-          'Such a cache may now have stored the answer to your credentials, so purge the URL if that is personal.',
-        experiment.infer(after).answer,
-      ),
-      fix: experiment.infer(after).fix,
-      settle: 'Ask the origin directly, and compare its answer with this one.',
-    };
+  // A cache that ignores the query would have answered all three requests. Content that changes each time rules that out.
+  const mayBeHidden = isSteady && !it?.edge?.result;
+  const current = sentences(
+    rewriter
+      ? `The URL gives other bytes than under a new query, because ${rewriter} changes them. By its ETag or Last-Modified it is the same version.`
+      : 'The URL gives the same content as under a new query, so no shared cache was seen to hold an old version.',
+    mayBeHidden && 'This does not cover a cache that ignores the query and shows in no header.',
+    mayBeHidden &&
+      it?.isShareable &&
+      user.headers.length > 0 &&
+      'Such a cache may now have stored the answer to your credentials, so purge the URL if that is personal.',
+  );
   const lifetime = it?.browser.lifetime ?? 0;
   if (lifetime === 0)
     return { verdict: 'not-seen', answer: `${current} Browsers ask before each use.`, fix: '' };

@@ -1,7 +1,10 @@
 import { firstValue } from '../http/headers.ts';
+import { edgeLayers, layerName } from '../edge/layers.ts';
+import { cluesOf } from '../stacks/clues.ts';
+import { STACKS, isInPath } from '../stacks/index.ts';
 import { sentences } from './answer.ts';
 import type { Answer } from './answer.ts';
-import { PLAIN, cacheBehind, judged, statusOf } from './experiment.ts';
+import { PLAIN, Stopped, cacheBehind, judged, statusOf } from './experiment.ts';
 import type { Experiment, Variant } from './experiment.ts';
 import { Likeness } from './likeness.ts';
 import type { Fetched } from './likeness.ts';
@@ -19,6 +22,8 @@ const NO_COMPRESSION: Variant = {
 };
 /** With these, a site can turn away a guest from a page that a user gets. */
 const REFUSALS = [401, 403, 404];
+const WITH_A_VISIT =
+  'To test the URL itself, open it with a test account and then signed out, and ask again with a HAR file of both visits.';
 
 /** What was learned of one variant. */
 interface Trial {
@@ -157,11 +162,57 @@ function cleared(user: Trial | undefined, plain: Fetched[]): Answer {
   };
 }
 
+/** The controls find a cache that ignores the query only if it stores the guest's answer. CloudFront stores no 401. */
+function stopIfUnsafe(guest: Fetched): void {
+  const status = statusOf(guest);
+  const cdn = judged(guest)[0]?.caches.find(
+    ({ stack, freshness }) => stack?.edge?.ignoresQuery && !(freshness.storable && freshness.lifetime > 0),
+  );
+  if (!cdn?.stack || status < 300) return;
+  throw new Stopped({
+    verdict: 'possible',
+    answer: `The test stopped before it sent the credentials, so nothing was proved or ruled out. By default ${cdn.stack.label} ignores the query, and it does not store the ${status} that guests get here, so the test cannot tell whether it does that for this URL. If it does, it could store the user’s page and give it to every visitor.`,
+    fix: '',
+    settle: `Run the test against the origin to cover the caches behind ${cdn.stack.label}. ${WITH_A_VISIT}`,
+  });
+}
+
+/** Why a cache may have taken no part in the test, although it keeps the URL itself. */
+function signOfSkippedQuery(received: Fetched[]): string | undefined {
+  const stack = STACKS.find(
+    (each) => each.skipsQueries && received.some(({ exchange }) => isInPath(each, cluesOf(exchange))),
+  );
+  if (stack) return `${stack.label} sites often have one, such as ${stack.skipsQueries?.cache}.`;
+  const [first, ...others] = received.map((fetched) =>
+    edgeLayers(fetched.exchange.response.headers).filter(({ result }) => result === 'bypass'),
+  );
+  const passer = first?.find(({ label }) =>
+    others.every((layers) => layers.some((each) => each.label === label)),
+  );
+  return passer && `Here ${layerName(passer)} passed on every request of the test.`;
+}
+
+/** Every request had a query, so a clean result covers only the caches that keep such URLs. */
+function withLimit(answer: Answer, received: Fetched[]): Answer {
+  const sign = signOfSkippedQuery(received);
+  if (!sign && received.some(cacheBehind)) return answer;
+  return {
+    ...answer,
+    answer: sentences(
+      answer.answer,
+      'Each request had an added query, so this does not cover a cache that skips URLs with a query.',
+      sign,
+    ),
+    settle: sign ? sentences(answer.settle, WITH_A_VISIT) : answer.settle,
+  };
+}
+
 export async function testWrongContent(experiment: Experiment): Promise<Answer> {
   const test = new MixUpTest(experiment);
   // With a cache that ignores the query, the user's content would reach real visitors. So that is looked for first.
   const first = await test.control();
   await test.control();
+  if (experiment.user !== PLAIN) stopIfUnsafe(first);
 
   const user = experiment.user === PLAIN ? undefined : await test.try(experiment.user);
   const leak = user && mixUp(user, test.plain);
@@ -191,5 +242,5 @@ export async function testWrongContent(experiment: Experiment): Promise<Answer> 
     !(user && new Likeness(user.own, test.plain).differ)
   )
     throw experiment.spoiledBy(reached, 'every request');
-  return cleared(user, test.plain);
+  return withLimit(cleared(user, test.plain), experiment.received);
 }

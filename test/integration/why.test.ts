@@ -146,7 +146,7 @@ describe('wrong-content', () => {
       });
       expect(await why('old', url, ...COOKIE)).toMatchObject({
         verdict: 'possible',
-        answer: expect.stringMatching(/unless it ignores the query.*purge/),
+        answer: expect.stringMatching(/not cover a cache that ignores the query.*purge/),
       });
     },
   );

@@ -30,6 +30,7 @@ export const bunny: Cdn<'bunny'> = {
   edge: {
     purgeTagFields: ['cdn-tag'],
     inertField: { name: 'bunny-cache-control', instead: 'Cache-Control, or an edge rule' },
+    ignoresQuery: true,
     override: 'the pull zone or an edge rule overrides the cache time',
     advice: {
       obeyOrigin: 'Let the pull zone respect the origin’s Cache-Control, and check its edge rules.',

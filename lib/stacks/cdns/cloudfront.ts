@@ -82,6 +82,7 @@ export const cloudfront: Cdn<'cloudfront'> = {
   edge: {
     purgeTagFields: ['x-amz-meta-cache-tag'],
     inertField: { name: 'cloudfront-cache-control', instead: 's-maxage in Cache-Control' },
+    ignoresQuery: true,
     location: (headers) => firstValue(headers, 'x-amz-cf-pop'),
     neverStores: (headers) =>
       hasField(headers, 'x-amz-apigw-id') && distributionsIn(headers) < 2

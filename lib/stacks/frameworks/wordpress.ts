@@ -19,12 +19,16 @@ export const wordpress: Stack<'wordpress'> = {
   label: 'WordPress',
   kind: 'framework',
   example: ['Link: <https://example.com/wp-json/>; rel="https://api.w.org/"', 'X-Kinsta-Cache: HIT'],
-  sources: ['WordPress/wordpress-develop: class-wp.php, rest-api.php and class-wp-rest-server.php'],
+  sources: [
+    'WordPress/wordpress-develop: class-wp.php, rest-api.php and class-wp-rest-server.php',
+    'https://docs.wp-rocket.me/article/971-caching-query-strings',
+  ],
   serves: ({ path, header }) =>
     /\/wp-(?:content|includes|admin|json)\//.test(path) ||
     header('link').includes('api.w.org') ||
     header('expires') === NO_CACHE_DATE,
   coreFiles: /\/wp-(?:includes|admin)\//,
+  skipsQueries: { cache: 'WP Rocket', mark: /Performance optimized by WP Rocket/ },
   signature: {
     recognises: (headers) => STATUS_FIELDS.some((name) => hasField(headers, name)),
     statusFields: Object.fromEntries(STATUS_FIELDS.map((name) => [name, COMMON_STATUSES])),
