@@ -1,6 +1,6 @@
-import { request as httpRequest } from 'node:http';
+import { Agent as HttpAgent, request as httpRequest } from 'node:http';
 import type { IncomingMessage } from 'node:http';
-import { request as httpsRequest } from 'node:https';
+import { Agent as HttpsAgent, globalAgent, request as httpsRequest } from 'node:https';
 import type { ConnectionOptions } from 'node:tls';
 import type { Exchange, Field } from '../lib/http/exchange.ts';
 import { hasField } from '../lib/http/headers.ts';
@@ -24,14 +24,39 @@ export function withDefaults(given: readonly Field[], usual: readonly Field[] = 
   return [...usual.filter(({ name }) => !hasField(given, name.toLowerCase())), ...given];
 }
 
+/** The names of this machine, as a parsed URL writes them. */
+const LOOPBACK = /^(?:(?:.*\.)?localhost\.?|127(?:\.\d+){3}|0\.0\.0\.0|\[::(?:1|ffff:7f\w\w:\w+)?\])$/;
+
+const isSecure = (url: string): boolean => /^https/i.test(url);
+const isLoopback = (url: string): boolean => LOOPBACK.test(new URL(url).hostname);
+
+/**
+ * A new connection for each request. Node gives its global agent the environment's proxies only under
+ * NODE_USE_ENV_PROXY, and would then send even loopback through them.
+ */
+function agentFor(url: string): HttpAgent {
+  const proxyEnv = (isLoopback(url) ? undefined : globalAgent.options.proxyEnv) ?? {};
+  return isSecure(url) ? new HttpsAgent({ proxyEnv }) : new HttpAgent({ proxyEnv });
+}
+
+function unusedProxy(url: string): string {
+  const names = isSecure(url) ? ['https_proxy', 'HTTPS_PROXY'] : ['http_proxy', 'HTTP_PROXY'];
+  const name = names.find((each) => process.env[each]);
+  if (!name || globalAgent.options.proxyEnv || isLoopback(url)) return '';
+  return ` The proxy in ${name} was not used. To use it, set NODE_USE_ENV_PROXY=1, with Node 22.21, 24.5 or later.`;
+}
+
 export function requestFailure(url: string, error: NodeJS.ErrnoException, timeout: number): InputError {
   const { name, message, code } = error;
   const cause =
     name === 'AbortError' ? `timed out after ${timeout} s; raise --timeout to wait longer` : message || code;
   const wayOut = /CERT|SELF_SIGNED|UNABLE_TO_VERIFY/.test(code ?? '')
     ? ' Name its certificate authority with --ca-file, or add --insecure.'
-    : '';
-  return new InputError(`The request for ${redactText(withoutUserInfo(url))} failed: ${cause}.${wayOut}`);
+    : unusedProxy(url);
+  // The cause can name the proxy, with its password.
+  return new InputError(
+    `The request for ${redactText(withoutUserInfo(url))} failed: ${redactText(cause ?? name)}.${wayOut}`,
+  );
 }
 
 /**
@@ -50,10 +75,10 @@ export function get(
       headers: Object.fromEntries(headers.map(({ name, value }) => [name, value])),
       signal: AbortSignal.timeout(timeout * 1000),
       ...trust,
-      agent: false,
+      agent: agentFor(url),
       maxHeaderSize: 512 * 1024,
     };
-    (/^https/i.test(url) ? httpsRequest : httpRequest)(url, options, (body) => {
+    (isSecure(url) ? httpsRequest : httpRequest)(url, options, (body) => {
       const exchange = {
         request: { method: 'GET', url: withoutUserInfo(url), headers: [...headers] },
         response: {
