@@ -1,15 +1,18 @@
 import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { constants, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { launch } from 'puppeteer-core24';
 import type { Browser } from 'puppeteer-core24';
 import { InputError, messageOf } from '../../lib/support/error.ts';
 import { clip } from '../../lib/support/words.ts';
+import { warn } from '../io.ts';
 import { findBrowser } from './find-browser.ts';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 const LONGEST_START = 60_000;
+const REMOVAL = { recursive: true, force: true, maxRetries: 10 };
 
 /** Chromium makes a socket 46 characters below its temporary folder, and a socket's path can have about 104. */
 const LONGEST_FOLDER = 57;
@@ -24,6 +27,13 @@ const envFor = (folder: string): NodeJS.ProcessEnv => ({
 function makeFolder(): string {
   const fits = process.platform === 'win32' || join(tmpdir(), 'cachelens-XXXXXX').length <= LONGEST_FOLDER;
   return mkdtempSync(join(fits ? tmpdir() : '/tmp', 'cachelens-'));
+}
+
+/** Windows does not remove a file that a dying browser still has open. That must not cost the report. */
+function reportLeftBehind(folder: string, error: unknown): void {
+  warn(
+    `The browser’s profile could not be removed: ${messageOf(error)}\nIt can hold cookies, so delete ${folder} yourself.`,
+  );
 }
 
 /** Puppeteer reports only that the pipe closed, so the browser is started once more to hear its own reason. */
@@ -84,7 +94,11 @@ export async function withBrowser<Result>(
   function cleanUp(): void {
     // Puppeteer kills the browser and all its children at once. The profile is not worth a slow shutdown.
     running.abort();
-    rmSync(folder, { recursive: true, force: true, maxRetries: 10 });
+    try {
+      rmSync(folder, REMOVAL);
+    } catch (error) {
+      reportLeftBehind(folder, error);
+    }
   }
   const exit = (signal: (typeof SIGNALS)[number]): never => process.exit(128 + constants.signals[signal]);
   process.on('exit', cleanUp);
@@ -98,7 +112,9 @@ export async function withBrowser<Result>(
     return await work(browser);
   } finally {
     clearTimeout(tooSlow);
-    cleanUp();
+    running.abort();
+    // On Windows, some versions of rmSync do not wait for a locked file, as rm does.
+    await rm(folder, REMOVAL).catch((error: unknown) => reportLeftBehind(folder, error));
     process.off('exit', cleanUp);
     for (const signal of SIGNALS) process.off(signal, exit);
   }
