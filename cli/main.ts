@@ -4,7 +4,7 @@ import { BROWSERS } from '../lib/freshness/types.ts';
 import { PRESETS } from '../lib/policy/presets/index.ts';
 import { FORMAT_NAMES, THRESHOLDS } from '../lib/report/report.ts';
 import { InputError } from '../lib/support/error.ts';
-import { SYMPTOMS } from '../lib/why/symptoms.ts';
+import { SYMPTOMS } from '../lib/findings/symptoms.ts';
 import { EXIT, warn, write } from './io.ts';
 
 // Each command is loaded only when it runs, which keeps the start short.
@@ -197,6 +197,11 @@ withLiveOptions(program.command('why'))
   .argument('[file]', 'a HAR file or pasted headers, or - for standard input (default: ask the server)')
   .addOption(
     new Option('--format <name>', 'the format of the answer').choices(['text', 'json']).default('text'),
+  )
+  .option(
+    '--profile <file>',
+    'a policy profile that says which paths are versioned; can be repeated',
+    collect,
   )
   .option('--server <name>', 'with varnish: also give the VCL that ends a leak on a live URL')
   .addHelpText('after', WHY_HELP)

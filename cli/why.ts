@@ -1,4 +1,5 @@
 import { replay } from '../lib/analysis/analysis.ts';
+import { declaredIn } from '../lib/analysis/make-row.ts';
 import { cookieKind } from '../lib/facts/cookies.ts';
 import { findingTitle } from '../lib/findings/catalogue.ts';
 import { leakFixes } from '../lib/fixes/advice.ts';
@@ -14,11 +15,12 @@ import { withoutUserInfo } from '../lib/secrets/mask.ts';
 import { InputError } from '../lib/support/error.ts';
 import { VERDICT_LABELS } from '../lib/why/answer.ts';
 import type { Answer } from '../lib/why/answer.ts';
-import type { Symptom } from '../lib/why/symptoms.ts';
+import type { Symptom } from '../lib/findings/symptoms.ts';
 import { runExperiment } from '../lib/why/experiments.ts';
 import { answerForUrl } from '../lib/why/why.ts';
 import { openClient } from './client.ts';
 import type { ClientOptions } from './client.ts';
+import type { Recording } from '../lib/why/why.ts';
 import { write } from './io.ts';
 import { openLab } from './lab.ts';
 import type { SentRequest } from './lab.ts';
@@ -29,7 +31,10 @@ const LEAK = { id: 'signed-in-copy-shared', title: findingTitle('signed-in-copy-
 interface WhyOptions extends ClientOptions {
   format: 'text' | 'json';
   server?: string;
+  profile?: string[];
 }
+
+type Declares = Recording['declares'];
 
 interface Result extends Answer {
   url: string;
@@ -37,7 +42,7 @@ interface Result extends Answer {
   snippets?: ServerFix[];
 }
 
-async function fromFile(symptom: Symptom, part: string, file: string): Promise<Result> {
+async function fromFile(symptom: Symptom, part: string, file: string, declares: Declares): Promise<Result> {
   const { exchanges, browser } = await loadTraffic(file, (text) => {
     const now = Date.now();
     const pasted = parsePasted(text, { now });
@@ -45,16 +50,24 @@ async function fromFile(symptom: Symptom, part: string, file: string): Promise<R
     if (pasted.some(({ request }) => !request.url.startsWith(UNKNOWN_URL))) return pasted;
     return parsePasted(text, { now, url: isHttpUrl(part) ? part : new URL(part, UNKNOWN_URL).href });
   });
-  return answerForUrl(symptom, part, [...replay(exchanges, new History(browser))]);
+  return answerForUrl(symptom, part, { traffic: [...replay(exchanges, new History(browser))], declares });
 }
 
-async function fromServer(symptom: Symptom, url: string, options: WhyOptions): Promise<Result> {
+async function fromServer(
+  symptom: Symptom,
+  url: string,
+  options: WhyOptions,
+  declares: Declares,
+): Promise<Result> {
   if (!isHttpUrl(url))
     throw new InputError('Give a whole http:// or https:// URL, or name a file after a part of one.');
   const stack = options.server === undefined ? undefined : stackNamed(options.server);
   const client = await openClient(url, options);
   const requests: SentRequest[] = [];
-  const answer = await runExperiment(symptom, openLab(url, client, options.timeout, requests));
+  const answer = await runExperiment(symptom, {
+    ...openLab(url, client, options.timeout, requests),
+    declares,
+  });
   const cookies = (firstValue(client.given, 'cookie') ?? '')
     .split(/; */)
     .map((pair) => pair.replace(/=.*/s, ''));
@@ -86,8 +99,15 @@ export async function why(
     throw new InputError(
       '-H, --cookie and --storage-state are for a live URL. With a file, nothing is requested.',
     );
+  // The code for profiles is large, so it is loaded only when one is named.
+  const policies = options.profile
+    ? await (await import('./load-profile.ts')).loadPolicies(options.profile)
+    : [];
+  const declares: Declares = (each) => declaredIn({ policies }, each);
   const result = withoutSecrets(
-    file === undefined ? await fromServer(symptom, url, options) : await fromFile(symptom, url, file),
+    file === undefined
+      ? await fromServer(symptom, url, options, declares)
+      : await fromFile(symptom, url, file, declares),
   );
   await write([options.format === 'json' ? `${json({ version: 1, symptom, ...result })}\n` : asText(result)]);
 }

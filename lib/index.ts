@@ -65,4 +65,4 @@ export type { Finding, Severity } from './findings/types.ts';
 export type { Judgement } from './analysis/analysis.ts';
 export type { Report } from './report/report.ts';
 export type { Answer } from './why/answer.ts';
-export type { Symptom } from './why/symptoms.ts';
+export type { Symptom } from './findings/symptoms.ts';

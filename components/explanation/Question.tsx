@@ -1,38 +1,31 @@
 import { useMemo, useState } from 'react';
 import type { ReactNode } from 'react';
-import { isOutdated } from '../../lib/extension/capture/describe-recheck.ts';
-import { withoutFragment } from '../../lib/http/urls.ts';
+import { declaredIn } from '../../lib/analysis/make-row.ts';
 import type { Observation } from '../../lib/history/observation.ts';
 import { VERDICT_LABELS } from '../../lib/why/answer.ts';
-import { SYMPTOMS, SYMPTOM_LABELS } from '../../lib/why/symptoms.ts';
-import type { Symptom } from '../../lib/why/symptoms.ts';
+import { SYMPTOMS, SYMPTOM_LABELS } from '../../lib/findings/symptoms.ts';
+import type { Symptom } from '../../lib/findings/symptoms.ts';
 import { answerWhy } from '../../lib/why/why.ts';
 import { useServices, useTraffic } from '../common/services.ts';
-
-/** Recheck's 304 has no row, but gives the copy the headers that the server sends now. */
-function asRechecked(observation: Observation): Observation {
-  const latest = observation.copy?.latest;
-  return latest?.exchange.probe ? { ...observation, stored: latest.stored } : observation;
-}
 
 /** Lets the user name a symptom of one URL, and answers for it. */
 export function Question({ observation }: { observation: Observation }): ReactNode {
   const { traffic } = useServices();
   const [symptom, setSymptom] = useState<Symptom>();
-  const recheck = useTraffic(({ rechecks }) =>
-    rechecks.get(withoutFragment(observation.exchange.request.url)),
-  );
-  const isProved = recheck !== undefined && isOutdated(recheck);
+  // Recheck adds to what is known of the URL, and gives the row a new list of its requests.
+  const rechecks = useTraffic(({ stopRecheck }) => (stopRecheck ? undefined : observation.resource?.recheck));
   const result = useMemo(() => {
     if (!symptom) return undefined;
-    const all = traffic.getState().rows.map((row) => row.observation);
+    const { rows, criteria } = traffic.getState();
     // Pasted headers are no part of the recorded traffic.
-    const isRecorded = all.some(({ exchange }) => exchange === observation.exchange);
-    const answer = answerWhy(symptom, observation, isRecorded ? all.map(asRechecked) : []);
-    if (symptom !== 'old' || !isRecorded || !isProved) return answer;
-    const proof = `Recheck has found a copy that is out of date. ${answer.answer}`;
-    return { ...answer, verdict: 'confirmed', answer: proof, settle: undefined } as const;
-  }, [symptom, observation, traffic, isProved]);
+    const isRecorded = rows.some((row) => row.observation.exchange === observation.exchange);
+    const recorded = isRecorded ? rows.map((row) => row.observation) : [];
+    return answerWhy(symptom, observation, {
+      traffic: recorded,
+      declares: (url) => declaredIn(criteria, url),
+    });
+    // oxlint-disable-next-line react/exhaustive-deps
+  }, [symptom, observation, traffic, rechecks]);
   return (
     <>
       <div className="line question" role="group" aria-label="Ask why">

@@ -1,9 +1,8 @@
+import { useMemo } from 'react';
 import { useState } from 'react';
 import type { ReactNode } from 'react';
-import { hasNewVersion, summariseRechecks } from '../../lib/extension/capture/describe-recheck.ts';
-import { summariseTests } from '../../lib/extension/capture/describe-test.ts';
+import { hasNewVersion, summariseRecheck } from '../../lib/extension/capture/describe-recheck.ts';
 import { ALWAYS_KEPT } from '../../lib/extension/capture/recorder.ts';
-import { NOT_RECHECKED } from '../../lib/extension/stores/traffic.ts';
 import { plural } from '../../lib/support/words.ts';
 import { useServices, useSettings, useTraffic } from '../common/services.ts';
 import { Notice } from './Notice.tsx';
@@ -27,24 +26,22 @@ function LoadingNotice(): ReactNode {
 
 function RecheckNotice(): ReactNode {
   const { setState } = useServices().traffic;
-  const tests = useTraffic((state) => state.tests);
-  const rechecks = useTraffic((state) => state.rechecks);
+  const run = useTraffic(({ recheckRun }) => recheckRun);
+  const rows = useTraffic((state) => (run ? state.rows : undefined));
   const running = useTraffic(({ stopRecheck }) => stopRecheck !== undefined);
   const loadNewVersion = useTraffic((state) => state.loadNewVersion);
+  const summary = useMemo(() => run && rows && summariseRecheck(rows, run), [run, rows]);
   if (running) return <Notice severity="info">Rechecking…</Notice>;
-  if (tests.size + rechecks.size === 0) return null;
-  const { counts, details } = summariseTests(tests);
-  const load = [...rechecks.values()].some(hasNewVersion) && (
+  if (!summary) return null;
+  const load = rows?.some(({ id, recheck }) => run?.has(id) && recheck && hasNewVersion(recheck)) && (
     <button type="button" onClick={() => void loadNewVersion()}>
       Load the new version
     </button>
   );
   return (
-    <Notice severity="info" actions={load} onClose={() => setState(NOT_RECHECKED)}>
-      Recheck:{' '}
-      {summariseRechecks(rechecks).join(' ') ||
-        (rechecks.size > 0 ? 'No change was found.' : 'Nothing was compared.')}
-      {tests.size > 0 && <p>{[counts, ...details].join(' ')}</p>}
+    <Notice severity="info" actions={load} onClose={() => setState({ recheckRun: undefined })}>
+      Recheck: {summary.found}
+      {summary.details.length > 0 && <p>{summary.details.join(' ')}</p>}
     </Notice>
   );
 }

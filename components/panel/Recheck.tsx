@@ -2,18 +2,15 @@ import { ScanSearch } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { Row } from '../../lib/analysis/row.ts';
 import { describeRecheck } from '../../lib/extension/capture/describe-recheck.ts';
-import { describeTest } from '../../lib/extension/capture/describe-test.ts';
-import { withoutFragment } from '../../lib/http/urls.ts';
 import { useTraffic } from '../common/services.ts';
 
 /** The button for one row, and what the last Recheck found for it. */
 export function Recheck({ row }: { row: Row }): ReactNode {
-  const { url } = row.observation.exchange.request;
-  const test = useTraffic(({ tests }) => tests.get(url));
-  const found = useTraffic(({ rechecks }) => rechecks.get(withoutFragment(url)));
+  const failure = useTraffic(({ recheckRun }) => recheckRun?.get(row.id));
   const busy = useTraffic(({ stopRecheck }) => stopRecheck !== undefined);
   const recheck = useTraffic((state) => state.recheck);
-  const lines = [...(found ? describeRecheck(found) : []), ...(test ? [describeTest(test)] : [])];
+  const found = row.recheck ? describeRecheck(row.recheck, row.observation) : [];
+  const lines = failure ? [`It was not compared. ${failure}`] : found;
   const { source, basis } = row.observation;
   const cookies =
     source === 'cache' && basis === 'hit-only' ? ' It also shows Set-Cookie, which a stored copy hides.' : '';

@@ -38,15 +38,12 @@ export function exportActions(services: Services): MenuItem[] {
     );
   };
   const har = async (): Promise<void> => {
-    const exchanges = withAntecedents(rows.map((row) => row.observation));
-    const pieces: string[] = [];
-    await inSlices(
-      exportHar(
-        exchanges.filter((exchange) => !log.wasReplaced(exchange)),
-        log.history.browser,
-      ),
-      (piece) => pieces.push(piece),
+    const exchanges = withAntecedents(
+      rows.map((row) => row.observation),
+      (exchange) => log.wasReplaced(exchange),
     );
+    const pieces: string[] = [];
+    await inSlices(exportHar(exchanges, log.history.browser), (piece) => pieces.push(piece));
     downloadText('cachelens.har', pieces, 'application/octet-stream');
   };
   return [

@@ -19,9 +19,7 @@ import type { Row } from '../../lib/analysis/row.ts';
 import { freshnessLabel, nextRequestLabel } from '../../lib/analysis/status-labels.ts';
 import { formatBytes } from '../../lib/support/words.ts';
 import { SeverityIcon } from '../common/controls.tsx';
-import { isOutdated, recheckTag } from '../../lib/extension/capture/describe-recheck.ts';
-import { withoutFragment } from '../../lib/http/urls.ts';
-import { useTraffic } from '../common/services.ts';
+import { recheckTag } from '../../lib/extension/capture/describe-recheck.ts';
 
 const TYPE_ICONS: Partial<Record<ResourceType, LucideIcon>> = {
   document: FileText,
@@ -49,10 +47,9 @@ export function failureTag(row: Row): ReactNode {
   return hasFailed(row) && <span className="tag failure">{row.status || 'failed'}</span>;
 }
 
-function RecheckTag({ url }: { url: string }): ReactNode {
-  const recheck = useTraffic(({ rechecks }) => rechecks.get(withoutFragment(url)));
-  const tag = recheck && recheckTag(recheck);
-  return tag && <span className={isOutdated(recheck) ? 'tag failure' : 'tag kind'}>{tag}</span>;
+function RecheckTag({ row: { recheck } }: { row: Row }): ReactNode {
+  const [tag, isBad] = (recheck && recheckTag(recheck)) ?? [];
+  return tag && <span className={isBad ? 'tag failure' : 'tag kind'}>{tag}</span>;
 }
 
 export function name(row: Row, failure: ReactNode): ReactNode {
@@ -67,7 +64,7 @@ export function name(row: Row, failure: ReactNode): ReactNode {
           {tag}
         </span>
       )}
-      <RecheckTag url={exchange.request.url} />
+      <RecheckTag row={row} />
       <span className={hasFailed(row) ? 'text error' : 'text'} title={exchange.request.url}>
         {row.name.replace(/%2F/gi, '/')}
       </span>

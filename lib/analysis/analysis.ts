@@ -1,11 +1,15 @@
 import type { Exchange } from '../http/exchange.ts';
 import type { BrowserId } from '../freshness/types.ts';
 import { detectFindings } from '../findings/detect.ts';
+import { bySeverity } from '../findings/types.ts';
 import type { Finding, Severity } from '../findings/types.ts';
 import type { Policy } from '../policy/check.ts';
 import type { PolicyResult, Violation } from '../policy/types.ts';
 import { History } from '../history/history.ts';
 import type { Observation } from '../history/observation.ts';
+import { isFinding, issuesOf } from './issue.ts';
+import { recheckOf, wasRechecked } from './recheck.ts';
+import type { Recheck } from './recheck.ts';
 
 /** Everything that is held against one exchange. */
 export interface Judgement {
@@ -14,6 +18,8 @@ export interface Judgement {
   violations: Violation[];
   /** One for each profile that has the exchange in its scope. */
   policies: PolicyResult[];
+  /** Set for the exchange that Recheck compared. */
+  recheck?: Recheck;
 }
 
 export interface JudgeOptions {
@@ -28,11 +34,10 @@ export function declaredBy(policies: readonly PolicyResult[]): boolean | undefin
   return policies.findLast(({ versioned }) => versioned !== undefined)?.versioned;
 }
 
-/** The panel, the viewer and the command all judge through this, and so cannot disagree. */
-export function judge(
+function judgeAlone(
   observation: Observation,
-  profiles: readonly Policy[] = [],
-  { muted, versioned }: JudgeOptions = {},
+  profiles: readonly Policy[],
+  { muted, versioned }: JudgeOptions,
 ): Judgement {
   // A list that was filtered has spare room, which a copy has not. 50,000 of them add up.
   const policies = profiles
@@ -47,6 +52,27 @@ export function judge(
   }
   const findings = detectFindings(observation, { declared: versioned ?? declaredBy(policies), overrule });
   return { observation, findings, policies, violations: policies.flatMap(({ violations }) => violations) };
+}
+
+/** The panel, the viewer, the command and `why` all judge through this, and so cannot disagree. */
+export function judge(
+  observation: Observation,
+  profiles: readonly Policy[] = [],
+  options: JudgeOptions = {},
+): Judgement {
+  if (observation.exchange.antecedent) return { observation, findings: [], violations: [], policies: [] };
+  const judgement = judgeAlone(observation, profiles, options);
+  if (!observation.resource?.recheck.length) return judgement;
+  const own = issuesOf(judgement);
+  const recheck = recheckOf(observation, own, (other) => issuesOf(judgeAlone(other, profiles, options)));
+  if (!recheck) return judgement;
+  const issues = [...own.filter((issue) => !recheck.gone.includes(issue)), ...recheck.added];
+  return {
+    ...judgement,
+    findings: issues.filter(isFinding).sort(bySeverity),
+    violations: issues.filter((issue): issue is Violation => !isFinding(issue)),
+    recheck: wasRechecked(observation) ? recheck : undefined,
+  };
 }
 
 /** A profile has it in scope, but no rule matched or might have. */
@@ -89,7 +115,9 @@ export function analyse(
   const revised = history.takeRevised();
   return judgements
     .map((judgement) =>
-      revised?.has(judgement.observation.id) ? judge(judgement.observation, policies) : judgement,
+      revised?.has(judgement.observation.id) || judgement.observation.resource?.recheck.length
+        ? judge(judgement.observation, policies)
+        : judgement,
     )
     .sort((a, b) => a.observation.id - b.observation.id);
 }

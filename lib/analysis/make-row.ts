@@ -13,23 +13,17 @@ import { predict } from '../prediction/predict.ts';
 import { isUncovered, judge } from './analysis.ts';
 import type { Judgement } from './analysis.ts';
 import { isJudged } from './copy-status.ts';
-import { countProblems, isProblem, issuesOf, titleOf } from './issue.ts';
-import type { Issue } from './issue.ts';
+import { countProblems, isProblem, issuesOf } from './issue.ts';
 import type { Criteria, Row } from './row.ts';
 
 export function judgeBy(observation: Observation, { policies, muted }: Criteria): Judgement {
-  const judgement = judge(observation, policies, { muted });
-  const { fixed } = observation;
-  if (!fixed?.length) return judgement;
-  const stands = (issue: Issue): boolean => !fixed.includes(titleOf(issue));
-  const { findings, violations } = judgement;
-  return { ...judgement, findings: findings.filter(stands), violations: violations.filter(stands) };
+  return judge(observation, policies, { muted });
 }
 
 export function tally(
   observation: Observation,
   criteria: Criteria,
-): Pick<Row, 'worst' | 'problems' | 'violations' | 'findingIds' | 'uncovered' | 'unchecked'> {
+): Pick<Row, 'worst' | 'problems' | 'violations' | 'findingIds' | 'uncovered' | 'unchecked' | 'recheck'> {
   const judgement = judgeBy(observation, criteria);
   const { findings, violations, policies } = judgement;
   const uncovered = isUncovered(judgement);
@@ -40,6 +34,7 @@ export function tally(
     findingIds: findings.map(({ id }) => id).join(' '),
     uncovered,
     unchecked: uncovered || policies.some(({ notChecked }) => notChecked.length > 0),
+    recheck: judgement.recheck,
   };
 }
 
@@ -59,7 +54,10 @@ function downloadedAgain(
 
 export function makeRow(observation: Observation, criteria: Criteria, viewpoint: Row['viewpoint']): Row {
   const { id, exchange, source, stored } = observation;
-  const { worst, problems, violations, findingIds, uncovered, unchecked } = tally(observation, criteria);
+  const { worst, problems, violations, findingIds, uncovered, unchecked, recheck } = tally(
+    observation,
+    criteria,
+  );
   const edge =
     source === 'network' || source === 'revalidated' ? edgeResult(exchange.response.headers) : undefined;
   const size = downloadSize(stored);
@@ -89,10 +87,11 @@ export function makeRow(observation: Observation, criteria: Criteria, viewpoint:
     findingIds,
     uncovered,
     unchecked,
+    recheck,
   };
 }
 
 /** Whether a profile says that the URL is versioned. */
-export function declaredIn({ policies }: Criteria, url: string): boolean | undefined {
+export function declaredIn({ policies }: Pick<Criteria, 'policies'>, url: string): boolean | undefined {
   return policies.map((policy) => policy.declares(url)).findLast((each) => each !== undefined);
 }

@@ -7,6 +7,7 @@ import type { HistoryEntry } from '../history/history-entry.ts';
 import type { Observation } from '../history/observation.ts';
 import { copyStatusOf } from './copy-status.ts';
 import type { CopyStatus, FreshnessState, Viewpoint } from './copy-status.ts';
+import type { Recheck } from './recheck.ts';
 import { nextRequestLabel } from './status-labels.ts';
 
 /** What responses are judged by. */
@@ -59,6 +60,7 @@ export interface Row {
   uncovered: boolean;
   /** No rule of the policy covers it, or one needs a header that was not seen. */
   unchecked: boolean;
+  recheck: Recheck | undefined;
 }
 
 /** `now` is undefined for a recording, whose responses are each judged as of their own arrival. */

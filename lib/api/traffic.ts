@@ -6,8 +6,9 @@ import * as formats from '../report/formats.ts';
 import { FORMAT_NAMES, THRESHOLDS } from '../report/report.ts';
 import type { Bytes } from '../support/gzip.ts';
 import type { Answer } from '../why/answer.ts';
-import { SYMPTOMS } from '../why/symptoms.ts';
-import type { Symptom } from '../why/symptoms.ts';
+import { SYMPTOMS } from '../findings/symptoms.ts';
+import type { Symptom } from '../findings/symptoms.ts';
+import { withoutFragment } from '../http/urls.ts';
 import { answerForUrl } from '../why/why.ts';
 import {
   checkArgument,
@@ -96,7 +97,13 @@ export const why = checked(
   'why',
   (symptom: Symptom, url: string, judgements: readonly analysis.Judgement[]): Answer & { url: string } => {
     const traffic = judgements.map(({ observation }) => observation);
-    return answerForUrl(symptom, url, traffic);
+    const declared = new Map(
+      judgements.map(({ observation, policies = [] }) => [
+        withoutFragment(observation.exchange.request.url),
+        analysis.declaredBy(policies),
+      ]),
+    );
+    return answerForUrl(symptom, url, { traffic, declares: (each) => declared.get(each) });
   },
   {
     symptom: oneOf(SYMPTOMS),
@@ -105,6 +112,7 @@ export const why = checked(
       'the result of analyse',
       objectWith('a judgement from analyse', {
         observation: objectWith('an observation', { exchange, stored: exchange }),
+        policies: optional(listOf('a list', objectWith('a result of a policy', {}))),
       }),
     ),
   },

@@ -1,36 +1,42 @@
 import { compareContent } from '../facts/content.ts';
 import { cookieKind, cookiesSet } from '../facts/cookies.ts';
 import { STACKS } from '../stacks/index.ts';
-import { credentialOnlyIn, differingCookies, differingHeaders } from './differences.ts';
+import { mayBeHiddenCopy } from './content-proof.ts';
+import type { ContentProof } from './content-proof.ts';
+import { areOfTwoUsers, differingHeaders } from './differences.ts';
 import type { Reading } from './reading.ts';
 
 /** For whom a response was made. */
 export interface Audience {
   is: 'everyone' | 'one-user' | 'unknown';
-  /** The origin was seen to answer two users, so this does not rest on what the headers suggest. */
+  /** The content itself shows it, and not only the headers or the sizes. */
   isSeen: boolean;
 }
 
 const SHARING_STACKS = STACKS.filter(({ isSameForAll }) => isSameForAll);
 
-function areOfTwoUsers(a: Reading, b: Reading): boolean {
-  if (credentialOnlyIn(a, b) ?? credentialOnlyIn(b, a)) return true;
-  return differingCookies(a, b).some((name) => cookieKind(name) === 'unknown');
-}
-
-/** What the origin's own answers to two users show. */
-function seenIn(answers: readonly Reading[]): Audience['is'] | undefined {
+/** What the origin's own answers to two users suggest. Only a control proves that they differ because of the user. */
+function seenIn(answers: readonly Reading[], proof: ContentProof): Audience | undefined {
+  if (proof.dependsOnUser) return { is: 'one-user', isSeen: true };
   const fromOrigin = answers.filter(
     ({ copy, entry, status }) => !copy && entry.basis === 'downloaded' && status < 500,
   );
-  const results = fromOrigin.flatMap((a, at) =>
+  const results = fromOrigin.flatMap((later, at) =>
     fromOrigin
       .slice(at + 1)
-      .filter((b) => areOfTwoUsers(a, b) && differingHeaders(a, b).every((name) => name === 'user-agent'))
-      .map((b) => compareContent(a.stored, b.stored)),
+      .filter(
+        (first) =>
+          areOfTwoUsers(first, later) &&
+          differingHeaders(first, later).every((name) => name === 'user-agent'),
+      )
+      .map((first) => {
+        const content = compareContent(first.stored, later.stored);
+        return content !== 'different' && mayBeHiddenCopy(first, later) ? 'unknown' : content;
+      }),
   );
-  if (results.includes('different')) return 'one-user';
-  return results.includes('same') ? 'everyone' : undefined;
+  if (results.includes('same')) return { is: 'everyone', isSeen: true };
+  if (results.includes('different')) return proof.varies ? undefined : { is: 'one-user', isSeen: false };
+  return results.includes('likely') ? { is: 'everyone', isSeen: false } : undefined;
 }
 
 function suggestedBy(reading: Reading, asked: Reading): Audience['is'] {
@@ -51,7 +57,11 @@ function suggestedBy(reading: Reading, asked: Reading): Audience['is'] {
 }
 
 /** `asked` is the request that the response was made for, and `earlier` are the other answers for its URL. */
-export function audienceOf(reading: Reading, asked: Reading, earlier: readonly Reading[]): Audience {
-  const seen = earlier.length > 0 ? seenIn([reading, ...earlier]) : undefined;
-  return { is: seen ?? suggestedBy(reading, asked), isSeen: seen !== undefined };
+export function audienceOf(
+  reading: Reading,
+  asked: Reading,
+  earlier: readonly Reading[],
+  proof: ContentProof,
+): Audience {
+  return seenIn([reading, ...earlier], proof) ?? { is: suggestedBy(reading, asked), isSeen: false };
 }

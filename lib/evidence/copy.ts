@@ -13,7 +13,7 @@ export function isSameCopy(earlier: Reading, hit: Reading): boolean {
   const isTimed = first !== undefined && second !== undefined;
   if (isTimed && Math.abs(first - second) > CLOCK_SLACK) return false;
   const content = compareContent(earlier.stored, hit.stored);
-  if (content !== 'unknown') return content === 'same';
+  if (content !== 'unknown') return content !== 'different';
   return isTimed && compareValidators(earlier.stored, hit.stored) !== 'different';
 }
 

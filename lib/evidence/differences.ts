@@ -1,7 +1,6 @@
-import type { Exchange, Field } from '../http/exchange.ts';
+import type { Exchange } from '../http/exchange.ts';
 import { fieldValue } from '../http/headers.ts';
 import { differingNames, queryParameters } from '../http/query.ts';
-import { hasWordAt } from '../http/syntax.ts';
 import { cookieKind, cookiesSent } from '../facts/cookies.ts';
 import type { Credential } from '../facts/sessions.ts';
 import { remembered } from '../support/remembered.ts';
@@ -25,20 +24,6 @@ export function isSetByApplication(name: string): boolean {
 function choosingHeaders({ request }: Exchange): Map<string, string> {
   const names = request.headers.map(({ name }) => name.toLowerCase()).filter((name) => !isIncidental(name));
   return new Map(names.slice(0, 50).map((name) => [name, fieldValue(request.headers, name) ?? '']));
-}
-
-const isCondition = ({ name }: Field): boolean => hasWordAt(name, 0, 'if-');
-
-/** A quick test that spares most comparisons: a repeated request has the same headers, in the same order. */
-export function isRepeatOf(a: Exchange, b: Exchange): boolean {
-  const others = b.request.headers.filter((field) => !isCondition(field));
-  let at = 0;
-  for (const field of a.request.headers) {
-    if (isCondition(field)) continue;
-    const other = others[at++];
-    if (other !== field && (other?.name !== field.name || other.value !== field.value)) return false;
-  }
-  return at === others.length && a.resourceType === b.resourceType;
 }
 
 /** The request headers by which a server could have chosen, in lower case. Those of the application come first. */
@@ -93,3 +78,20 @@ const CACHE_BUSTER =
 /** Campaigns and advertisers add these to a link. Only scripts in the page read them. */
 export const isTracking = (name: string): boolean => TRACKING.test(name);
 export const isCacheBuster = (name: string): boolean => CACHE_BUSTER.test(name);
+
+/** These choose only the coding and the CORS headers, and not the content. */
+const CHOOSE_NO_CONTENT = ['accept-encoding', 'origin'];
+
+export function areOfTwoUsers(a: Reading, b: Reading): boolean {
+  if (credentialOnlyIn(a, b) ?? credentialOnlyIn(b, a)) return true;
+  return differingCookies(a, b).some((name) => cookieKind(name) === 'unknown');
+}
+
+/** Nothing is known to differ by which the server could choose other content. */
+export function askAlike(a: Reading, b: Reading): boolean {
+  return (
+    !areOfTwoUsers(a, b) &&
+    !differsByPreference(a, b) &&
+    differingHeaders(a, b).every((name) => CHOOSE_NO_CONTENT.includes(name))
+  );
+}

@@ -1,16 +1,20 @@
-import { compareContent } from '../facts/content.ts';
+import { seemSame } from '../facts/content.ts';
+import { isRepeatOf } from '../http/conditions.ts';
 import { isSameVariant } from '../history/comparison.ts';
-import type { HistoryEntry } from '../history/history-entry.ts';
+import type { HistoryEntry, Sighting } from '../history/history-entry.ts';
 import type { Observation } from '../history/observation.ts';
 import { aloneView } from '../history/site-view.ts';
 import type { SiteView } from '../history/site-view.ts';
 import { audienceOf } from './audience.ts';
 import type { Audience } from './audience.ts';
 import { isSameCopy } from './copy.ts';
-import { isRepeatOf } from './differences.ts';
+import { ContentProof } from './content-proof.ts';
+import type { MixUp } from './content-proof.ts';
 import { Reading } from './reading.ts';
 
 const NONE: readonly never[] = [];
+/** A URL's list of sightings is replaced when it grows, and many rows are judged by one list. */
+const PROOFS = new WeakMap<readonly Sighting[], ContentProof>();
 
 /** An exchange under examination, with the earlier ones that bear on it. Lists are newest first. */
 export class Evidence extends Reading {
@@ -23,6 +27,7 @@ export class Evidence extends Reading {
   #download: Reading | undefined;
   #audience: Audience | undefined;
   #hasOtherAskers: boolean | undefined;
+  #mixUp: MixUp | false | undefined;
 
   constructor(observation: Observation, declared?: boolean) {
     const site = observation.site ?? aloneView(observation);
@@ -41,6 +46,21 @@ export class Evidence extends Reading {
   /** All headers of the response were seen, so one that is missing was not sent. */
   get isComplete(): boolean {
     return this.observation.basis !== 'only-304' && !this.stored.response.headersFiltered;
+  }
+
+  /** What the content of this URL's responses proves, also that of later ones. */
+  get proof(): ContentProof {
+    const sightings = this.observation.resource?.sightings ?? NONE;
+    const proof = PROOFS.get(sightings) ?? new ContentProof(sightings, (sighting) => this.read(sighting));
+    if (sightings.length !== 1) PROOFS.set(sightings, proof);
+    return proof;
+  }
+
+  /** Set if this request is proved to have got what the origin makes for another. */
+  get mixUp(): MixUp | undefined {
+    if (this.stored.digest === undefined || (this.observation.resource?.sightings.length ?? 0) < 3)
+      return undefined;
+    return (this.#mixUp ??= this.proof.mixUpOf(this, this.site.signIn?.id) ?? false) || undefined;
   }
 
   /** The network's earlier answers for this URL, of any variant. */
@@ -67,7 +87,7 @@ export class Evidence extends Reading {
   /** The last answer for this URL, if this one brings the same content over the network again. */
   get twin(): Reading | undefined {
     const before = this.source === 'network' ? this.earlier[0] : undefined;
-    return before && compareContent(before.stored, this.stored) === 'same' ? before : undefined;
+    return before && seemSame(before.stored, this.stored) ? before : undefined;
   }
 
   /** The latest answers for other queries on this path. */
@@ -79,8 +99,7 @@ export class Evidence extends Reading {
   /** The request whose response the browser or its worker holds, if that is an earlier one and was seen. */
   get download(): Reading | undefined {
     const { download, source } = this.observation;
-    if (source === 'service-worker')
-      return this.earlier.find(({ stored }) => compareContent(stored, this.stored) === 'same');
+    if (source === 'service-worker') return this.earlier.find(({ stored }) => seemSame(stored, this.stored));
     if (download === this.exchange) return undefined;
     const basis = download.source === 'cache' ? 'hit-only' : 'downloaded';
     const entry = {
@@ -109,7 +128,7 @@ export class Evidence extends Reading {
   get audience(): Audience {
     const isAlone = !this.hasOtherAskers && this.copy?.isShared !== false;
     return (this.#audience ??= isAlone
-      ? audienceOf(this, this, NONE)
-      : audienceOf(this, this.filler ?? this, this.earlier));
+      ? audienceOf(this, this, NONE, this.proof)
+      : audienceOf(this, this.filler ?? this, this.earlier, this.proof));
   }
 }

@@ -4,9 +4,8 @@ import { firstValue } from '../http/headers.ts';
 import { contentLength } from '../http/sizes.ts';
 import { decodeEtag } from '../prediction/etag-decoding.ts';
 
-// Bodies are never read, so two responses are compared by their sizes and validators.
-
-export type Sameness = 'same' | 'different' | 'unknown';
+/** Only a digest, or a redirect's target, shows `same`. Equal validators make it `likely`, and an equal size shows nothing. */
+export type Sameness = 'same' | 'likely' | 'different' | 'unknown';
 
 const header = ({ response }: Exchange, name: string): string | undefined =>
   firstValue(response.headers, name);
@@ -49,17 +48,33 @@ export function compareValidators(a: Exchange, b: Exchange): Sameness {
   return etags === 'unknown' ? compare(header(a, 'last-modified'), header(b, 'last-modified')) : etags;
 }
 
-/** A new validator alone leaves it unknown, since a rebuild or a second server gives one too. */
+export function compareDigests({ digest: a }: Exchange, { digest: b }: Exchange): Sameness {
+  if (a === undefined || b === undefined) return 'unknown';
+  if (a === b) return 'same';
+  return b.startsWith(a.slice(0, a.indexOf(':') + 1)) ? 'different' : 'unknown';
+}
+
+/**
+ * The one comparison of content. `different` is not yet a change: content with a nonce differs every time, which only a
+ * control can tell. A new validator alone leaves it unknown, since a rebuild or a second server gives one too.
+ */
 export function compareContent(a: Exchange, b: Exchange): Sameness {
   if (a.response.status !== b.response.status) return 'different';
   const location = compare(header(a, 'location'), header(b, 'location'));
-  if (location !== 'unknown') return location;
+  const seen = location === 'unknown' ? compareDigests(a, b) : location;
+  if (seen !== 'unknown') return seen;
   const sizes = compareSizes(a, b);
   if (sizes === 'different') return sizes;
-  if (compareValidators(a, b) !== 'different') return sizes === 'same' ? sizes : compareEtags(a, b);
+  const [validators, etags] = [compareValidators(a, b), compareEtags(a, b)];
+  if (validators === 'same') return etags === 'same' || sizes === 'same' ? 'likely' : 'unknown';
   // One server can have two kinds of ETag for the same file, and only two hashes of one kind can be compared.
-  const format = compareEtags(a, b) === 'different' ? decodeEtag(b)?.format : undefined;
+  const format = etags === 'different' ? decodeEtag(b)?.format : undefined;
   return format?.madeFrom === 'content' && format === decodeEtag(a)?.format ? 'different' : 'unknown';
+}
+
+export function seemSame(a: Exchange, b: Exchange): boolean {
+  const content = compareContent(a, b);
+  return content === 'same' || content === 'likely';
 }
 
 /** The time in a date header. NaN where there is none, so that every comparison with it fails. */

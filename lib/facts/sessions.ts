@@ -9,6 +9,8 @@ import { siteOf } from './owner.ts';
 
 const SIGN_IN =
   /(?:^|[/._-])(?:(?:log|sign)[_-]?[io]n|o?auth2?|authenticate|authorize|sso|saml|sessions?|impersonate)(?:[/.]|$)/i;
+/** A GET to one of these signs a user in if it replaces the session. A GET to /session or /auth often only renews it. */
+const SIGN_IN_LINK = /(?:^|[/._-])(?:(?:log|sign)[_-]?[io]n|impersonate|callback)(?:[/.]|$)/i;
 const SIGN_OUT = /(?:^|[/._-])(?:log|sign)[_-]?(?:out|off)(?:\.\w+|\/)?$/i;
 const COOKIES_KEPT = 1000;
 
@@ -49,8 +51,8 @@ export interface Credential {
 export class Sessions {
   /** By `name=value`: the first value of its session. Some servers write the cookie anew in every response. */
   readonly #firstValues = new RecentMap<string>(COOKIES_KEPT);
-  /** By name: the cookies that the server keeps from scripts, and those that it renews by itself. */
-  readonly #names = new RecentMap<'set' | 'renewed'>(COOKIES_KEPT);
+  /** By name: the cookies that the server keeps from scripts, those that it renews, and those whose values are users. */
+  readonly #names = new RecentMap<'set' | 'renewed' | 'switched'>(COOKIES_KEPT);
   /** By first value: when a session that began without a sign-in stopped being anonymous. */
   readonly #anonymousUntil = new RecentMap<number>(COOKIES_KEPT);
   /** By site: when a session last began or ended. */
@@ -91,7 +93,12 @@ export class Sessions {
     if (deletes) return sent !== undefined;
     if (sent === value) return false;
     if (!this.#names.get(name)) this.#names.set(name, 'set');
-    if (isNamed || (isAction && this.#names.get(name) !== 'renewed')) return true;
+    // A renewal never brings an earlier value back.
+    if (sent !== undefined && this.#firstValues.get(`${name}=${sent}`) === `${name}=${value}`)
+      this.#names.set(name, 'switched');
+    const habit = this.#names.get(name);
+    const isLink = sent !== undefined && SIGN_IN_LINK.test(splitUrl(exchange.request.url).path.slice(-200));
+    if (isNamed || habit === 'switched' || ((isAction || isLink) && habit !== 'renewed')) return true;
     if (sent === undefined) this.#anonymousUntil.set(`${name}=${value}`, Infinity);
     else {
       this.#firstValues.set(`${name}=${value}`, this.#identityOf(name, sent));
@@ -101,7 +108,8 @@ export class Sessions {
   }
 
   #identityOf(name: string, value: string): string {
-    return this.#firstValues.get(`${name}=${value}`) ?? `${name}=${value}`;
+    const cookie = `${name}=${value}`;
+    return this.#names.get(name) === 'switched' ? cookie : (this.#firstValues.get(cookie) ?? cookie);
   }
 
   /** All of them, so that their order does not matter. */

@@ -55,12 +55,6 @@ export type FindingId = keyof typeof FINDINGS;
 
 export const FINDING_IDS: readonly string[] = Object.keys(FINDINGS);
 
-/** The rule that a finding breaks. */
-export function ruleOf(id: string): 'right-copy' | 'validators' | 'other' {
-  if (Object.hasOwn(RIGHT_COPY_ISSUES, id)) return 'right-copy';
-  return Object.hasOwn(VALIDATOR_ISSUES, id) ? 'validators' : 'other';
-}
-
 const SHARED_LEAKS: readonly string[] = [
   'signed-in-copy-shared',
   'protected-file-shared',

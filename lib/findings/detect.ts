@@ -2,8 +2,8 @@ import { knowsLifetime } from '../history/knowledge.ts';
 import type { Observation } from '../history/observation.ts';
 import { Evidence } from '../evidence/evidence.ts';
 import { FINDINGS } from './catalogue.ts';
-import { savingOf, severityOf } from './fault.ts';
-import type { Effect, Fault } from './fault.ts';
+import { SYMPTOM_OF, savingOf, severityOf } from './fault.ts';
+import type { Fault } from './fault.ts';
 import { inquiriesFor } from './inquiries.ts';
 import type { Inquiry, Knowledge } from './inquiries.ts';
 import { adviceOfStacks, verdictOfStacks } from './stack-terms.ts';
@@ -50,10 +50,30 @@ function findingOf(
   for (const sentence of [adviceOfStacks(it, id), ...consequences]) if (sentence) fix += ` ${sentence}`;
   const saves = savingOf(effect);
   const onlyIfAsked = shown && !overrule?.(id);
-  return { id, severity, proof, title, message, evidence, spec, fix, header, saves, lasts, onlyIfAsked };
+  const symptom = (!saves && inquiry.symptom) || SYMPTOM_OF[effect];
+  return {
+    id,
+    severity,
+    proof,
+    symptom,
+    title,
+    message,
+    evidence,
+    spec,
+    fix,
+    header,
+    saves,
+    lasts,
+    onlyIfAsked,
+  };
 }
 
-/** Of several for one cause the worst stands, and of equals the first, since checks come in the order of their evidence. */
+const showsHarm = ({ fault }: Candidate): number => Number(fault.proof === 'seen' && !savingOf(fault.effect));
+
+/**
+ * One cause gives one issue: the fault whose harm was seen, or else the most severe. Between equal faults the earlier
+ * check wins, since checks come in the order of their evidence.
+ */
 function candidatesIn(it: Evidence, overrule: DetectOptions['overrule']): Candidate[] {
   const knowledge = knowledgeOf(it);
   if (knowledge === undefined) return [];
@@ -65,7 +85,8 @@ function candidatesIn(it: Evidence, overrule: DetectOptions['overrule']): Candid
     if (verdict === 'quiet' || severity === 'off') return;
     const cause = fault.cause ?? inquiry.cause ?? inquiry;
     const [candidate, rival] = [{ fault, severity, inquiry }, byCause.get(cause)];
-    if (!rival || bySeverity(candidate, rival) < 0) byCause.set(cause, candidate);
+    if (!rival || (showsHarm(rival) - showsHarm(candidate) || bySeverity(candidate, rival)) < 0)
+      byCause.set(cause, candidate);
   }
 
   function run(checks: Inquiry['checks'], inquiry: Inquiry): void {
@@ -80,7 +101,7 @@ function candidatesIn(it: Evidence, overrule: DetectOptions['overrule']): Candid
   }
 
   for (const inquiry of inquiriesFor(knowledge))
-    if (inquiry.judgesTests || !it.exchange.probe) run(inquiry.checks, inquiry);
+    if (inquiry.judgesTests || !it.exchange.probe || it.exchange.aside) run(inquiry.checks, inquiry);
   return [...byCause.values()].sort(bySeverity);
 }
 
@@ -91,17 +112,4 @@ export function detectFindings(
 ): Finding[] {
   const it = new Evidence(observation, declared);
   return candidatesIn(it, overrule).map((candidate) => findingOf(candidate, it, overrule));
-}
-
-export interface Detected {
-  finding: Finding;
-  effect: Effect;
-}
-
-/** The same with the effect of each, and with none turned off. */
-export function detectIn(it: Evidence): Detected[] {
-  return candidatesIn(it, undefined).map((candidate) => ({
-    finding: findingOf(candidate, it),
-    effect: candidate.fault.effect,
-  }));
 }

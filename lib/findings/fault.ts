@@ -2,10 +2,23 @@ import type { Field } from '../http/exchange.ts';
 import { ONE_PACKET, downloadSize } from '../http/sizes.ts';
 import type { Evidence } from '../evidence/evidence.ts';
 import type { FindingId } from './catalogue.ts';
+import type { Symptom } from './symptoms.ts';
 import type { Finding, Proof, Saving, Severity } from './types.ts';
 
 /** What a fault does to visitors. A waste is named by what its fix saves. */
 export type Effect = 'leak' | 'breakage' | 'wrong-content' | 'none' | Saving;
+
+/** The symptom that each effect usually shows as. */
+export const SYMPTOM_OF: Record<Effect, Symptom | undefined> = {
+  leak: 'wrong-content',
+  breakage: 'old',
+  'wrong-content': 'old',
+  download: 'no-304',
+  request: 'not-cached',
+  repeat: 'not-cached',
+  origin: 'not-cached',
+  none: undefined,
+};
 
 /** What a check found. It says how sure it is and what follows, and leaves the severity to `severityOf`. */
 export interface Fault extends Pick<Finding, 'message' | 'fix' | 'header' | 'lasts'> {
@@ -18,6 +31,8 @@ export interface Fault extends Pick<Finding, 'message' | 'fix' | 'header' | 'las
   tolerated?: number;
   /** The page's own code causes it, so it is the site's to fix whoever serves the response. */
   byPage?: boolean;
+  /** The headers themselves let a shared cache store a credential, which is an error before any harm is seen. */
+  exposesCredential?: boolean;
   /** Set where it follows from a cause that other checks look for. */
   cause?: Cause;
 }
@@ -48,15 +63,15 @@ export function savingOf(effect: Effect): Saving | undefined {
 
 function isSlight({ effect, proof, lasts = Infinity, tolerated = 0 }: Fault, it: Evidence): boolean {
   if (effect !== 'download' && effect !== 'repeat') return effect === 'none' || lasts <= tolerated;
-  return (
-    (downloadSize(it.stored) || Infinity) < (proof === 'seen' || it.role === 'code' ? ONE_PACKET : SMALL_FILE)
-  );
+  const isCheckInVain = it.isDownload && it.isFile && it.sent('if-none-match') !== undefined;
+  const least = proof === 'seen' || it.role === 'code' || isCheckInVain ? ONE_PACKET : SMALL_FILE;
+  return (downloadSize(it.stored) || Infinity) < least;
 }
 
 /** An error needs proof of harm. A warning needs an effect that visitors notice, and a response that the site can change. */
 export function severityOf(fault: Fault, it: Evidence): Severity {
-  const { proof, effect, byPage } = fault;
+  const { proof, effect, byPage, exposesCredential } = fault;
   if (proof === 'possible' || isSlight(fault, it)) return 'info';
-  if (proof === 'seen' && (effect === 'leak' || effect === 'breakage')) return 'error';
+  if (exposesCredential || (proof === 'seen' && (effect === 'leak' || effect === 'breakage'))) return 'error';
   return it.owner === 'site' || byPage ? 'warning' : 'info';
 }

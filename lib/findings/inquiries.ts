@@ -22,11 +22,12 @@ import { OTHER_FIELDS } from './response/other-fields.ts';
 import { RANGES } from './response/ranges.ts';
 import { copyFailsCors } from './right-copy/cors.ts';
 import { OTHER_ADDRESS, REFUSED_WRITES } from './right-copy/other-address.ts';
-import { browserKeptOtherUser, OTHER_USER } from './right-copy/other-user.ts';
+import { browserKeptOtherUser, OTHER_USER, provedLeak } from './right-copy/other-user.ts';
 import { copyOfOtherVariant } from './right-copy/other-variant.ts';
 import { SHAREABLE, SHARED_COOKIES } from './right-copy/shareable.ts';
 import { UNANNOUNCED_VARIANTS } from './right-copy/unannounced-variants.ts';
 import { HEADERS_OF_304, STORED_HEADERS } from './stored-headers/stored-headers.ts';
+import type { Symptom } from './symptoms.ts';
 import { CONDITIONS } from './validators/conditions.ts';
 import { PAIRS } from './validators/pairs.ts';
 import { VALIDATOR_SHAPES } from './validators/shapes.ts';
@@ -51,7 +52,9 @@ export interface Inquiry {
   shows(it: Evidence): Field[];
   /** Set where other inquiries can find the same cause. */
   cause?: Cause;
-  /** It also judges the requests of Recheck. */
+  /** What its harmful faults show as, where that is not the usual symptom of their effect. */
+  symptom?: Symptom;
+  /** It also judges Recheck's conditional request. */
   judgesTests?: boolean;
 }
 
@@ -85,13 +88,18 @@ const INQUIRIES: readonly Inquiry[] = [
   ...each(GET, RANGES),
 
   // A copy goes only to requests that should get its content.
-  { given: GET, shows: sharing, checks: [OTHER_USER, SHAREABLE] },
-  { given: [...GET, 'beacon'], shows: cookies, checks: [SHARED_COOKIES] },
-  { given: GET, shows: sharing, checks: [copyOfOtherVariant, copyFailsCors, ...UNANNOUNCED_VARIANTS] },
-  { given: GET, shows: sharing, checks: OTHER_ADDRESS },
-  { given: ANY, shows: sharing, checks: [REFUSED_WRITES] },
-  { given: WORKER, shows: sharing, checks: [browserKeptOtherUser] },
-  { given: ['failure'], shows: sharing, checks: [copyFailsCors] },
+  { given: GET, shows: sharing, symptom: 'wrong-content', checks: [provedLeak, OTHER_USER, SHAREABLE] },
+  { given: [...GET, 'beacon'], shows: cookies, symptom: 'wrong-content', checks: [SHARED_COOKIES] },
+  {
+    given: GET,
+    shows: sharing,
+    symptom: 'wrong-content',
+    checks: [copyOfOtherVariant, copyFailsCors, ...UNANNOUNCED_VARIANTS],
+  },
+  { given: GET, shows: sharing, symptom: 'wrong-content', checks: OTHER_ADDRESS },
+  { given: ANY, shows: sharing, symptom: 'wrong-content', checks: [REFUSED_WRITES] },
+  { given: WORKER, shows: sharing, symptom: 'wrong-content', checks: [provedLeak, browserKeptOtherUser] },
+  { given: ['failure'], shows: sharing, symptom: 'wrong-content', checks: [copyFailsCors] },
 
   // A validator changes when the content does, and only then.
   { given: ANY, shows: validators, cause: 'validator', judgesTests: true, checks: [PAIRS, ...CONDITIONS] },

@@ -42,6 +42,7 @@ function makePrivate(directives: Directives): void {
 
 /** Browsers check before each use. A lifetime for shared caches stays, and so does a short one that one was seen to use. */
 export function checkedEveryTime(it: Evidence): Header {
+  if (it.proof.hasFrozenValidator) return NEVER_STORED;
   return changed(it, (directives) => {
     remove(directives, 'immutable', 'stale-while-revalidate');
     const maxAge = Number(directives.get('max-age'));
@@ -57,6 +58,7 @@ export function checkedEveryTime(it: Evidence): Header {
 
 /** For one user's content: a lifetime would give it to the browser's next user. Also for a shared cache that ignores no-cache. */
 export function keptFromSharedCaches(it: Evidence): Header {
+  if (it.proof.hasFrozenValidator) return NEVER_STORED;
   return changed(it, (directives) => {
     makePrivate(directives);
     remove(directives, 'max-age', 'immutable', 'stale-while-revalidate', 'proxy-revalidate');

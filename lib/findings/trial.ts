@@ -51,6 +51,10 @@ export function consequencesOf(header: Header, it: Evidence): string[] {
       !emptiedByDeploy && seconds > assess(fixed, cache).lifetime + HOUR,
   );
   return [
+    header.value === 'no-store' &&
+      it.proof.hasFrozenValidator &&
+      it.source !== 'revalidated' &&
+      'no-cache is not enough until the validator changes with the content, because a check gets a 304 for the wrong copy.',
     isShownOnBack(it, fixed) &&
       'Back can still show this page after a sign-out. If that matters, send no-store instead.',
     startsChecking && it.status === 200 && costOfChecks(it, fixed),

@@ -1,4 +1,5 @@
 import type { SpecLink } from '../http/specs.ts';
+import type { Symptom } from './symptoms.ts';
 
 export const SEVERITIES = ['error', 'warning', 'info'] as const;
 export type Severity = (typeof SEVERITIES)[number];
@@ -33,6 +34,8 @@ export interface Finding {
   id: string;
   severity: Severity;
   proof: Proof;
+  /** What it can explain, if anything. */
+  symptom?: Symptom;
   /** A few words, the same for every response with this finding. */
   title: string;
   /** What will happen to this site's users, with the actual values. */

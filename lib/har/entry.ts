@@ -4,6 +4,8 @@ import { typeOfDestination, typeOfMedia } from '../http/media.ts';
 import { isHttpUrl, splitUrl } from '../http/urls.ts';
 import { detached } from '../support/detached.ts';
 import { InputError } from '../support/error.ts';
+import { digestOf } from './body.ts';
+import type { Body } from './body.ts';
 import type { Exporter } from './exporter.ts';
 import { FieldInterner } from './interner.ts';
 import { readSurroundings } from './surroundings.ts';
@@ -145,6 +147,7 @@ export function readEntry(
       (hasField(received, 'content-type') ? undefined : typeOfMedia(asText(content.mimeType))),
     transferSize: undefined,
     contentSize: contentSize(entry, content, received),
+    digest: undefined,
     serverAddress: asText(entry.serverIPAddress),
     error: asText(response._error) ?? asText(response._failureText) ?? asText(entry._error),
     pageUrl: undefined,
@@ -167,13 +170,24 @@ export function readEntry(
   return exchange;
 }
 
+const isBody = (text: unknown): text is Body => typeof asObject(text).hash === 'string';
+
 /** An entry of a file, which may be one of this program's own exports. */
 export function exchangeFromHarEntry(
   entry: unknown,
   exporter: Exporter = 'other',
   interner?: FieldInterner,
+  salt: string = '',
 ): Exchange {
   const exchange = readEntry(entry, exporter, interner, restoreFields);
+  const { text, encoding } = asObject(asObject(asObject(entry).response).content);
+  if (exchange.digest !== undefined) exchange.digest = `${salt}.${exchange.digest}`;
+  else if (isBody(text))
+    exchange.digest = digestOf(exchange, text, {
+      salt,
+      isFirefox: exporter === 'firefox',
+      isBase64: encoding === 'base64',
+    });
   // Only `cachelens check URL` records it.
   const frameUrl = asText(asObject(entry)._frameUrl);
   if (frameUrl) exchange.frameUrl ??= splitUrl(frameUrl).origin;

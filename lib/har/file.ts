@@ -4,6 +4,7 @@ import type { BrowserId } from '../freshness/types.ts';
 import { detached } from '../support/detached.ts';
 import { InputError } from '../support/error.ts';
 import { gunzipped } from '../support/gzip.ts';
+import { TextHash } from '../support/hash.ts';
 import type { Bytes } from '../support/gzip.ts';
 import { FileDecoder, GUESSED_ENCODING } from '../support/encodings.ts';
 import { browserNamed, browserOf, exporterOf } from './exporter.ts';
@@ -81,6 +82,7 @@ export async function readHar(
   // Entries wait here only if they come before log.creator.
   const waiting: (string | undefined)[] = [];
   let exporter: Exporter | undefined;
+  let salt: string | undefined;
 
   function add(json: string | undefined): void {
     try {
@@ -88,7 +90,9 @@ export async function readHar(
       const entry = parse(json);
       if (entry === undefined) throw new InputError('it is not valid JSON');
       pages[capture.exchanges.length] = asText(asObject(entry).pageref) ?? '';
-      capture.exchanges.push(exchangeFromHarEntry(entry, exporter, interner));
+      // The same file opens with the same digests, and two files share none.
+      salt ??= String(new TextHash().add(json));
+      capture.exchanges.push(exchangeFromHarEntry(entry, exporter, interner, salt));
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       const index = capture.exchanges.push(undefined) - 1;

@@ -1,11 +1,13 @@
 import { InputError } from '../support/error.ts';
+import { TextHash } from '../support/hash.ts';
+import { bodyOf } from './body.ts';
 import type { Reading, TextCursor } from './text-cursor.ts';
 
 // Finds where JSON values end, without parsing or checking them. JSON.parse does that later, and much faster.
 
 const DEEPEST_NESTING = 512;
 
-/** Bodies and stack traces are most of a HAR, and of no use here. Their values become null. */
+/** Bodies and stack traces are most of a HAR, and are never kept. A text becomes a Body, and the others null. */
 const DROPPED_KEYS = ['text', '_initiator', '_webSocketMessages', '_eventSourceMessages'];
 const LONGEST_KEY = Math.max(...DROPPED_KEYS.map((key) => key.length));
 
@@ -54,11 +56,12 @@ function* passString(cursor: TextCursor): Reading<string> {
   }
 }
 
-/** Moves past the string that starts here. If it is one of these keys, moves past its colon too, and says so. */
-function* passKey(cursor: TextCursor, keys: readonly string[]): Reading<boolean> {
-  if (!keys.includes(yield* passString(cursor)) || (yield* peek(cursor)) !== ':') return false;
+/** Moves past the string that starts here. If it is one of these keys, moves past its colon too, and gives it. */
+function* passKey(cursor: TextCursor, keys: readonly string[]): Reading<string | undefined> {
+  const key = yield* passString(cursor);
+  if (!keys.includes(key) || (yield* peek(cursor)) !== ':') return undefined;
   cursor.at++;
-  return true;
+  return key;
 }
 
 /** Moves to the comma or the closing bracket after the value that starts here. */
@@ -69,7 +72,9 @@ export function* passValue(cursor: TextCursor): Reading {
     const { character } = cursor;
     if (character === undefined) yield;
     else if (character === '"') {
-      if ((yield* passKey(cursor, DROPPED_KEYS)) && cursor.isKeeping) yield* dropValue(cursor);
+      const key = yield* passKey(cursor, DROPPED_KEYS);
+      if (key && cursor.isKeeping)
+        yield* key === 'text' && (yield* peek(cursor)) === '"' ? hashText(cursor) : dropValue(cursor);
     } else if (character === '{' || character === '[') {
       if (++depth > DEEPEST_NESTING)
         throw new InputError(`It is nested more than ${DEEPEST_NESTING} deep, which no HAR file is.`);
@@ -79,6 +84,15 @@ export function* passValue(cursor: TextCursor): Reading {
       cursor.at++;
     } else return;
   }
+}
+
+/** The text is hashed as the file spells it, since one exporter escapes all its bodies alike. */
+function* hashText(cursor: TextCursor): Reading {
+  const hash = new TextHash();
+  cursor.stopKeeping(hash);
+  yield* passString(cursor);
+  cursor.endHash();
+  cursor.keepAgain(JSON.stringify({ ...bodyOf(hash), length: hash.length - '""'.length }));
 }
 
 function* dropValue(cursor: TextCursor): Reading {

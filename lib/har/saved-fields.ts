@@ -1,4 +1,5 @@
 import {
+  ASIDES,
   DELIVERIES,
   NAVIGATIONS,
   RESOURCE_TYPES,
@@ -55,7 +56,11 @@ const READERS = {
   workerAnswer: asWorkerAnswer,
   credentialsRemoved: asFlag,
   foreground: asFlag,
+  digest: asText,
   probe: asFlag,
+  recheckOf: asAmount,
+  aside: oneOf(ASIDES),
+  antecedent: asFlag,
   readFromCache: asFlag,
   inferred: asFlag,
 } satisfies { [Key in keyof Exchange]?: (value: unknown) => Exchange[Key] };

@@ -9,7 +9,7 @@ const LARGEST_PIECE = 64 * 1024 * 1024;
 export interface HarPieces {
   /** The text before the first entry, closed so that it parses. */
   head(json: string): void;
-  /** One entry, with null for its bodies; undefined if it is over the limit. */
+  /** One entry, with a Body in place of each text; undefined if it is over the limit. */
   entry(json: string | undefined): void;
 }
 

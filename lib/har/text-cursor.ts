@@ -1,3 +1,5 @@
+import type { TextHash } from '../support/hash.ts';
+
 /** A task that reads streamed text. It yields when it has read all there is, and goes on when more has come. */
 export type Reading<Result = void> = Generator<void, Result, void>;
 
@@ -8,6 +10,9 @@ export class TextCursor {
   #kept = '';
   /** Where the part of this chunk starts that is not yet in `#kept`. Undefined while text is being dropped. */
   #keepFrom: number | undefined = 0;
+  /** It gets the text that is being dropped, from `#hashFrom` in this chunk. */
+  #hash: TextHash | undefined;
+  #hashFrom = 0;
 
   /** The character at the position; undefined at the end of the chunk. */
   get character(): string | undefined {
@@ -26,8 +31,9 @@ export class TextCursor {
   load(chunk: string): void {
     this.at = this.chunk.length;
     this.#keepPassed();
+    this.#hash?.add(this.chunk, this.#hashFrom);
     this.chunk = chunk;
-    this.at = 0;
+    this.at = this.#hashFrom = 0;
     if (this.isKeeping) this.#keepFrom = 0;
   }
 
@@ -38,9 +44,17 @@ export class TextCursor {
     this.at = pattern.lastIndex;
   }
 
-  stopKeeping(): void {
+  stopKeeping(hash?: TextHash): void {
     this.#keepPassed();
     this.#keepFrom = undefined;
+    this.#hash = hash;
+    this.#hashFrom = this.at;
+  }
+
+  /** Gives the hash what has been dropped of this chunk, and nothing after it. */
+  endHash(): void {
+    this.#hash?.add(this.chunk, this.#hashFrom, this.at);
+    this.#hash = undefined;
   }
 
   /** `standIn` takes the place of what was dropped. */

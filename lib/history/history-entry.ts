@@ -23,8 +23,11 @@ export interface HistoryEntry {
   download: Exchange;
 }
 
-/** The id of an answer that the server gave to Recheck. It is no traffic of the page, and the browser did not store it. */
-export const ASIDE = -1;
+/** A response whose content was seen. */
+export interface Sighting extends HistoryEntry {
+  /** The sign-in or sign-out before it. It tells whose request a hit was, where the browser hides its cookies. */
+  signIn: HistoryEntry | undefined;
+}
 
 export const NO_ENTRIES: readonly HistoryEntry[] = [];
 

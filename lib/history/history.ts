@@ -10,7 +10,7 @@ import { Clearings } from './clear-site-data.ts';
 import { compare, expectedDownload } from './comparison.ts';
 import type { HeldCopy } from './held-copy.ts';
 import { knowsLifetime } from './knowledge.ts';
-import { ASIDE, NO_ENTRIES, entryOf } from './history-entry.ts';
+import { NO_ENTRIES, entryOf } from './history-entry.ts';
 import type { HistoryEntry } from './history-entry.ts';
 import type { Observation } from './observation.ts';
 import { Partitions } from './partitions.ts';
@@ -40,6 +40,7 @@ function blankObservation(exchange: Exchange, id: number): Observation {
     comparison: undefined,
     background: false,
     copy: undefined,
+    resource: undefined,
     site: undefined,
     preflight: undefined,
     deliveredFrom: exchange.deliveredFrom,
@@ -107,16 +108,11 @@ export class History {
       copy.lose('missing');
   }
 
-  /** An answer of the server that the browser did not store, as for Recheck. The browser's copy stays what it was. */
-  noteAnswer(exchange: Exchange): void {
-    const entry = { id: ASIDE, exchange, source: 'network', stored: exchange, download: exchange } as const;
-    this.#resourceOf(exchange)?.addAnswer({ ...entry, basis: 'downloaded' });
-  }
-
   /** Exchanges go in in the order in which they happened. */
   add(exchange: Exchange, id: number = this.#nextId++): Observation {
     const observation = blankObservation(exchange, id);
-    if (isHttpUrl(exchange.request.url)) {
+    if (exchange.aside) this.#followAside(observation);
+    else if (isHttpUrl(exchange.request.url)) {
       if (isTopDocument(exchange)) this.#page = exchange;
       observation.byWorker = this.#workers.isByWorker(observation);
       this.#speculations.add(observation, this.#page);
@@ -125,7 +121,39 @@ export class History {
       if (answer) this.#site.revised.add(answer.id);
     }
     observation.site = this.#site.add(observation);
+    this.#noteContent(observation);
     return observation;
+  }
+
+  /** The browser did not store this answer, so its copy stays what it was. */
+  #followAside(observation: Observation): void {
+    const { exchange, source } = observation;
+    const resource = this.#ensureResource(exchange);
+    if (source !== 'network') return;
+    takeCopy(observation, copyShownBy(observation));
+    observation.previous = this.latest(exchange);
+    observation.earlier = resource.answers;
+    resource.addAnswer(entryOf(observation));
+  }
+
+  #noteContent(observation: Observation): void {
+    const { exchange, stored } = observation;
+    const isGet = exchange.request.method === 'GET';
+    const resource =
+      isGet && stored.digest !== undefined ? this.#ensureResource(exchange) : this.#resourceOf(exchange);
+    if (!resource || !isGet) return;
+    observation.resource = resource;
+    if (exchange.aside === 'current') resource.recheck = [];
+    if (exchange.recheckOf !== undefined) resource.recheck = [...resource.recheck, observation];
+    if (stored.digest === undefined) return;
+    const sighting = { ...entryOf(observation), signIn: this.#site.signIn };
+    for (const { id } of resource.addSighting(sighting)) this.#site.revised.add(id);
+  }
+
+  #ensureResource(exchange: Exchange): Resource {
+    const resource = this.#resourceOf(exchange) ?? new Resource(this.#clearings);
+    this.#resources.set(withoutFragment(exchange.request.url), resource);
+    return resource;
   }
 
   /** The ids of the observations about which later exchanges have shown more since the last call. Judge them again. */
@@ -159,7 +187,7 @@ export class History {
     const partition = this.#partitions.of(exchange);
     observation.preflight = this.#preflights.add(exchange, partition);
     if (request.method === 'GET')
-      return this.#followGet(observation, resource ?? new Resource(this.#clearings), partition);
+      return this.#followGet(observation, this.#ensureResource(exchange), partition);
     // RFC 9111 §4.4.
     if (!SAFE_METHODS.includes(request.method) && source !== 'unknown' && response.status < 400)
       resource?.lose(partition, 'invalidated');
@@ -175,7 +203,6 @@ export class History {
 
   #followGet(observation: Observation, resource: Resource, partition: string): void {
     const { exchange, source } = observation;
-    this.#resources.set(withoutFragment(exchange.request.url), resource);
     let used: HeldCopy | undefined;
     if (source === 'cache') used = resource.behindHit(exchange, partition);
     else if (source === 'revalidated') used = resource.refreshedBy(exchange, partition);

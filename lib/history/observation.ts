@@ -2,7 +2,7 @@ import type { Delivery } from '../http/exchange.ts';
 import type { Outcome } from '../freshness/types.ts';
 import type { HeldCopy } from './held-copy.ts';
 import { isBetterKnown } from './history-entry.ts';
-import type { HistoryEntry } from './history-entry.ts';
+import type { HistoryEntry, Sighting } from './history-entry.ts';
 import type { PreflightRecord } from './preflights.ts';
 import type { SiteView } from './site-view.ts';
 
@@ -41,6 +41,14 @@ export interface Comparison {
   cause?: DifferenceCause;
 }
 
+/** What is known of one URL. It goes on learning from later exchanges. */
+export interface UrlRecord {
+  /** The latest, from any layer, oldest first. */
+  sightings: readonly Sighting[];
+  /** The requests of the latest Recheck, in their order. */
+  recheck: readonly Observation[];
+}
+
 /** One exchange, in the light of its URL's history. */
 export interface Observation extends HistoryEntry {
   /** The stored response that this request could reuse. */
@@ -53,15 +61,13 @@ export interface Observation extends HistoryEntry {
   background?: boolean;
   /** The copy in the browser's cache that it stored, used or renewed. */
   copy?: HeldCopy;
+  resource?: UrlRecord;
   /** What had been seen of the page and the site before it. */
   site?: SiteView;
   /** For a preflight: how it relates to those before it. */
   preflight?: PreflightRecord;
   /** Like the exchange's own, but also where only the history shows it. */
   deliveredFrom?: Delivery;
-
-  /** The titles of its issues that Recheck has shown to be fixed on the server. */
-  fixed?: readonly string[];
 
   // A later exchange can still set these three.
   /** A service worker made this request itself. */

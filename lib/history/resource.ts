@@ -1,14 +1,17 @@
 import type { Exchange } from '../http/exchange.ts';
+import { isRepeatOf } from '../http/conditions.ts';
 import { ageValue } from '../fields/age.ts';
 import type { Clearings } from './clear-site-data.ts';
 import { isSameVariant } from './comparison.ts';
 import { HeldCopy } from './held-copy.ts';
 import type { CopyKeeper, Loss } from './held-copy.ts';
-import type { HistoryEntry } from './history-entry.ts';
+import type { HistoryEntry, Sighting } from './history-entry.ts';
+import type { Observation, UrlRecord } from './observation.ts';
 import { canBeBehindHit, isRefreshedBy, isSameResponse, isSameVersion } from './stored-copy.ts';
 
 const COPIES_KEPT = 6;
 const ANSWERS_KEPT = 4;
+const SIGHTINGS_KEPT = 16;
 const NONE: readonly never[] = [];
 
 /** Two parts of one version lie side by side in the cache. */
@@ -17,12 +20,14 @@ function areParts(a: Exchange, b: Exchange): boolean {
 }
 
 /** What is known of one URL. */
-export class Resource implements CopyKeeper {
+export class Resource implements CopyKeeper, UrlRecord {
   readonly clearings: Clearings;
   /** Newest first. One that is lost stays for a while, since a 304 or a hit can still prove otherwise. */
   #copies: readonly HeldCopy[] = NONE;
   /** The latest answers of the network, oldest first. */
   answers: readonly HistoryEntry[] = NONE;
+  sightings: readonly Sighting[] = NONE;
+  recheck: readonly Observation[] = NONE;
   /** When a stale copy was last used, if its refresh has not been seen yet. */
   staleHitAt = -Infinity;
 
@@ -86,6 +91,21 @@ export class Resource implements CopyKeeper {
     const useful = others.filter((other) => !isIn(other, partition) || !isOutdatedBy(other, entry));
     this.#copies = [copy].concat(useful.slice(0, COPIES_KEPT - 1));
     return copy;
+  }
+
+  /** Gives the earlier sightings about which this one may show more. A third like answer in a row shows nothing new. */
+  addSighting(sighting: Sighting): readonly Sighting[] {
+    const { sightings } = this;
+    const isLike = (other: Sighting | undefined): boolean =>
+      other?.source === sighting.source &&
+      other.signIn === sighting.signIn &&
+      other.stored.digest === sighting.stored.digest &&
+      isRepeatOf(other.exchange, sighting.exchange);
+    if (isLike(sightings.at(-1)) && isLike(sightings.at(-2))) return NONE;
+    this.sightings = sightings.slice(1 - SIGHTINGS_KEPT).concat([sighting]);
+    const isKnown =
+      sightings.length < 3 || sightings.some(({ stored }) => stored.digest === sighting.stored.digest);
+    return sighting.source !== 'cache' && isKnown ? sightings : NONE;
   }
 
   /** The last answer that can have filled a shared cache stays, however many hits follow it. */

@@ -49,12 +49,13 @@ const typeOf = ({ stored }: HistoryEntry): string | undefined => mediaType(store
 export class SiteIndex {
   /** The ids of earlier exchanges about which a later one has shown more. Whoever judges them again empties it. */
   readonly revised = new Set<number>();
+  /** The latest request that signed a user in or out of the site. */
+  signIn: HistoryEntry | undefined;
   #page: PageLoad | undefined;
   #reusedFiles = NO_ENTRIES;
   #changedFile: HistoryEntry | undefined;
   #worker: HistoryEntry | undefined;
   #lastHead: HistoryEntry | undefined;
-  #signIn: HistoryEntry | undefined;
   /** The latest write that set a cookie such as a language, which changes every page. */
   #choice: HistoryEntry | undefined;
   readonly #habits = new NamingHabits();
@@ -87,7 +88,7 @@ export class SiteIndex {
     const url = urlOf(entry);
     const parts = splitUrl(url);
     for (const earlier of habits.add(parts, id) ?? []) this.revised.add(earlier);
-    if (!isPageTraffic(exchange)) return { ...aloneView(observation), habits, sessions };
+    if (!isPageTraffic(exchange)) return { ...aloneView(observation), habits, sessions, signIn: this.signIn };
     const [role, owner] = [this.#roleOf(entry), ownerOf(exchange)];
     const path = this.#paths.get(withoutQuery(url));
     const sameUrl = path?.entries.find((other) => urlOf(other) === url);
@@ -112,7 +113,7 @@ export class SiteIndex {
       samePath: without(path?.entries ?? NO_ENTRIES, sameUrl),
       sameContent: this.#swapContent(entry, parts, role),
       write: this.#writeAffecting(url, role, redirect),
-      signIn: this.#signIn,
+      signIn: this.signIn,
       repeats: isRepeat ? path.requests : 0,
       pollInterval: isSteady ? gap : undefined,
     };
@@ -124,7 +125,7 @@ export class SiteIndex {
       this.#paths.set(withoutQuery(url), { entries, page: this.#page, requests: view.repeats + 1, gap });
     } else if (method === 'HEAD') this.#lastHead = entry;
     else this.#followWrite(entry, owner);
-    if (source !== 'cache' && sessions.add(exchange) && owner === 'site') this.#signIn = entry;
+    if (source !== 'cache' && sessions.add(exchange) && owner === 'site') this.signIn = entry;
     return view;
   }
 

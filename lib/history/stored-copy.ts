@@ -3,6 +3,7 @@ import type { Exchange, Field } from '../http/exchange.ts';
 import { firstValue, hasField, withoutFields } from '../http/headers.ts';
 import { ageValue } from '../fields/age.ts';
 import { listsEntityTag } from '../freshness/preconditions.ts';
+import { compareDigests } from '../facts/content.ts';
 import { requestDirectives } from './bypass.ts';
 import type { HistoryEntry } from './history-entry.ts';
 
@@ -25,6 +26,7 @@ const header = (exchange: Exchange, name: string): string | undefined =>
 
 /** RFC 9111 §4.3.4: whether a 304 is about this stored response. */
 export function isRefreshedBy(stored: Exchange, notModified: Exchange): boolean {
+  if (compareDigests(stored, notModified) === 'different') return false;
   const asked = firstValue(notModified.request.headers, 'if-none-match') ?? header(notModified, 'etag');
   if (asked !== undefined && header(stored, 'etag') !== undefined)
     return listsEntityTag(stored.response, asked) === true;
@@ -42,6 +44,7 @@ export function freshen(stored: Exchange, notModified: Exchange): Exchange {
     ...stored,
     request: { ...notModified.request, method: stored.request.method },
     response: { ...stored.response, headers: [...stored.response.headers.filter(kept), ...updates] },
+    digest: stored.digest ?? notModified.digest,
     dateOfExpires: replaced.has('expires') ? undefined : (stored.dateOfExpires ?? header(stored, 'date')),
     requestTime: notModified.requestTime,
     responseTime: notModified.responseTime,
@@ -89,7 +92,10 @@ export function isSameVersion(a: Exchange, b: Exchange): boolean {
 }
 
 export function isSameResponse(stored: Exchange, hit: Exchange): boolean {
-  return ['date', 'etag', 'last-modified'].every((name) => header(stored, name) === header(hit, name));
+  return (
+    compareDigests(stored, hit) !== 'different' &&
+    ['date', 'etag', 'last-modified'].every((name) => header(stored, name) === header(hit, name))
+  );
 }
 
 /** Date plus Age is when the response arrived, if the clocks agree. */
@@ -105,6 +111,7 @@ function isBlank({ response }: Exchange): boolean {
 
 /** Whether a hit can have come from this copy. Its Date may be newer, after a 304 that was not reported. */
 export function canBeBehindHit({ stored, basis }: Copy, hit: Exchange): boolean {
+  if (compareDigests(stored, hit) === 'different') return false;
   if (isBlank(hit) || basis === 'none') return true;
   if (basis === 'only-304') return isSameVersion(stored, hit);
   const hasValidator = header(hit, 'etag') !== undefined || header(hit, 'last-modified') !== undefined;
@@ -115,7 +122,13 @@ export function canBeBehindHit({ stored, basis }: Copy, hit: Exchange): boolean 
 }
 
 /** A hit has the age of the copy that it came from, not that of the moment when it was used. */
-export function copyBehindHit(hit: Exchange, known: Copy | undefined): Copy {
+export function copyBehindHit(hit: Exchange, held: Copy | undefined): Copy {
+  // Each can show the content where the other does not. Recheck's read gives it in the form of its own downloads.
+  const digest = hit.readFromCache
+    ? (hit.digest ?? held?.stored.digest)
+    : (held?.stored.digest ?? hit.digest);
+  const known =
+    held && (held.stored.digest === digest ? held : { ...held, stored: { ...held.stored, digest } });
   if (isBlank(hit)) return known ?? { stored: hit, basis: 'none', download: hit };
   if (known && known.basis !== 'none' && header(known.stored, 'date') === header(hit, 'date')) {
     if (known.basis !== 'only-304') return known;

@@ -1,5 +1,6 @@
 import type { Exchange, Field } from './exchange.ts';
 import { firstValue } from './headers.ts';
+import { hasWordAt } from './syntax.ts';
 
 const withoutWeakness = (tag: string | undefined): string | undefined => tag?.replace(/^W\//, '');
 
@@ -21,4 +22,18 @@ export function validatorConditions({ response }: Exchange): Field[] {
     const value = firstValue(response.headers, validator);
     return value ? { name, value } : [];
   });
+}
+
+const isCondition = ({ name }: Field): boolean => hasWordAt(name, 0, 'if-');
+
+/** A quick test that spares most comparisons: a repeated request has the same headers, in the same order. */
+export function isRepeatOf(a: Exchange, b: Exchange): boolean {
+  const others = b.request.headers.filter((field) => !isCondition(field));
+  let at = 0;
+  for (const field of a.request.headers) {
+    if (isCondition(field)) continue;
+    const other = others[at++];
+    if (other !== field && (other?.name !== field.name || other.value !== field.value)) return false;
+  }
+  return at === others.length && a.resourceType === b.resourceType;
 }

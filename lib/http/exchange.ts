@@ -35,6 +35,10 @@ export type Navigation = (typeof NAVIGATIONS)[number];
 export const WORKER_SOURCES = ['cache-storage', 'http-cache', 'network', 'code'] as const;
 export type WorkerSource = (typeof WORKER_SOURCES)[number];
 
+/** Recheck's first download, a second one as its control, and one under a query that no shared cache has stored. */
+export const ASIDES = ['current', 'control', 'origin'] as const;
+export type Aside = (typeof ASIDES)[number];
+
 /** What the browser or the page told of a service worker's answer. */
 export interface WorkerAnswer {
   /** Where the worker got the response. `code` means that it built the response itself. */
@@ -72,6 +76,11 @@ export interface Exchange {
   transferSize?: number;
   /** Bytes of the content after decoding. */
   contentSize?: number;
+  /**
+   * Stands for the decoded content. Two digests can be compared only if they are equal up to the colon, which names the
+   * capture and the way in which the body was given.
+   */
+  digest?: string;
   /** For a 304 without Content-Type: the media type that the browser gave for its stored copy. */
   storedMediaType?: string;
   serverAddress?: string;
@@ -115,6 +124,12 @@ export interface Exchange {
   unreadLines?: string[];
   /** Made by Recheck, not by the page. */
   probe?: boolean;
+  /** For a request of Recheck: the requestTime of the row that it compares. */
+  recheckOf?: number;
+  /** For a download of Recheck, which the browser does not store. */
+  aside?: Aside;
+  /** An export holds it only because the results of its rows rest on it. It has no row or issue of its own. */
+  antecedent?: boolean;
   /** No request of the page, but the stored copy as "Read the cache" found it. Its source is `cache`. */
   readFromCache?: boolean;
 }

@@ -3,7 +3,7 @@ import { firstValue } from '../http/headers.ts';
 import { cacheModel } from '../prediction/predict.ts';
 import type { BrowserId } from '../freshness/types.ts';
 import { saveFields } from '../har/saved-fields.ts';
-import { ASIDE } from '../history/history-entry.ts';
+import type { HistoryEntry } from '../history/history-entry.ts';
 import type { Observation } from '../history/observation.ts';
 import { json } from './escape.ts';
 import { Redactor } from '../secrets/redact.ts';
@@ -44,26 +44,79 @@ function entryOf(exchange: Exchange): object {
   };
 }
 
-/** The exchanges, with the earlier ones that their results rest on, such as the 200 behind a 304 whose row was cleared. */
-export function withAntecedents(observations: readonly Observation[]): Exchange[] {
-  const needed = new Set<Exchange>();
-  for (const { earlier, previous, download, exchange } of observations) {
-    // In a file, Recheck's downloads would read as the page's own, and so as misses.
-    const answers = earlier.filter(({ id }) => id !== ASIDE).map((answer) => answer.exchange);
-    for (const each of [download, ...answers, previous?.download, previous?.exchange, exchange])
-      if (each) needed.add(each);
-  }
-  return [...needed].sort((a, b) => a.responseTime - b.responseTime);
+/** All that the result of one row can rest on, such as the 200 behind a 304 whose row was cleared. */
+function entriesBehind(observation: Observation): (HistoryEntry | undefined)[] {
+  const { earlier, previous, copy, resource, site, workerRequest } = observation;
+  const ofUrl = [
+    ...earlier,
+    previous,
+    copy?.latest,
+    workerRequest,
+    ...(resource?.sightings.flatMap((each) => [each, each.signIn]) ?? []),
+    ...(resource?.recheck ?? []),
+  ];
+  const ofRecheck = resource?.recheck.flatMap((each) => [each.previous, ...each.earlier]) ?? [];
+  if (!site) return ofUrl;
+  const {
+    page,
+    signIn,
+    write,
+    redirect,
+    sameUrl,
+    sameContent,
+    head,
+    referrer,
+    worker,
+    otherType,
+    changedFile,
+  } = site;
+  const ofSite = [
+    page?.before,
+    write,
+    redirect,
+    sameUrl,
+    sameContent,
+    head,
+    referrer,
+    worker,
+    otherType,
+    changedFile,
+  ];
+  return [...ofUrl, ...ofRecheck, ...ofSite, ...site.samePath, signIn];
+}
+
+/** The rows' exchanges, and the others that their results rest on. `isLeftOut` is for a guess that a report has replaced. */
+export function withAntecedents(
+  observations: readonly Observation[],
+  isLeftOut: (exchange: Exchange) => boolean = () => false,
+): Exchange[] {
+  const shown = new Set(observations.map(({ exchange }) => exchange));
+  const needed = new Set(shown);
+  for (const observation of observations)
+    for (const entry of [observation, ...entriesBehind(observation)])
+      if (entry) needed.add(entry.download).add(entry.exchange);
+  return [...needed]
+    .filter((exchange) => !isLeftOut(exchange))
+    .map((exchange) => (shown.has(exchange) ? exchange : { ...exchange, antecedent: true }))
+    .sort((a, b) => a.responseTime - b.responseTime);
+}
+
+/** Gives each digest a serial number in its place, and keeps apart those that could not be compared. */
+function digestNumberer(): (digest: string | undefined) => string | undefined {
+  const serials = new Map<string, number>();
+  const serialOf = (text: string): number => serials.get(text) ?? serials.set(text, serials.size).size - 1;
+  return (digest) => digest && `${serialOf(digest.slice(0, digest.indexOf(':')))}:${serialOf(digest)}`;
 }
 
 /** A HAR 1.2 without bodies or secrets, in pieces. It reopens with the same results. */
 export function* exportHar(exchanges: Iterable<Exchange>, browser: BrowserId): Generator<string> {
   const redactor = new Redactor();
+  const numbered = digestNumberer();
   const creator = json({ name: 'Cachelens', version: '1' });
   yield `{"log":{"version":"1.2","creator":${creator},"browser":${json({ name: cacheModel(browser).label, version: '' })},"entries":[`;
   let separator = '\n';
   for (const exchange of exchanges) {
-    yield separator + json(entryOf(redactor.exchange(exchange)));
+    yield separator + json(entryOf({ ...redactor.exchange(exchange), digest: numbered(exchange.digest) }));
     separator = ',\n';
   }
   yield '\n]}}\n';

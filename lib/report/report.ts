@@ -77,7 +77,8 @@ export function withoutKnown(judgement: Judgement, { baseline }: Report): Judgem
 
 /** The judgements that are not ignored, each with only its new issues. */
 export function counted(report: Report): readonly Judgement[] {
-  const { judgements, ignored, baseline } = report;
+  const { ignored, baseline } = report;
+  const judgements = report.judgements.filter(({ observation }) => !observation.exchange.antecedent);
   if (!ignored?.size && !baseline) return judgements;
   return judgements.filter((judgement) => !ignored?.has(judgement)).map((each) => withoutKnown(each, report));
 }

@@ -1,10 +1,9 @@
 import type { Evidence } from '../evidence/evidence.ts';
 import { consequencesOf } from '../findings/trial.ts';
-import type { Finding } from '../findings/types.ts';
+import type { Finding, Proof } from '../findings/types.ts';
 
-/** Surest first: the evidence shows the symptom's cause, the headers allow it, or nothing points to it. */
-export const VERDICTS = ['confirmed', 'possible', 'not-seen'] as const;
-export type Verdict = (typeof VERDICTS)[number];
+/** The evidence shows the symptom's cause, the headers allow it, or nothing points to it. */
+export type Verdict = 'confirmed' | 'possible' | 'not-seen';
 
 export interface Answer {
   verdict: Verdict;
@@ -15,10 +14,17 @@ export interface Answer {
   settle?: string;
 }
 
-/** What the path of one copy shows. */
-export interface Trace extends Answer {
-  /** It says more than a finding that rests on the headers alone. */
-  isExact?: boolean;
+/** One cause of a symptom. That is an issue, which has an id, or normal behaviour, which is told only when asked. */
+export interface Diagnosis {
+  id?: string;
+  proof: Proof;
+  message: string;
+  fix?: string;
+  settle?: string;
+  /** It says that the response does not have the symptom. */
+  rulesOut?: boolean;
+  /** It says in general words what an issue would say exactly. */
+  isGeneral?: boolean;
 }
 
 export const VERDICT_LABELS: Record<Verdict, string> = {
@@ -26,10 +32,6 @@ export const VERDICT_LABELS: Record<Verdict, string> = {
   possible: 'Possible',
   'not-seen': 'Not seen',
 };
-
-export function bySureness(a: Pick<Answer, 'verdict'>, b: Pick<Answer, 'verdict'>): number {
-  return VERDICTS.indexOf(a.verdict) - VERDICTS.indexOf(b.verdict);
-}
 
 export function sentences(...parts: (string | false | undefined)[]): string {
   return [...new Set(parts.filter(Boolean))].join(' ');

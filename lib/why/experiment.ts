@@ -10,7 +10,7 @@ import { list } from '../support/words.ts';
 import { sentences } from './answer.ts';
 import type { Answer } from './answer.ts';
 import type { Fetched } from './likeness.ts';
-import type { Symptom } from './symptoms.ts';
+import type { Symptom } from '../findings/symptoms.ts';
 import { answerWhy } from './why.ts';
 
 /** The live server. */
@@ -20,6 +20,8 @@ export interface Lab {
   credentials: readonly Field[];
   /** Sends a GET with these headers in addition to the usual ones. `purpose` is for the list of requests. */
   get(url: string, headers: readonly Field[], purpose: string): Promise<Fetched>;
+  /** Whether a profile says that a URL is versioned. */
+  declares?(url: string): boolean | undefined;
   /** Waits until a clock that counts whole seconds has moved. */
   waitForNextSecond(): Promise<void>;
 }
@@ -80,7 +82,7 @@ export class Experiment {
   /** The answer that the headers give for the last of these. */
   infer(first: Fetched, ...others: Fetched[]): Answer {
     const traffic = judged(first, ...others).map(({ observation }) => observation);
-    return answerWhy(this.#symptom, traffic.at(-1) as Observation, traffic);
+    return answerWhy(this.#symptom, traffic.at(-1) as Observation, { traffic, declares: this.lab.declares });
   }
 
   async get(url: string, variant: Variant, purpose: string): Promise<Fetched> {

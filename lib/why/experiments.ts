@@ -8,7 +8,7 @@ import type { Lab } from './experiment.ts';
 import { wordsOf } from './likeness.ts';
 import type { Fetched } from './likeness.ts';
 import { testWrongContent } from './mix-ups.ts';
-import type { Symptom } from './symptoms.ts';
+import type { Symptom } from '../findings/symptoms.ts';
 
 // Experiments on a live URL.
 

@@ -1,6 +1,6 @@
 import { isConditional } from '../http/headers.ts';
 import { BYPASSES, describeComparison } from '../analysis/describe-history.ts';
-import { timeIn } from '../facts/content.ts';
+import { compareDigests } from '../facts/content.ts';
 import { listsEntityTag } from '../freshness/preconditions.ts';
 import type { Evidence } from '../evidence/evidence.ts';
 import { storedAndChecked } from '../findings/suggestions.ts';
@@ -11,16 +11,16 @@ import { forecastValidation } from '../prediction/forecast.ts';
 import { predictStatus } from '../prediction/origins.ts';
 import { predict } from '../prediction/predict.ts';
 import { send, sentences } from './answer.ts';
-import type { Answer, Trace } from './answer.ts';
+import type { Diagnosis } from './answer.ts';
 import { whatAllowed, whoAnswered } from './trace.ts';
 
 /** In milliseconds. */
 const AFTER_ANY_LIFETIME = 1e13;
 
-const confirmed = (answer: string, fix: string = ''): Answer => ({ verdict: 'confirmed', answer, fix });
+const confirmed = (message: string, fix?: string): Diagnosis => ({ proof: 'seen', message, fix });
 
 /** The request had a condition, and got the whole content. */
-function answeredInFull(it: Evidence): Trace {
+function answeredInFull(it: Evidence): Diagnosis {
   const { request, response } = it.exchange;
   const { origin, refusal } = predictStatus(it.stored, request.headers);
   if (refusal)
@@ -36,13 +36,12 @@ function answeredInFull(it: Evidence): Trace {
       `The request sent back the same ${name} that the response has, and the server still sent the whole content. So the server does not check the condition, or a proxy in front of it removes the condition or changes the ${name}.`,
       `Answer 304 when the condition matches, and let each proxy pass ${tags === undefined ? 'If-Modified-Since' : 'If-None-Match'} on.`,
     );
-  if (tags === undefined && Date.parse(asked ?? '') > timeIn(it.stored, 'last-modified'))
+  const held = it.observation.previous?.stored;
+  if (held && compareDigests(held, it.stored) === 'different' && !it.proof.varies)
     return {
-      ...confirmed(
-        'If-Modified-Since is later than Last-Modified, so a 304 was due. The server ignores the condition, or only accepts the exact date.',
-        'Answer 304 when Last-Modified is the same as If-Modified-Since or earlier.',
-      ),
-      isExact: true,
+      proof: 'possible',
+      rulesOut: true,
+      message: 'The content had changed, so the full response was right.',
     };
   const decoded = tags === undefined ? undefined : decodeEtag(it.stored);
   return {
@@ -53,31 +52,35 @@ function answeredInFull(it: Evidence): Trace {
       ),
       `If the content was the same, make the ${name} depend on the content alone, and not on the time, the server or a token in the page.`,
     ),
+    isGeneral: true,
     settle: 'Compare the two bodies. If they differ, the full response was right.',
   };
 }
 
 /** What the next check of this response would get. */
-function nextCheck(it: Evidence): Answer {
+function nextCheck(it: Evidence): Diagnosis {
   const { conditions } = predict(it.stored, { at: it.stored.responseTime + AFTER_ANY_LIFETIME }, 'chrome');
   const forecast = forecastValidation(it.stored, conditions);
   const { origin, refusal } = predictStatus(it.stored, conditions);
   return {
-    verdict: forecast.verdict === 'expected' ? 'not-seen' : 'possible',
-    answer: `This request had no If-None-Match or If-Modified-Since, and only a request with one of them can get a 304. A browser adds them once it has a copy; another program must do that itself. For the next check: ${describeForecast(forecast)}`,
+    proof: 'possible',
+    rulesOut: forecast.verdict === 'expected',
+    message: `This request had no If-None-Match or If-Modified-Since, and only a request with one of them can get a 304. A browser adds them once it has a copy; another program must do that itself. For the next check: ${describeForecast(forecast)}`,
     fix: refusal ? fixForRefusal(refusal, origin) : '',
     settle: 'Recheck in the panel, or “cachelens why no-304” with the live URL, sends such a request.',
   };
 }
 
-export function whyNo304(it: Evidence): Trace {
+export const whyNo304 = (it: Evidence): Diagnosis[] => [reasonOf(it)];
+
+function reasonOf(it: Evidence): Diagnosis {
   const { bypass, comparison } = it.observation;
   if (it.source === 'revalidated')
     return {
-      verdict: 'not-seen',
-      answer:
+      proof: 'possible',
+      rulesOut: true,
+      message:
         'The server did answer 304. The browser then hands its stored copy to the page, so a script sees the status 200.',
-      fix: '',
     };
   if (it.copy?.isShared === false)
     return confirmed(
@@ -103,7 +106,7 @@ export function whyNo304(it: Evidence): Trace {
   ].filter((reason) => reason !== false);
   if (reasons.length > 0)
     return confirmed(
-      sentences(bypass && BYPASSES[bypass], ...reasons.map(({ answer }) => answer)),
+      sentences(bypass && BYPASSES[bypass], ...reasons.map(({ message }) => message)),
       sentences(...reasons.map(({ fix }) => fix)),
     );
   const cause =

@@ -2,14 +2,14 @@ import { list } from '../support/words.ts';
 import { BYPASSES, describeComparison } from '../analysis/describe-history.ts';
 import { describeLayer } from '../edge/describe-edge.ts';
 import { isHit } from '../edge/layers.ts';
-import { compareContent } from '../facts/content.ts';
+import { seemSame } from '../facts/content.ts';
 import { cookiesSet } from '../facts/cookies.ts';
 import { differingParameters } from '../evidence/differences.ts';
 import type { Evidence } from '../evidence/evidence.ts';
 import { deservesYear, keptForYear, storedAndChecked } from '../findings/suggestions.ts';
 import { parameterNames } from '../findings/wording.ts';
-import { bySureness, send, sentences } from './answer.ts';
-import type { Answer, Trace } from './answer.ts';
+import { send, sentences } from './answer.ts';
+import type { Diagnosis } from './answer.ts';
 import { browserReason, whoAnswered, whoMayKeep } from './trace.ts';
 
 const STORED_STATUS =
@@ -21,40 +21,51 @@ function lifetimeToGive(it: Evidence): string {
   return 'If visitors may see it a little late, send Cache-Control with a max-age of that many seconds, and without no-cache. A file that gets a new name whenever it changes can have a year.';
 }
 
-function refusedByBrowser(it: Evidence): Answer | false {
+function refusedByBrowser(it: Evidence): Diagnosis | false {
   return (
-    it.isComplete &&
+    (it.isComplete || it.cacheControl.lines.length > 0) &&
     it.browser.lifetime === 0 && {
-      verdict: 'confirmed',
-      answer: `${it.browser.storable ? 'The browser asks the server before each use.' : 'The browser does not store it.'} ${browserReason(it)}`,
+      proof: 'seen',
+      isGeneral: true,
+      message: sentences(
+        it.copy?.isShared && whoAnswered(it),
+        it.browser.storable
+          ? 'The browser asks the server before each use.'
+          : 'The browser does not store it.',
+        browserReason(it),
+      ),
       fix: lifetimeToGive(it),
     }
   );
 }
 
-function missedAtEdge(it: Evidence): Trace | false {
+function missedAtEdge(it: Evidence): Diagnosis | false {
   const cache = it.caches.findLast(({ result }) => result);
   if (!cache || it.source === 'cache' || it.caches.some(isHit)) return false;
   const ownReason = cache.stack?.edge?.neverStores?.(it.stored.response.headers);
   const misses = it.earlier.filter(({ edge }) => edge?.result === 'miss').length + 1;
-  const isRefused = cache.seconds === 0;
-  const verdict = isRefused || misses > 2 ? 'confirmed' : 'possible';
+  // A host that hides s-maxage leaves its lifetime unknown, but an explicit max-age=0 with a miss each time is its default.
+  const isRefused =
+    cache.seconds === 0 || (cache.seconds === undefined && misses > 1 && it.seconds('max-age') === 0);
+  const proof = isRefused || misses > 2 ? 'seen' : 'possible';
   if (ownReason && it.isShareable)
     return {
-      verdict,
-      answer: `The headers allow caching, but ${cache.label} did not answer from its cache. ${ownReason.cause}`,
+      proof,
+      message: `The headers allow caching, but ${cache.label} did not answer from its cache. ${ownReason.cause}`,
       fix: ownReason.fix,
-      isExact: true,
     };
   const cookies = cookiesSet(it.stored).map(({ name }) => name);
   // The first request at each location is always a miss.
   if (!isRefused && misses === 1 && cookies.length + it.credentials.length === 0) return false;
   const isByHeaders = isRefused && !it.isShareable;
   return {
-    verdict,
-    answer: sentences(
-      describeLayer(cache, true),
-      isByHeaders && `The headers give shared caches no lifetime.`,
+    proof,
+    message: sentences(
+      isRefused && cache.seconds === undefined
+        ? `${cache.label} went to the origin ${misses} times in a row.`
+        : describeLayer(cache, true),
+      isByHeaders &&
+        `The headers give shared caches no lifetime${it.seconds('max-age') === 0 ? ': max-age is 0, and there is no s-maxage' : ''}.`,
       cookies.length > 0 && `The response sets a cookie (${list(cookies)}), which stops most shared caches.`,
       it.credentials.length > 0 && 'The request has credentials, for which many shared caches step aside.',
       !isRefused &&
@@ -65,22 +76,22 @@ function missedAtEdge(it: Evidence): Trace | false {
       cookies.length > 0 && 'Do not set cookies on a response that is the same for everyone.',
       isByHeaders &&
         'If the content is the same for everyone, give shared caches a lifetime with s-maxage, without private, no-cache or no-store.',
-      (cache.result === 'bypass' || misses > 1) &&
+      (cache.result === 'bypass' || (misses > 1 && !isByHeaders)) &&
         (cache.stack?.edge?.advice.enable ?? 'Check the cache’s rules and its cache key for this path.'),
     ),
-    settle: verdict === 'possible' ? 'Request it three times in a row, and ask again.' : undefined,
+    settle: proof === 'possible' ? 'Request it three times in a row, and ask again.' : undefined,
   };
 }
 
 /** The browser could have reused a copy, and this request did not let it. */
-function skippedByRequest(it: Evidence): Answer | false {
+function skippedByRequest(it: Evidence): Diagnosis | false {
   const { bypass, comparison } = it.observation;
   const cause = bypass ? BYPASSES[bypass] : comparison && describeComparison(comparison).cause;
   if (!cause || it.source === 'cache' || it.browser.lifetime === 0) return false;
   const isUnsure = !bypass && (comparison?.cause === 'evicted' || comparison?.cause === 'unexplained');
   return {
-    verdict: isUnsure ? 'possible' : 'confirmed',
-    answer: sentences(
+    proof: isUnsure ? 'possible' : 'seen',
+    message: sentences(
       cause,
       bypass === 'reload' &&
         it.isComplete &&
@@ -88,46 +99,51 @@ function skippedByRequest(it: Evidence): Answer | false {
         'It has no ETag or Last-Modified, so a reload downloads all of it.',
       it.caches.length === 0 && whoMayKeep(it),
     ),
-    fix: '',
     settle: bypass && 'Open the page by a link, with “Disable cache” off, to see what visitors get.',
   };
 }
 
-function askedUnderOtherUrl(it: Evidence): Answer | false {
-  const other = it.otherQueries.find(({ stored }) => compareContent(stored, it.stored) === 'same');
+function askedUnderOtherUrl(it: Evidence): Diagnosis | false {
+  const other = it.otherQueries.find(({ stored }) => seemSame(stored, it.stored));
   if (!other || it.copy || it.earlier.length > 0) return false;
   return {
-    verdict: 'confirmed',
-    answer: `The same content was loaded before under another query (${parameterNames(differingParameters(other, it))}), and caches keep a separate copy for each URL.`,
+    proof: 'seen',
+    message: `The same content was loaded before under another query (${parameterNames(differingParameters(other, it))}), and caches keep a separate copy for each URL.`,
     fix: 'Use the same URL for as long as the content stays the same.',
   };
 }
 
 /** Only a 304 was seen, so the stored headers are not known. */
-function checkedWithServer(it: Evidence): Answer | false {
+function checkedWithServer(it: Evidence): Diagnosis | false {
+  // Traffic that no browser recorded can come from a proxy's own log.
+  const mayHaveProxy = it.layers.length > 0 || it.exchange.resourceType === undefined;
   return (
     it.source === 'revalidated' &&
     !it.isComplete && {
-      verdict: 'possible',
-      answer:
-        'The client has a copy, but asked the server about it and got a 304. A proxy that passes such a request on also gets only the 304, and so has nothing to store.',
-      fix: 'Give the response a lifetime, and let a proxy ask for the whole response when it has no copy.',
+      proof: 'possible',
+      message: sentences(
+        'The client has a copy, but asked the server about it and got a 304.',
+        mayHaveProxy &&
+          'A proxy that passes such a request on also gets only the 304, and so has nothing to store.',
+      ),
+      fix: `Give the response a lifetime${mayHaveProxy ? ', and let a proxy ask for the whole response when it has no copy' : ''}.`,
       settle: 'Record a hard reload, which shows all the headers.',
     }
   );
 }
 
-function hasExpired(it: Evidence): Answer | false {
+function hasExpired(it: Evidence): Diagnosis | false {
   const { comparison } = it.observation;
   if (!comparison || comparison.cause || it.copy || it.browser.lifetime === 0) return false;
   return {
-    verdict: 'confirmed',
-    answer: `It was cached, but the browser’s copy had expired. ${browserReason(it)}`,
+    proof: 'seen',
+    message: `It was cached, but the browser’s copy had expired. ${browserReason(it)}`,
     fix: lifetimeToGive(it),
   };
 }
 
-export function whyNotCached(it: Evidence): Trace {
+export function whyNotCached(it: Evidence): Diagnosis[] {
+  // The edge and the browser can each have a reason of their own.
   const causes = [
     missedAtEdge,
     refusedByBrowser,
@@ -137,27 +153,15 @@ export function whyNotCached(it: Evidence): Trace {
     checkedWithServer,
   ]
     .map((find) => find(it))
-    .filter((answer) => answer !== false)
-    .sort(bySureness);
-  const [first] = causes;
-  if (!first)
-    return {
-      verdict: 'not-seen',
-      answer: it.copy
-        ? sentences(
-            'It is cached.',
-            whoAnswered(it),
-            it.source === 'cache' && it.layers.length > 0 && STORED_STATUS,
-          )
-        : sentences('Nothing here stops caching. A first request always goes to the server.', whoMayKeep(it)),
-      fix: '',
-      settle: it.copy ? undefined : 'Open the page a second time, by a link, and ask again.',
-    };
-  // The edge and the browser can each have a reason of their own.
-  const equals = causes.filter(({ verdict }) => verdict === first.verdict);
-  return {
-    ...first,
-    answer: sentences(it.copy?.isShared && whoAnswered(it), ...equals.map(({ answer }) => answer)),
-    fix: sentences(...equals.map(({ fix }) => fix)),
-  };
+    .filter((cause) => cause !== false);
+  if (causes.length > 0) return causes;
+  const message = it.copy
+    ? sentences(
+        'It is cached.',
+        whoAnswered(it),
+        it.source === 'cache' && it.layers.length > 0 && STORED_STATUS,
+      )
+    : sentences('Nothing here stops caching. A first request always goes to the server.', whoMayKeep(it));
+  const settle = it.copy ? undefined : 'Open the page a second time, by a link, and ask again.';
+  return [{ proof: 'possible', rulesOut: true, message, settle }];
 }

@@ -1,125 +1,162 @@
 import { withoutFragment, withoutQuery } from '../http/urls.ts';
+import { upToDate } from '../history/observation.ts';
 import type { Observation } from '../history/observation.ts';
 import { Evidence } from '../evidence/evidence.ts';
-import { detectIn } from '../findings/detect.ts';
-import { bySeverity } from '../findings/types.ts';
-import type { Finding } from '../findings/types.ts';
+import type { Symptom } from '../findings/symptoms.ts';
+import type { Finding, Proof } from '../findings/types.ts';
 import { pathOf } from '../findings/wording.ts';
+import { judge } from '../analysis/analysis.ts';
 import { fixOf } from '../analysis/issue.ts';
 import { InputError } from '../support/error.ts';
 import { redactText } from '../secrets/redact.ts';
 import { clip } from '../support/words.ts';
-import { bySureness, sentences } from './answer.ts';
-import type { Answer, Trace } from './answer.ts';
-import type { Symptom } from './symptoms.ts';
-import { bearsOn } from './bearing.ts';
+import { sentences } from './answer.ts';
+import type { Answer, Diagnosis } from './answer.ts';
 import { whyNo304 } from './no-304.ts';
 import { whyNotCached } from './not-cached.ts';
 import { whyOld } from './old.ts';
-import { whatAllowed } from './trace.ts';
 import { whyWrongContent } from './wrong-content.ts';
 
-const TRACES: Record<Symptom, (it: Evidence, traffic: readonly Observation[]) => Trace> = {
+/** All that was recorded, and what a profile says of each URL: whether it is versioned. */
+export interface Recording {
+  traffic: readonly Observation[];
+  declares?(url: string): boolean | undefined;
+}
+
+const EXPLANATIONS: Record<Symptom, (it: Evidence, traffic: readonly Observation[]) => Diagnosis[]> = {
   old: whyOld,
   'not-cached': whyNotCached,
   'no-304': whyNo304,
   'wrong-content': whyWrongContent,
 };
+/** People cannot tell these two apart by looking. */
+const LOOK_ALIKES: Partial<Record<Symptom, Symptom>> = { old: 'wrong-content', 'wrong-content': 'old' };
+const PROOFS: readonly Proof[] = ['seen', 'expected', 'possible'];
 
 /** Of a URL that is polled, the latest requests say enough. */
 const MOST_REQUESTS = 50;
 const MOST_LISTED = 5;
 
 const urlOf = ({ exchange }: Observation): string => withoutFragment(exchange.request.url);
-const isSeen = ({ proof }: Finding): number => Number(proof === 'seen');
+const byProof = (a: { proof: Proof }, b: { proof: Proof }): number =>
+  PROOFS.indexOf(a.proof) - PROOFS.indexOf(b.proof);
 
-/** Muted findings and notes count too: the user has asked. */
-function causeIn(it: Evidence, symptom: Symptom): Finding | undefined {
-  return detectIn(it)
-    .filter((detected) => bearsOn(symptom, detected))
-    .map(({ finding }) => finding)
-    .sort((a, b) => isSeen(b) - isSeen(a) || bySeverity(a, b))[0];
+const NOTHING: Diagnosis = {
+  proof: 'possible',
+  message: 'No response with headers was recorded for this URL.',
+  rulesOut: true,
+};
+/** Nothing points to a cause, and nothing rules one out for sure. */
+const isOpen = ([first = NOTHING]: readonly Diagnosis[]): number =>
+  Number(!!first.rulesOut && first.proof === 'possible');
+
+/** The surest first. Muted issues and notes count too: the user has asked. */
+function issuesFor(
+  symptom: Symptom | undefined,
+  observation: Observation,
+  { declares }: Recording,
+): Finding[] {
+  const { findings } = judge(observation, [], { versioned: declares?.(urlOf(observation)) });
+  return findings.filter((finding) => symptom && finding.symptom === symptom).sort(byProof);
 }
 
-/** The trace says what happened to the copy. A finding, where there is one, says what is wrong and knows the fix. */
-function answerFor(
-  it: Evidence,
-  symptom: Symptom,
-  traffic: readonly Observation[],
-): Answer & { weight: number } {
-  const [trace, cause] = [TRACES[symptom](it, traffic), causeIn(it, symptom)];
-  if (trace.isExact && (cause?.proof !== 'seen' || trace.verdict === 'confirmed'))
-    return { ...trace, weight: 4 };
-  // A guess does not take the place of what the trace shows, and the trace of a missing 304 is complete.
-  const addsNothing = cause?.proof === 'possible' || (cause?.proof === 'expected' && symptom === 'no-304');
-  if (!cause || (addsNothing && trace.verdict === 'confirmed'))
-    return { ...trace, weight: Number(trace.fix !== '') };
-  // A finding that was seen tells the story itself, apart from how long it goes on.
-  const ending = symptom === 'old' && it.copy && it.copy.layer !== 'worker' && whatAllowed(it);
-  const rest = cause.proof === 'seen' ? ending : trace.verdict !== 'not-seen' && trace.answer;
-  const isSure = cause.proof === 'seen' || trace.verdict === 'confirmed';
+/** All that explains the symptom for one request, the surest first. Of equally sure ones, those without an id lead. */
+function diagnose(symptom: Symptom, observation: Observation, recording: Recording): Diagnosis[] {
+  const it = new Evidence(observation, recording.declares?.(urlOf(observation)));
+  const issues = issuesFor(symptom, observation, recording).map((finding) => ({
+    ...finding,
+    fix: fixOf(finding),
+  }));
+  const explanations = EXPLANATIONS[symptom](it, recording.traffic);
+  const isWeak = ({ proof, isGeneral }: Diagnosis): boolean => proof === 'possible' || !!isGeneral;
+  return [...explanations.filter((each) => !isWeak(each)), ...issues, ...explanations.filter(isWeak)].sort(
+    byProof,
+  );
+}
+
+function answerFrom(diagnoses: readonly Diagnosis[]): Answer {
+  const [first = NOTHING] = diagnoses;
+  const { proof, rulesOut } = first;
+  // An issue names the cause of what was seen to happen, unless it is only a guess. One that was seen tells it all.
+  const issue = first.id
+    ? first
+    : diagnoses.find((each) => proof === 'seen' && !rulesOut && each.id && each.proof !== 'possible');
+  const others = diagnoses.filter(
+    (each) =>
+      !each.id &&
+      !(issue && (each.isGeneral || issue.proof === 'seen')) &&
+      !!each.rulesOut === !!rulesOut &&
+      (each.proof === proof || issue === first),
+  );
+  const told = issue ? [issue, ...others] : others;
   return {
-    verdict: isSure ? 'confirmed' : 'possible',
-    answer: sentences(cause.message, rest),
-    // A malformed validator may not be all that is wrong.
-    fix: sentences(symptom === 'no-304' && cause.header && trace.fix, fixOf(cause)),
-    settle: cause.proof === 'seen' ? undefined : trace.settle,
-    weight: 2 + isSeen(cause),
+    verdict: rulesOut ? 'not-seen' : proof === 'seen' ? 'confirmed' : 'possible',
+    answer: sentences(...told.map(({ message }) => message)),
+    fix: issue?.fix ?? sentences(...told.map(({ fix }) => fix)),
+    settle: issue?.proof === 'seen' ? undefined : told.find(({ settle }) => settle)?.settle,
   };
 }
 
-/** A page looks old or wrong when a file of it is, and a file when the page that names it is. */
+/** A page looks old or wrong when a file of it is, a file when its page is, and either can be taken for the other. */
 function causeNearby(
   asked: Observation,
   symptom: Symptom,
-  traffic: readonly Observation[],
-): Answer | undefined {
-  if (symptom !== 'old' && symptom !== 'wrong-content') return undefined;
+  requests: readonly Observation[],
+  recording: Recording,
+): Diagnosis[] {
+  const other = LOOK_ALIKES[symptom];
+  if (!other) return [];
   const page = asked.site?.page?.document.id;
-  const related = traffic.filter(({ id, site }) =>
+  const related = recording.traffic.filter(({ id, site }) =>
     asked.site?.role === 'page' ? site?.page?.document.id === asked.id && site.role !== 'page' : id === page,
   );
-  for (const observation of related) {
-    const it = new Evidence(observation);
-    const cause = it.copy && causeIn(it, symptom);
-    if (cause && cause.severity !== 'info')
-      return {
-        verdict: 'possible',
-        answer: `This URL shows no cause, but ${pathOf(it)} does, which was loaded with it. ${cause.message}`,
-        fix: fixOf(cause),
-        settle: 'Ask the same question for that URL.',
-      };
+  for (const observation of [...requests, ...related].filter((each) => new Evidence(each).copy)) {
+    const isOwn = requests.includes(observation);
+    const cause = issuesFor(isOwn ? other : symptom, observation, recording).find(
+      ({ severity }) => severity !== 'info',
+    );
+    if (!cause) continue;
+    const lead = isOwn
+      ? 'Another fault can look like that.'
+      : `This URL shows no cause, but ${pathOf(observation)} does, which was loaded with it.`;
+    return [{ proof: 'possible', message: `${lead} ${cause.message}`, fix: fixOf(cause) }];
   }
-  return undefined;
+  return [];
 }
 
-/** Answers for one request, in the light of the other requests for its URL. `traffic` is all that was recorded. */
-export function answerWhy(symptom: Symptom, asked: Observation, traffic: readonly Observation[]): Answer {
+/** Answers for one request, in the light of the other requests for its URL. */
+export function answerWhy(symptom: Symptom, asked: Observation, recording: Recording): Answer {
   const { method } = asked.exchange.request;
-  const requests = (
-    traffic.some(({ exchange }) => exchange === asked.exchange) ? traffic : [...traffic, asked]
-  ).filter(
-    (each) =>
-      urlOf(each) === urlOf(asked) &&
-      each.exchange.request.method === method &&
-      (each.basis !== 'none' || each.source === 'service-worker' || causeIn(new Evidence(each), symptom)),
-  );
   if (method !== 'GET' && method !== 'HEAD' && !new Evidence(asked).copy)
     return {
       verdict: symptom === 'not-cached' || symptom === 'no-304' ? 'confirmed' : 'not-seen',
       answer: `This is a ${clip(method)} request. Browsers and most shared caches reuse only the response to a GET, and only a GET or HEAD can get a 304.`,
       fix: 'If the request only reads, make it a GET.',
     };
-  const [best] = requests
-    .slice(-MOST_REQUESTS)
-    .map((each) => answerFor(new Evidence(each), symptom, traffic))
-    .reverse()
-    .sort((a, b) => bySureness(a, b) || b.weight - a.weight);
-  if (!best)
-    return { verdict: 'not-seen', answer: 'No response with headers was recorded for this URL.', fix: '' };
-  const nearby = best.verdict === 'not-seen' ? causeNearby(asked, symptom, traffic) : undefined;
-  const { verdict, answer, fix, settle } = nearby ?? best;
-  return { verdict, answer, fix, settle };
+  const others = recording.traffic.filter(
+    ({ exchange }) =>
+      exchange !== asked.exchange && !exchange.antecedent && exchange.request.method === method,
+  );
+  const requests = [...others.filter((each) => urlOf(each) === urlOf(asked)), asked]
+    .sort((a, b) => b.exchange.requestTime - a.exchange.requestTime)
+    .slice(0, MOST_REQUESTS)
+    .map(upToDate);
+  const lists = requests
+    .filter(
+      (each) =>
+        each.basis !== 'none' ||
+        each.source === 'service-worker' ||
+        issuesFor(symptom, each, recording).length > 0,
+    )
+    .map((each) => diagnose(symptom, each, recording));
+  // The request that shows most answers: the surest, then one that shows an issue, then one with a fix, then the latest.
+  const detailOf = (list: Diagnosis[]): number =>
+    Number(list.some(({ id, proof }) => id && proof === list[0]?.proof)) * 2 + Number(!!list[0]?.fix);
+  const [best = [NOTHING]] = lists.sort(
+    (a, b) => byProof(a[0] ?? NOTHING, b[0] ?? NOTHING) || isOpen(a) - isOpen(b) || detailOf(b) - detailOf(a),
+  );
+  const nearby = isOpen(best) ? causeNearby(asked, symptom, requests, recording) : [];
+  return answerFrom(nearby.length > 0 ? nearby : best);
 }
 
 /** The latest request for the URL that is, or alone contains, `part`. A GET is preferred. */
@@ -145,11 +182,10 @@ function requestFor(part: string, traffic: readonly Observation[]): Observation 
 }
 
 /** Answers for the URL that is, or alone contains, `part`. */
-export function answerForUrl(
-  symptom: Symptom,
-  part: string,
-  traffic: readonly Observation[],
-): Answer & { url: string } {
-  const asked = requestFor(part, traffic);
-  return { url: asked.exchange.request.url, ...answerWhy(symptom, asked, traffic) };
+export function answerForUrl(symptom: Symptom, part: string, recording: Recording): Answer & { url: string } {
+  const asked = requestFor(
+    part,
+    recording.traffic.filter(({ exchange }) => !exchange.antecedent),
+  );
+  return { url: asked.exchange.request.url, ...answerWhy(symptom, asked, recording) };
 }

@@ -9,7 +9,7 @@ import type { Reading } from '../evidence/reading.ts';
 import { keptFromSharedCaches } from '../findings/suggestions.ts';
 import { headerLabels, obeyOrigin } from '../findings/wording.ts';
 import { send, sentences } from './answer.ts';
-import type { Trace } from './answer.ts';
+import type { Diagnosis } from './answer.ts';
 import { holderOf, whatAllowed, whoAnswered, whoMayKeep } from './trace.ts';
 
 const EXPERIMENT =
@@ -32,17 +32,16 @@ function storedForOther(it: Evidence): string | undefined {
 }
 
 /** No cache shows itself, but a request of another kind got the very same content just before. */
-function sameAsForOther(it: Evidence): Trace | undefined {
+function sameAsForOther(it: Evidence): Diagnosis | undefined {
   if (!it.twin) return undefined;
   const how = difference(it.twin, it);
   // Browsers ask for the same file with other Accept headers all the time.
   if (!how || !(it.isContent || differingHeaders(it.twin, it).some(isSetByApplication))) return undefined;
   return {
-    verdict: 'possible',
-    answer: `${whoAnswered(it)} But it got the same content as an earlier request with ${how}. If the two should differ, a cache on the server leaves that out of its key.`,
+    proof: 'possible',
+    message: `${whoAnswered(it)} But it got the same content as an earlier request with ${how}. If the two should differ, a cache on the server leaves that out of its key.`,
     fix: 'Add what the content depends on to the key of the application’s page cache, or take this URL out of that cache. Then clear it.',
     settle: EXPERIMENT,
-    isExact: true,
   };
 }
 
@@ -73,29 +72,30 @@ export function keepApart(it: Evidence): string {
   );
 }
 
-export function whyWrongContent(it: Evidence): Trace {
+export const whyWrongContent = (it: Evidence): Diagnosis[] => [sharingOf(it)];
+
+function sharingOf(it: Evidence): Diagnosis {
   const { copy } = it;
   if (copy?.isForOneUser)
     return {
-      verdict: 'possible',
-      answer: `${whoAnswered(it)} It keeps that copy for this user alone, and does not give it to other visitors.`,
+      proof: 'possible',
+      message: `${whoAnswered(it)} It keeps that copy for this user alone, and does not give it to other visitors.`,
       fix: keepApart(it),
       settle: EXPERIMENT,
     };
   if (copy) {
     const other = storedForOther(it);
-    const isSure = other !== undefined || (copy.isShared && it.audience.is !== 'everyone');
     const sharing = copy.isShared
       ? 'It gives every visitor the same copy of this URL, whatever their address or cookies, unless its cache key says otherwise.'
       : 'It gives that copy to every request for this URL in this browser, whoever is signed in.';
     return {
-      verdict: isSure ? 'confirmed' : 'possible',
-      answer: sentences(whoAnswered(it), other, sharing, whatKeyCovers(it), whatAllowed(it)),
+      proof: 'possible',
+      message: sentences(whoAnswered(it), other, sharing, whatKeyCovers(it), whatAllowed(it)),
       fix:
         copy.layer === 'worker'
           ? 'Let the worker pass this URL to the network, or delete its copy when the user changes.'
           : keepApart(it),
-      settle: other === undefined ? EXPERIMENT : undefined,
+      settle: EXPERIMENT,
     };
   }
   const hidden = sameAsForOther(it);
@@ -103,8 +103,8 @@ export function whyWrongContent(it: Evidence): Trace {
   const keepers = whoMayKeep(it);
   if (keepers)
     return {
-      verdict: 'possible',
-      answer: sentences(
+      proof: 'possible',
+      message: sentences(
         whoAnswered(it),
         'But a cache may give it to other requests.',
         keepers,
@@ -114,9 +114,9 @@ export function whyWrongContent(it: Evidence): Trace {
       settle: EXPERIMENT,
     };
   return {
-    verdict: 'not-seen',
-    answer: `${whoAnswered(it)} Its headers let no cache reuse it without asking, so HTTP caching is probably not the cause. A cache inside the application can still be, because it shows in no header.`,
-    fix: '',
+    proof: 'possible',
+    rulesOut: true,
+    message: `${whoAnswered(it)} Its headers let no cache reuse it without asking, so HTTP caching is probably not the cause. A cache inside the application can still be, because it shows in no header.`,
     settle: EXPERIMENT,
   };
 }

@@ -346,12 +346,12 @@ export const EXAMPLES = {
   'protected-file-shared': [
     [
       ['/scan.png', 401],
-      ['/scan.png', 'X-Cache: MISS', '> Cookie: session=ann'],
-      ['/scan.png', 'X-Cache: HIT'],
+      ['/scan.png', '= a', 'X-Cache: MISS', '> Cookie: session=ann'],
+      ['/scan.png', '= a', 'X-Cache: HIT'],
     ],
     [
-      ['/logo.png', 'X-Cache: MISS', '> Cookie: session=ann'],
-      ['/logo.png', 'X-Cache: HIT'],
+      ['/logo.png', '= a', 'X-Cache: MISS', '> Cookie: session=ann'],
+      ['/logo.png', '= a', 'X-Cache: HIT'],
     ],
   ],
   'cached-error': [
@@ -517,6 +517,7 @@ export const EXAMPLES = {
       ['Cache-Control: no-cache', { at: 0 }],
       [
         '/a.woff2',
+        '= a',
         'Content-Type: font/woff2',
         'Cache-Control: max-age=86400',
         '> Sec-Fetch-Mode: no-cors',
@@ -524,6 +525,7 @@ export const EXAMPLES = {
       ],
       [
         '/a.woff2',
+        '= a',
         'Content-Type: font/woff2',
         'Cache-Control: max-age=86400',
         '> Sec-Fetch-Mode: cors',
@@ -534,12 +536,19 @@ export const EXAMPLES = {
       ['Cache-Control: no-cache', { at: 0 }],
       [
         '/a.woff2',
+        '= a',
         'Content-Type: font/woff2',
         'Cache-Control: max-age=86400',
         '> Sec-Fetch-Mode: cors',
         { at: 1 },
       ],
-      ['/a.woff2', 'Content-Type: font/woff2', 'Cache-Control: max-age=86400', { at: 2, source: 'cache' }],
+      [
+        '/a.woff2',
+        '= a',
+        'Content-Type: font/woff2',
+        'Cache-Control: max-age=86400',
+        { at: 2, source: 'cache' },
+      ],
     ],
   ],
   'too-large-for-browser-cache': [
@@ -963,12 +972,12 @@ export const EXAMPLES = {
   ],
   'vary-prevents-reuse': [
     [
-      ['Cache-Control: max-age=600', 'Vary: Cookie', '> Cookie: _ga=1'],
-      ['Cache-Control: max-age=600', 'Vary: Cookie', '> Cookie: _ga=2'],
+      ['Cache-Control: max-age=600', '= a', 'Vary: Cookie', '> Cookie: _ga=1'],
+      ['Cache-Control: max-age=600', '= a', 'Vary: Cookie', '> Cookie: _ga=2'],
     ],
     [
-      ['Cache-Control: max-age=600', 'Vary: Cookie', '> Cookie: theme=light'],
-      ['Cache-Control: max-age=600', 'Vary: Cookie', '> Cookie: theme=dark', { contentSize: 21000 }],
+      ['Cache-Control: max-age=600', '= a', 'Vary: Cookie', '> Cookie: theme=light'],
+      ['Cache-Control: max-age=600', '= b', 'Vary: Cookie', '> Cookie: theme=dark', { contentSize: 21000 }],
     ],
   ],
   'vary-cookie': [
@@ -1469,12 +1478,12 @@ export const EXAMPLES = {
   ],
   'query-bypasses-edge': [
     [
-      ['/a.js', 'Cache-Control: public, max-age=3600', 'X-Cache-Status: HIT'],
-      ['/a.js?v=1', 'Cache-Control: public, max-age=3600', 'X-Cache-Status: BYPASS'],
+      ['/a.js', '= a', 'Cache-Control: public, max-age=3600', 'X-Cache-Status: HIT'],
+      ['/a.js?v=1', '= a', 'Cache-Control: public, max-age=3600', 'X-Cache-Status: BYPASS'],
     ],
     [
-      ['/a.js', 'Cache-Control: public, max-age=3600', 'X-Cache-Status: HIT'],
-      ['/a.js?v=1', 'Cache-Control: public, max-age=3600', 'X-Cache-Status: MISS'],
+      ['/a.js', '= a', 'Cache-Control: public, max-age=3600', 'X-Cache-Status: HIT'],
+      ['/a.js?v=1', '= a', 'Cache-Control: public, max-age=3600', 'X-Cache-Status: MISS'],
     ],
   ],
   'tracking-parameters-split-cache': [
@@ -1489,39 +1498,64 @@ export const EXAMPLES = {
   ],
   'cookie-bypasses-edge': [
     [
-      ['X-Cache-Status: BYPASS', 'Cache-Control: public, max-age=3600', '> Cookie: SESS1=a'],
-      ['X-Cache-Status: HIT', 'Cache-Control: public, max-age=3600'],
+      ['X-Cache-Status: BYPASS', '= a', 'Cache-Control: public, max-age=3600', '> Cookie: SESS1=a'],
+      ['X-Cache-Status: HIT', '= a', 'Cache-Control: public, max-age=3600'],
     ],
     [
       [
         'X-Cache-Status: BYPASS',
+        '= b',
         'Cache-Control: public, max-age=3600',
         '> Cookie: SESS1=a',
         { contentSize: 26000 },
       ],
-      ['X-Cache-Status: HIT', 'Cache-Control: public, max-age=3600'],
+      ['X-Cache-Status: HIT', '= a', 'Cache-Control: public, max-age=3600'],
     ],
   ],
   'header-splits-cache-key': [
     [
-      ['/lib.js', 'Cache-Control: public, max-age=3600', 'X-Cache: HIT', '> Origin: https://a.example'],
-      ['/lib.js', 'Cache-Control: public, max-age=3600', 'X-Cache: MISS', '> Origin: https://b.example'],
+      [
+        '/lib.js',
+        '= a',
+        'Cache-Control: public, max-age=3600',
+        'X-Cache: HIT',
+        '> Origin: https://a.example',
+      ],
+      [
+        '/lib.js',
+        '= a',
+        'Cache-Control: public, max-age=3600',
+        'X-Cache: MISS',
+        '> Origin: https://b.example',
+      ],
     ],
     [
-      ['/lib.js', 'Cache-Control: public, max-age=3600', 'X-Cache: HIT', '> Origin: https://a.example'],
-      ['/lib.js', 'Cache-Control: public, max-age=3600', 'X-Cache: HIT', '> Origin: https://b.example'],
+      [
+        '/lib.js',
+        '= a',
+        'Cache-Control: public, max-age=3600',
+        'X-Cache: HIT',
+        '> Origin: https://a.example',
+      ],
+      [
+        '/lib.js',
+        '= a',
+        'Cache-Control: public, max-age=3600',
+        'X-Cache: HIT',
+        '> Origin: https://b.example',
+      ],
     ],
   ],
   'edge-keeps-missing': [
     [
-      ['/a.js', 'Cache-Control: public, max-age=3600', 'X-Cache: MISS'],
-      ['/a.js', 'Cache-Control: public, max-age=3600', 'X-Cache: MISS'],
-      ['/a.js', 'Cache-Control: public, max-age=3600', 'X-Cache: MISS'],
+      ['/a.js', '= a', 'Cache-Control: public, max-age=3600', 'X-Cache: MISS'],
+      ['/a.js', '= a', 'Cache-Control: public, max-age=3600', 'X-Cache: MISS'],
+      ['/a.js', '= a', 'Cache-Control: public, max-age=3600', 'X-Cache: MISS'],
     ],
     [
-      ['/a.js', 'Cache-Control: public, max-age=3600', 'X-Cache: MISS'],
-      ['/a.js', 'Cache-Control: public, max-age=3600', 'X-Cache: HIT'],
-      ['/a.js', 'Cache-Control: public, max-age=3600', 'X-Cache: MISS'],
+      ['/a.js', '= a', 'Cache-Control: public, max-age=3600', 'X-Cache: MISS'],
+      ['/a.js', '= a', 'Cache-Control: public, max-age=3600', 'X-Cache: HIT'],
+      ['/a.js', '= a', 'Cache-Control: public, max-age=3600', 'X-Cache: MISS'],
     ],
   ],
   'cdn-redirects-to-origin': [

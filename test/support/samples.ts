@@ -8,7 +8,7 @@ import { T0 } from './exchanges.ts';
 
 /**
  * One exchange, in short and in any order: a path or a URL, a method, a status, response header lines, request header
- * lines after `> `, and other properties of the exchange. `at` is its time in seconds; without it they are a minute apart.
+ * lines after `> `, a word for the content after `= `, and other properties of the exchange. `at` is its time in seconds; without it they are a minute apart.
  */
 type Sample = readonly (string | number | (Partial<Exchange> & { at?: number }))[];
 
@@ -37,8 +37,9 @@ export function sampleExchanges(samples: readonly Sample[]): Exchange[] {
     const { at = index * 60, ...options } = sample.find((item) => typeof item === 'object') ?? {};
     const time = T0 + at * 1000;
     const given = lines
-      .filter((line) => line !== address && line !== method && !line.startsWith('> '))
+      .filter((line) => line !== address && line !== method && !/^[>=] /.test(line))
       .map(toField);
+    const content = lines.find((line) => line.startsWith('= '))?.slice(2);
     const extension = /\.(\w+)(?:\?|$)/.exec(address)?.[1] ?? '';
     const usual = [
       { name: 'Date', value: formatHttpDate(time) },
@@ -54,6 +55,7 @@ export function sampleExchanges(samples: readonly Sample[]): Exchange[] {
       requestTime: time,
       responseTime: time,
       contentSize: 20_000,
+      ...(content && { digest: `sample.text:${content}` }),
       ...options,
     };
   });

@@ -129,8 +129,8 @@ describe('what keeps a finding quiet', () => {
     const after = (cookie) =>
       alarms([visit('lang=en; sid=ann', 'X-Cache: MISS'), visit(cookie, 'X-Cache: HIT', 'Age: 60')]);
     expect(after('sid=ann; lang=en')).toEqual([]);
-    expect(after('lang=en; sid=bob')).toEqual(['error signed-in-copy-shared']);
-    expect(after('sid=bob; lang=en')).toEqual(['error signed-in-copy-shared']);
+    expect(after('lang=en; sid=bob')).toEqual(['warning signed-in-copy-shared']);
+    expect(after('sid=bob; lang=en')).toEqual(['warning signed-in-copy-shared']);
   });
 
   test('the copy was stored after the write', () => {

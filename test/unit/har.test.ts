@@ -98,8 +98,10 @@ describe('the same file, saved another way', () => {
   ])('%s, cut into pieces of any size', async (_name, bytes) => {
     const { exchanges } = await read(text);
     expect(exchanges[0].response.headers[0].value).toBe('café € \\ "x"');
+    // Each reading has a salt of its own.
+    const expected = exchanges.map((each) => ({ ...each, digest: each.digest && expect.any(String) }));
     for (const size of [1, 2, 3, 7, 25, 26, 100, 1e6])
-      expect((await readHar(pieces(bytes, size))).exchanges).toEqual(exchanges);
+      expect((await readHar(pieces(bytes, size))).exchanges).toEqual(expected);
   });
 });
 

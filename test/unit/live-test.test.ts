@@ -1,6 +1,5 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { summariseTests } from '../../lib/extension/capture/describe-test.ts';
-import { LiveTester } from '../../lib/extension/capture/live-test.ts';
+import { FAILURES, PageFetcher } from '../../lib/extension/capture/page-fetcher.ts';
 import { whyNotRepeatable } from '../../lib/extension/capture/repeatable.ts';
 import { planTest, requestForCopy } from '../../lib/extension/capture/test-plan.ts';
 import { History } from '../../lib/history/history.ts';
@@ -22,15 +21,15 @@ function observed(response, options = {}) {
 
 /** The result of a test whose fetch ends in `outcome`, when an inferred 304 that began `at` seconds after it is seen. */
 async function resultOf(outcome, at) {
-  const tester = new LiveTester(async () => ({ result: outcome }));
-  const running = tester.test(observed({}), planTest(observed({}), 'firefox').request);
+  const tester = new PageFetcher(async () => ({ result: outcome }));
+  const running = tester.send(planTest(observed({}), 'firefox').request, 'no-cache', () => {});
   await vi.advanceTimersByTimeAsync(200);
   const inferred = exchange({}, { status: 304, at, inferred: true });
   inferred.request.headersWithheld = true;
   tester.claim(inferred)?.(new History('firefox').add(inferred));
   await vi.runAllTimersAsync();
   const result = await running;
-  return result.reason ?? result.observation.source;
+  return result.seen?.source ?? FAILURES[result.outcome];
 }
 
 test.each([
@@ -88,21 +87,6 @@ test.each([
   [{}, { byWorker: true }, /service worker made/],
 ])('a response with %j to %j cannot be tested', (response, options, reason) => {
   expect(planTest(observed(response, options), 'chrome')).toMatch(reason);
-});
-
-test('the summary names what a worker answered, and what was not sent', () => {
-  const worker = observed({}, { url: `${PAGE}/app.js`, source: 'service-worker' });
-  const results = new Map([
-    [`${PAGE}/app.js`, { state: 'done', observation: worker }],
-    [`${PAGE}/events`, { state: 'skipped', reason: 'It never ends.' }],
-  ]);
-  expect(summariseTests(results)).toEqual({
-    counts: '0 answered 304, 1 answered by the service worker, 1 not tested.',
-    details: [
-      expect.stringMatching(/^A service worker .* app\.js\.$/),
-      expect.stringMatching(/^Nothing was sent.* events\.$/),
-    ],
-  });
 });
 
 test.each([

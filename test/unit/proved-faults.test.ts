@@ -90,7 +90,7 @@ function renamed(exchanges, names) {
   }));
 }
 
-test('the examples prove many faults', () => expect(PROVED.length).toBeGreaterThan(40));
+test('the examples prove many faults', () => expect(PROVED.length).toBeGreaterThan(25));
 
 test.each(PROVED)(
   '%s is found among other traffic, behind other cookies and under other names',

@@ -200,6 +200,7 @@ test('ordinary query values stay', () => {
 
 describe('an exported HAR reopens with the same results', () => {
   const policies = [...PRESETS.values()].map((preset) => new Policy(preset));
+  const BY_RECHECK = { probe: true, aside: 'current', source: 'network' };
   const exported = async (exchanges) =>
     (await reopen([...exportHar(exchanges, 'firefox')].join(''))).exchanges;
 
@@ -234,7 +235,7 @@ describe('an exported HAR reopens with the same results', () => {
     const history = new History('firefox');
     const request = { 'If-None-Match': '"a"' };
     history.add(exchange({ 'Cache-Control': 'no-cache', ETag: '"a"' }));
-    history.noteAnswer(exchange({ 'Cache-Control': 'no-cache', ETag: '"a"' }, { at: 1 }));
+    history.add({ ...exchange({ 'Cache-Control': 'no-cache', ETag: '"a"' }, { at: 1 }), ...BY_RECHECK });
     for (const at of [2, 3, 4, 5]) history.add(exchange({}, { status: 304, request, at }));
     const last = history.add(exchange({ ETag: '"b"' }, { request, at: 9 }));
     const reopened = analyse(await exported(withAntecedents([last]))).at(-1).observation;
@@ -245,10 +246,11 @@ describe('an exported HAR reopens with the same results', () => {
     const history = new History('firefox');
     const download = (options) => exchange({ 'Cache-Control': 'max-age=600' }, options);
     history.add(download());
-    history.noteAnswer(download({ at: 5 }));
+    history.add({ ...download({ at: 5 }), ...BY_RECHECK });
     const hit = history.add(download({ at: 9, source: 'cache' }));
     const reopened = analyse(await exported(withAntecedents([hit])));
-    expect(reopened.map(({ observation }) => observation.source)).toEqual(['network', 'cache']);
+    const ofPage = reopened.filter(({ observation }) => !observation.exchange.aside);
+    expect(ofPage.map(({ observation }) => observation.source)).toEqual(['network', 'cache']);
   });
 });
 

@@ -63,24 +63,24 @@ test.each([
     'changing-url',
     /holds the current time/,
     [
-      ['/a.js?now=1796126400000', HOUR],
-      ['/a.js?now=1796126460000', HOUR],
+      ['/a.js?now=1796126400000', HOUR, '= a'],
+      ['/a.js?now=1796126460000', HOUR, '= a'],
     ],
   ],
   [
     'changing-url',
     /already holds a hash/,
     [
-      ['/a.3f9a1c7e.js', YEAR],
-      ['/a.3f9a1c7e.js?precache=ab', YEAR],
+      ['/a.3f9a1c7e.js', YEAR, '= a'],
+      ['/a.3f9a1c7e.js?precache=ab', YEAR, '= a'],
     ],
   ],
   [
     'changing-url',
     /order of its parameters/,
     [
-      ['/a.png?w=1&h=2', HOUR],
-      ['/a.png?h=2&w=1', HOUR],
+      ['/a.png?w=1&h=2', HOUR, '= a'],
+      ['/a.png?h=2&w=1', HOUR, '= a'],
     ],
   ],
   [

@@ -1,5 +1,7 @@
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { bodyOf } from '../../lib/har/body.ts';
+import { TextHash } from '../../lib/support/hash.ts';
 import { HarSplitter } from '../../lib/har/splitter.ts';
 
 const DROPPED = ['text', '_initiator', '_webSocketMessages', '_eventSourceMessages'];
@@ -18,7 +20,7 @@ const { value } = fc.letrec((tie) => ({
   ),
 }));
 
-test('any entries come out whole but for their bodies, wherever the chunks are cut', () => {
+test('any entries come out whole with a hash in place of each body, wherever the chunks are cut', () => {
   const property = fc.property(
     fc.array(fc.dictionary(key, value, { maxKeys: 4 }), { maxLength: 4 }),
     fc.integer({ min: 1, max: 60 }),
@@ -29,7 +31,11 @@ test('any entries come out whole but for their bodies, wherever the chunks are c
       const read = [];
       const splitter = new HarSplitter({ head: JSON.parse, entry: (json) => read.push(JSON.parse(json)) });
       for (let at = 0; at < text.length; at += size) splitter.push(text.slice(at, at + size));
-      const withoutBodies = JSON.stringify(entries, (name, held) => (DROPPED.includes(name) ? null : held));
+      const withoutBodies = JSON.stringify(entries, (name, held) => {
+        if (name !== 'text' || typeof held !== 'string') return DROPPED.includes(name) ? null : held;
+        const spelled = JSON.stringify(held);
+        return { ...bodyOf(new TextHash().add(spelled)), length: spelled.length - '""'.length };
+      });
       expect(read).toEqual(JSON.parse(withoutBodies));
       expect(JSON.parse(splitter.finish())).toEqual({ entries: [2], log: { ...log, entries: [] } });
     },

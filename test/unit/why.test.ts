@@ -21,14 +21,14 @@ const hardReload = { ...document, request: { 'Cache-Control': 'no-cache', Pragma
 test.each([
   [
     'old',
-    'confirmed',
+    'possible',
     /stored before POST \/save.*12 h more/,
     /new URL.*no-cache/,
     [got(PICTURE), save, hit(PICTURE, { at: 20 })],
   ],
   [
     'old',
-    'confirmed',
+    'possible',
     /Back or Forward/,
     /no-store/,
     [got(PAGE, document), hit(PAGE, { ...document, at: 20 })],
@@ -67,7 +67,7 @@ test.each([
   ],
   [
     'wrong-content',
-    'confirmed',
+    'possible',
     /every visitor the same copy/,
     /private/,
     [got({ ...PAGE, 'CF-Cache-Status': 'HIT', Age: '50' })],
@@ -77,7 +77,10 @@ test.each([
     'possible',
     /same content.*other credentials/,
     /key/,
-    [got(PAGE, { request: { Cookie: 'session=a' } }), got(PAGE, { request: { Cookie: 'session=b' }, at: 9 })],
+    ['a', 'b'].map((user, at) => ({
+      ...got(PAGE, { request: { Cookie: `session=${user}` }, at }),
+      digest: 's.text:1',
+    })),
   ],
   [
     'old',

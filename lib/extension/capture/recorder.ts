@@ -6,6 +6,7 @@ import { readEntry } from '../../har/entry.ts';
 import { FieldInterner } from '../../har/interner.ts';
 import { asObject } from '../../support/json.ts';
 import type { JsonObject } from '../../support/json.ts';
+import { readDigest } from './body-reader.ts';
 import { isCacheRead } from './read-mark.ts';
 import { DocumentFirst } from './document-first.ts';
 import type { CaptureEvent } from './events.ts';
@@ -85,8 +86,12 @@ export class Recorder {
 
   async #read(entry: unknown): Promise<Exchange | undefined> {
     const exchange = readEntry(entry, this.#exporter, this.#interner);
-    if (LOCAL_URL.test(exchange.request.url) || isCacheRead(exchange)) return undefined;
-    return this.review(exchange, asObject(entry));
+    if (LOCAL_URL.test(exchange.request.url)) return undefined;
+    const reading = readDigest(exchange, asObject(entry), this.#exporter === 'firefox');
+    // Of a read of the cache, only the content is news.
+    const reviewed = isCacheRead(exchange) ? exchange : await this.review(exchange, asObject(entry));
+    const digest = await reading;
+    return reviewed && (digest ?? !isCacheRead(exchange)) ? Object.assign(reviewed, { digest }) : undefined;
   }
 
   /** Reviews run side by side, but their results keep the order in which DevTools reported them. */

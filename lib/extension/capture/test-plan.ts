@@ -28,7 +28,7 @@ export interface TestPlan {
   isStoredApart: boolean;
 }
 
-export const OTHER_SESSION =
+const OTHER_SESSION =
   'A session has begun or ended since, so a repeat would carry other cookies. Reload the page first.';
 
 const ELEMENTS: (ResourceType | undefined)[] = ['document', 'script', 'stylesheet', 'image', 'font', 'media'];

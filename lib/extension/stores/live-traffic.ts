@@ -4,9 +4,9 @@ import type { Exchange } from '../../http/exchange.ts';
 import type { CaptureEvent } from '../capture/events.ts';
 import { inferExchange } from '../capture/firefox/unreported.ts';
 import type { Evaluate } from '../capture/page-script.ts';
+import { isCacheRead } from '../capture/read-mark.ts';
 import { Rechecker } from './rechecker.ts';
 import type { TrafficLog } from './traffic-log.ts';
-import { NOT_RECHECKED } from './traffic.ts';
 import type { Traffic } from './traffic.ts';
 
 export interface LiveTraffic {
@@ -22,18 +22,19 @@ export function createLiveTraffic(
   evaluate: Evaluate | undefined,
 ): LiveTraffic {
   const interner = new FieldInterner();
-  const rechecker = evaluate && new Rechecker(evaluate, log, store);
+  const rechecker = evaluate && new Rechecker(evaluate, log, () => store.getState().criteria);
 
   /** `copy` is the stored copy that was read from the cache for it. */
   function record(exchange: Exchange, copy?: Exchange): void {
     const { paused, criteria } = store.getState();
-    if (rechecker?.claimsComparison(exchange)) return;
-    const tested = rechecker?.claimTest(exchange);
+    const isRead = isCacheRead(exchange);
+    const claimed = rechecker?.fetcher.claim(exchange);
+    if (isRead && !claimed) return;
     // While paused, the history goes on, because the browser's cache does.
     const observation = log.observe(withSharedFields(exchange, interner));
     if (copy) log.observe(copy);
-    tested?.(observation);
-    if (!paused && !exchange.probe) log.show(observation, criteria);
+    claimed?.(observation);
+    if (!paused && !exchange.probe && !isRead) log.show(observation, criteria);
   }
 
   function startPage(since: number): void {
@@ -41,7 +42,7 @@ export function createLiveTraffic(
     if (preserveLog || paused) return;
     log.startPage(since);
     if (notice?.ofPage) store.setState({ notice: undefined });
-    if (!stopRecheck) store.setState(NOT_RECHECKED);
+    if (!stopRecheck) store.setState({ recheckRun: undefined });
   }
 
   function apply(event: CaptureEvent): void {

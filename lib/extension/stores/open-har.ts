@@ -4,6 +4,7 @@ import { GUESSED_ENCODING } from '../../support/encodings.ts';
 import { replay } from '../../analysis/analysis.ts';
 import type { Criteria } from '../../analysis/row.ts';
 import { HAR_TOO_LARGE, LARGEST_HAR, readHar } from '../../har/file.ts';
+import { upToDate } from '../../history/observation.ts';
 import { createYielder, inSlices } from '../platform/slices.ts';
 import { TrafficLog } from './traffic-log.ts';
 
@@ -37,11 +38,13 @@ export async function openHar(
   await inSlices(
     replay(exchanges, log.history),
     (observation) => {
-      log.show(observation, criteria);
+      if (!observation.exchange.antecedent) log.show(observation, criteria);
       onProgress(READING_SHARE + (log.rows.length / exchanges.length) * (1 - READING_SHARE));
     },
     signal,
   );
+  // A later read of the cache, or a Recheck, has shown more about these.
+  log.revise((each) => !!each.resource?.recheck.length || upToDate(each) !== each, criteria);
   const more = broken.length > 3 ? [`${broken.length - 3} more entries cannot be read.`] : [];
   return { log, notes: [...broken.slice(0, 3).map(({ message }) => message), ...more, ...notes] };
 }

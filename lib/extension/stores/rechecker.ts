@@ -1,125 +1,167 @@
-import type { StoreApi } from 'zustand/vanilla';
-import { changesSince } from '../../analysis/changes.ts';
-import type { Row } from '../../analysis/row.ts';
+import { compareWithCopy, isAnswered } from '../../analysis/recheck.ts';
+import type { Criteria, Row } from '../../analysis/row.ts';
+import { edgeLayers } from '../../edge/layers.ts';
+import { seemSame } from '../../facts/content.ts';
 import { upToDate } from '../../history/observation.ts';
 import type { Observation } from '../../history/observation.ts';
-import type { Exchange } from '../../http/exchange.ts';
+import type { Aside, Exchange } from '../../http/exchange.ts';
 import { hasField } from '../../http/headers.ts';
-import { withoutFragment } from '../../http/urls.ts';
-import { CopyComparer, replaceInPage } from '../capture/copy-comparer.ts';
-import { hasNewVersion } from '../capture/describe-recheck.ts';
-import { LiveTester, eachUrlOnce } from '../capture/live-test.ts';
-import type { TestResult } from '../capture/live-test.ts';
-import { awaitInPage } from '../capture/page-script.ts';
+import { withUnusedQuery, withoutFragment } from '../../http/urls.ts';
+import { FAILURES, PageFetcher } from '../capture/page-fetcher.ts';
 import type { Evaluate } from '../capture/page-script.ts';
 import { whyNotRepeatable } from '../capture/repeatable.ts';
 import type { RecheckScope } from '../capture/repeatable.ts';
-import { OTHER_SESSION, isTestable, planTest, requestForCopy } from '../capture/test-plan.ts';
+import { withBestKnownRequest } from '../capture/request-headers.ts';
+import { isTestable, planTest, requestForCopy } from '../capture/test-plan.ts';
 import type { TestPlan } from '../capture/test-plan.ts';
 import { CacheReader } from './read-cache.ts';
 import type { TrafficLog } from './traffic-log.ts';
-import type { Traffic } from './traffic.ts';
 
-const REPLACE_TIME_LIMIT = 20_000;
+const AT_A_TIME = 4;
+const BY_WORKER = 'A service worker answers, so a request would say nothing about the server.';
 const COOKIES_UNKNOWN =
   'The browser does not show whether the page sent cookies, so none were sent. The answer did not match the browser’s copy, which proves nothing. Do a hard reload, and try again.';
+const STOPPED = 'You stopped Recheck first.';
+
+/** For each row that Recheck has chosen, by its id: why it was not compared. Undefined if it was. */
+export type RecheckRun = Map<number, string | undefined>;
 
 const urlOf = ({ exchange }: Observation): string => withoutFragment(exchange.request.url);
 
-/** A script or a picture that the server also sends without cookies is the same for everyone. */
-function isFileFor({ site }: Observation, current: Exchange | undefined): boolean {
-  return (site?.role === 'code' || site?.role === 'media') && current?.response.status === 200;
-}
-
-/** Recheck: reads the browser's copies, compares them with the server's, and tests those that are current for a 304. */
+/** Sends Recheck's requests. What they show is for the history to say. */
 export class Rechecker {
+  readonly fetcher: PageFetcher;
   readonly #evaluate: Evaluate;
   readonly #log: TrafficLog;
-  readonly #store: StoreApi<Traffic>;
-  readonly #comparer: CopyComparer;
-  readonly #tester: LiveTester;
-  /** By URL: how each that the last Recheck compared was requested. */
-  readonly #compared = new Map<string, { observation: Observation; plan: TestPlan }>();
+  readonly #criteria: () => Criteria;
+  /** By the row's id. */
+  #plans = new Map<number, TestPlan>();
 
-  constructor(evaluate: Evaluate, log: TrafficLog, store: StoreApi<Traffic>) {
+  constructor(evaluate: Evaluate, log: TrafficLog, criteria: () => Criteria) {
+    this.fetcher = new PageFetcher(evaluate);
     this.#evaluate = evaluate;
     this.#log = log;
-    this.#store = store;
-    this.#comparer = new CopyComparer(evaluate);
-    this.#tester = new LiveTester(evaluate);
+    this.#criteria = criteria;
   }
 
-  /** Whether the exchange is one of the comparisons, which the browser does not store. */
-  claimsComparison(exchange: Exchange): boolean {
-    return this.#comparer.claim(exchange);
+  /** Gives the history the content of the browser's copy, where the row did not show it in the form of a fetch. */
+  async #readCopy(row: Observation, plan: TestPlan): Promise<void> {
+    const { request } = plan;
+    if (!request.url.startsWith(`${request.pageOrigin}/`) || row.copy?.loss) return;
+    // Where the page itself had cookies, a fetch without any chose to omit them.
+    const mayBeApart =
+      this.#log.history.browser === 'firefox' &&
+      request.credentials === 'omit' &&
+      !plan.isStoredApart &&
+      !hasField(this.#log.document?.request.headers ?? [], 'cookie');
+    if (mayBeApart && (await this.fetcher.send(request, 'only-if-cached')).outcome === 'failed')
+      plan.isStoredApart =
+        (await this.fetcher.send({ ...request, credentials: 'include' }, 'only-if-cached')).outcome ===
+        'sent';
+    if (/\.(?:text|base64):/.test(row.stored.digest ?? '')) return;
+    const asked = withBestKnownRequest(row);
+    const mark = (exchange: Exchange): unknown =>
+      Object.assign(exchange, {
+        request: asked.request,
+        resourceType: asked.resourceType,
+        readFromCache: true,
+      });
+    await this.fetcher.send(
+      plan.isStoredApart ? { ...request, credentials: 'include' } : request,
+      'only-if-cached',
+      mark,
+    );
   }
 
-  claimTest(exchange: Exchange): ReturnType<LiveTester['claim']> {
-    return this.#tester.claim(exchange);
-  }
-
-  #report({ exchange }: Observation, result: TestResult): void {
-    this.#store.setState(({ tests }) => ({ tests: new Map(tests).set(exchange.request.url, result) }));
-  }
-
-  async #compare(row: Observation, scope: RecheckScope): Promise<void> {
-    // A fetch would go to the worker again, and could change what it keeps.
-    if (row.source === 'service-worker') return this.#report(row, { state: 'done', observation: row });
-    const observation = upToDate(row);
-    const isOpenPage = urlOf(row) === withoutFragment(this.#log.document?.request.url ?? '');
-    const plan = planTest(observation, this.#log.history.browser);
-    if (typeof plan === 'string') return this.#report(row, { state: 'skipped', reason: plan });
-    const risk = whyNotRepeatable(observation, scope, isOpenPage);
-    if (risk) return this.#report(row, { state: 'skipped', reason: risk });
-
-    const comparison = await this.#comparer.compare(observation, plan.request);
-    const { criteria, rechecks } = this.#store.getState();
-    const { edge, current } = comparison;
-    const changes = current && changesSince(observation, current, criteria);
-    const isOther = comparison.browser === 'unknown' && changes?.isOtherContent && observation.copy;
-    const browser = isOther ? 'different' : comparison.browser;
-    const isFile = isFileFor(observation, current);
-    if (plan.mayLackCookies && browser !== 'same' && !isFile)
-      return this.#report(row, { state: 'stopped', reason: COOKIES_UNKNOWN });
-    // Where the page itself had cookies, a fetch without any chose to omit them, and that copy is another request's.
-    plan.isStoredApart ||=
-      comparison.isStoredApart && !hasField(this.#log.document?.request.headers ?? [], 'cookie');
-    this.#compared.set(urlOf(row), { observation, plan });
-    if (current) this.#log.history.noteAnswer({ ...current, resourceType: row.exchange.resourceType });
-    this.#store.setState({ rechecks: new Map(rechecks).set(urlOf(row), { browser, edge, changes }) });
-
-    function markFixed(other: Observation): boolean {
-      if (urlOf(other) !== urlOf(row)) return false;
-      other.fixed = changes?.fixed;
-      return true;
-    }
-    this.#log.revise(markFixed, criteria);
-  }
-
-  async #testFor304(row: Observation): Promise<void> {
-    const compared = this.#compared.get(urlOf(row));
-    // A conditional request would replace a copy that is out of date, and with it the evidence.
-    if (!compared || this.#store.getState().rechecks.get(urlOf(row))?.browser === 'different') return;
-    const request = requestForCopy(compared.plan, compared.observation);
-    if (!request) return this.#report(row, { state: 'stopped', reason: OTHER_SESSION });
-    this.#report(row, await this.#tester.test(row, request));
-  }
-
-  async run(rows: readonly Row[], scope: RecheckScope, signal: AbortSignal): Promise<void> {
-    this.#compared.clear();
-    await new CacheReader(this.#evaluate, this.#log, () => this.#store.getState().criteria).readRows(rows);
-    const observations = rows.map(({ observation }) => observation).filter(isTestable);
-    await eachUrlOnce(observations, signal, (observation) => this.#compare(observation, scope));
-    await eachUrlOnce(observations, signal, (observation) => this.#testFor304(observation));
-  }
-
-  /** Replaces each copy that Recheck found to differ from the server's. */
-  async replaceCopies(): Promise<void> {
-    const { rechecks } = this.#store.getState();
-    const requests = [...this.#compared].flatMap(([url, { observation, plan }]) => {
-      const recheck = rechecks.get(url);
-      return (recheck && hasNewVersion(recheck) && requestForCopy(plan, observation)) || [];
+  /** Gives the server's answer, or says why there is none. */
+  async #download(row: Observation, { request }: TestPlan, aside: Aside): Promise<Observation | string> {
+    const { requestTime: recheckOf, resourceType } = row.exchange;
+    const url = aside === 'origin' ? withUnusedQuery(request.url) : request.url;
+    const { outcome, seen } = await this.fetcher.send({ ...request, url }, 'no-store', (exchange) => {
+      Object.assign(exchange, { probe: true, aside, recheckOf, resourceType });
+      exchange.request.url = request.url;
     });
-    await awaitInPage(this.#evaluate, replaceInPage, requests, REPLACE_TIME_LIMIT);
+    if (seen?.source === 'service-worker') return BY_WORKER;
+    return seen?.source === 'network' ? seen : FAILURES[seen && outcome === 'sent' ? 'failed' : outcome];
+  }
+
+  /** Says why, if the row could not be compared. */
+  async #compare(row: Observation, plan: TestPlan, signal: AbortSignal): Promise<string | undefined> {
+    await this.#readCopy(row, plan);
+    if (signal.aborted) return STOPPED;
+    const current = await this.#download(row, plan, 'current');
+    if (typeof current === 'string') return current;
+    const isCurrent = isAnswered(current) && ['same', 'likely'].includes(compareWithCopy(current, row));
+    // A script or a picture that the server also sends without cookies is the same for everyone.
+    const isFile = isAnswered(current) && (row.site?.role === 'code' || row.site?.role === 'media');
+    if (plan.mayLackCookies && !isCurrent && !isFile) return COOKIES_UNKNOWN;
+    if (!isAnswered(current) || signal.aborted) return undefined;
+    // Each second download is a control, which tells a new version from a nonce.
+    if (!isCurrent) await this.#download(row, plan, 'control');
+    if (edgeLayers(current.stored.response.headers).length > 0 && !signal.aborted) {
+      const ofOrigin = await this.#download(row, plan, 'origin');
+      if (typeof ofOrigin !== 'string' && isAnswered(ofOrigin) && !seemSame(ofOrigin.stored, current.stored))
+        await this.#download(row, plan, 'origin');
+    }
+    // A conditional request would replace a copy that is out of date, and with it the evidence.
+    const request = compareWithCopy(current, row) === 'different' ? undefined : requestForCopy(plan, row);
+    const { requestTime: recheckOf, resourceType } = row.exchange;
+    if (request && !signal.aborted)
+      await this.fetcher.send(request, 'no-cache', (exchange) =>
+        Object.assign(exchange, { probe: true, recheckOf, resourceType }),
+      );
+    return undefined;
+  }
+
+  async #recheck(row: Observation, scope: RecheckScope, signal: AbortSignal): Promise<string | undefined> {
+    if (row.source === 'service-worker') return BY_WORKER;
+    const plan = planTest(row, this.#log.history.browser);
+    if (typeof plan === 'string') return plan;
+    const risk = whyNotRepeatable(
+      row,
+      scope,
+      urlOf(row) === withoutFragment(this.#log.document?.request.url ?? ''),
+    );
+    if (risk) return risk;
+    this.#plans.set(row.id, plan);
+    const failure = await this.#compare(row, plan, signal);
+    // What an earlier Recheck found must not stand for this one.
+    if (failure && row.resource) row.resource.recheck = [];
+    return failure;
+  }
+
+  /** Fills `run` as it goes, so that it says at any moment what has been compared. */
+  async run(rows: readonly Row[], scope: RecheckScope, run: RecheckRun, signal: AbortSignal): Promise<void> {
+    const byUrl = new Map<string, Observation>();
+    // What the page itself asked is the model, and not a worker's request.
+    for (const { observation } of rows)
+      if (isTestable(observation) && !(observation.byWorker && byUrl.has(urlOf(observation))))
+        byUrl.set(urlOf(observation), observation);
+    for (const { id } of byUrl.values()) run.set(id, STOPPED);
+    this.#plans = new Map();
+    await new CacheReader(this.#evaluate, this.#log, this.#criteria).readRows(rows);
+    const queue = byUrl.values();
+    const work = async (): Promise<void> => {
+      for (const row of queue)
+        if (!signal.aborted) run.set(row.id, await this.#recheck(upToDate(row), scope, signal));
+    };
+    await Promise.all(Array.from({ length: AT_A_TIME }, work));
+  }
+
+  /** Replaces the browser's copies of these rows. Gives whether the page then needs a hard reload to use them. */
+  async replaceCopies(rows: readonly Row[]): Promise<boolean> {
+    const requests = rows.flatMap(({ id, observation }) => {
+      const plan = this.#plans.get(id);
+      return (plan && requestForCopy(plan, observation)) ?? [];
+    });
+    await Promise.all(
+      requests.map((request) => this.fetcher.send(request, 'reload', (exchange) => (exchange.probe = true))),
+    );
+    // Firefox keeps these in caches of their own, which a fetch does not reach.
+    const isOutOfReach = ({ type, observation }: Row): boolean =>
+      type === 'stylesheet' ||
+      type === 'image' ||
+      !urlOf(observation).startsWith(`${observation.exchange.pageUrl}/`);
+    return this.#log.history.browser === 'firefox' && rows.some(isOutOfReach);
   }
 }

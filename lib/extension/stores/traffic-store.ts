@@ -3,6 +3,7 @@ import type { StoreApi } from 'zustand/vanilla';
 import type { BrowserId } from '../../freshness/types.ts';
 import { messageOf } from '../../support/error.ts';
 import type { Criteria, Row } from '../../analysis/row.ts';
+import { hasNewVersion } from '../capture/describe-recheck.ts';
 import type { Host } from '../platform/host.ts';
 import { CacheReader, describeReading } from './read-cache.ts';
 import type { Settings } from './settings-store.ts';
@@ -10,7 +11,7 @@ import { inSlices } from '../platform/slices.ts';
 import { createLiveTraffic } from './live-traffic.ts';
 import { openHar } from './open-har.ts';
 import { TrafficLog } from './traffic-log.ts';
-import { NOT_RECHECKED } from './traffic.ts';
+import type { RecheckRun } from './rechecker.ts';
 import type { ProfileChoice, Traffic } from './traffic.ts';
 
 const NOTHING_TO_RECHECK = 'There is nothing to recheck: Recheck repeats only successful GET requests.';
@@ -58,7 +59,7 @@ export function createTrafficStore(
     showsSummary: false,
     loading: undefined,
     notice: undefined,
-    ...NOT_RECHECKED,
+    recheckRun: undefined,
     stopRecheck: undefined,
     readingCache: false,
 
@@ -77,7 +78,7 @@ export function createTrafficStore(
     },
     clear() {
       if (get().log === liveLog) liveLog.clear();
-      set({ log: liveLog, selected: undefined, notice: undefined, ...NOT_RECHECKED });
+      set({ log: liveLog, selected: undefined, notice: undefined, recheckRun: undefined });
       publish();
     },
     async openFile(file) {
@@ -117,23 +118,34 @@ export function createTrafficStore(
       host.inspected?.hardReload();
     },
     async recheck(rows, scope) {
-      if (get().stopRecheck) return;
-      const running = new AbortController();
-      set({ stopRecheck: () => running.abort(), ...NOT_RECHECKED, notice: undefined });
+      if (get().stopRecheck || !live.rechecker) return;
+      const [running, run]: [AbortController, RecheckRun] = [new AbortController(), new Map()];
+      set({ stopRecheck: () => running.abort(), recheckRun: undefined, notice: undefined });
+      // A request that is under way goes on unseen, since the page cannot take it back.
+      const stopped = new Promise((resolve) => running.signal.addEventListener('abort', resolve));
       try {
-        await live.rechecker?.run(rows, scope, running.signal);
-        if (get().tests.size + get().rechecks.size === 0 && !running.signal.aborted)
-          set({ notice: { text: NOTHING_TO_RECHECK, severity: 'info' } });
+        await Promise.race([live.rechecker.run(rows, scope, run, running.signal), stopped]);
+        set(
+          run.size > 0
+            ? { recheckRun: new Map(run) }
+            : { notice: { text: NOTHING_TO_RECHECK, severity: 'info' } },
+        );
       } catch (error) {
         set({ notice: { text: `Recheck failed: ${messageOf(error)}`, severity: 'error' } });
       }
+      const urls = new Set(rows.map(({ observation }) => observation.resource));
+      liveLog.revise(({ resource }) => resource !== undefined && urls.has(resource), get().criteria);
       set({ stopRecheck: undefined });
       publish();
     },
     async loadNewVersion() {
-      await live.rechecker?.replaceCopies();
-      set(NOT_RECHECKED);
-      host.inspected?.reload();
+      const changed = get().rows.filter(
+        ({ id, recheck }) => get().recheckRun?.has(id) && recheck && hasNewVersion(recheck),
+      );
+      const needsHardReload = await live.rechecker?.replaceCopies(changed);
+      set({ recheckRun: undefined });
+      if (needsHardReload) get().hardReload();
+      else host.inspected?.reload();
     },
     async readCache(rows) {
       if (!host.inspected || get().readingCache) return;

@@ -5,8 +5,7 @@ import type { Bypass } from '../../history/observation.ts';
 import type { PanelMessage } from '../capture/events.ts';
 import type { PageState } from '../capture/page-state.ts';
 import type { RecheckScope } from '../capture/repeatable.ts';
-import type { Recheck } from '../capture/describe-recheck.ts';
-import type { TestResult } from '../capture/live-test.ts';
+import type { RecheckRun } from './rechecker.ts';
 import type { TrafficLog } from './traffic-log.ts';
 
 /** `enabled`, `none`, a saved profile's id, or a policy that is tried without being saved. */
@@ -34,9 +33,8 @@ export interface Traffic {
   loading: { name: string; percent: number; cancel(): void } | undefined;
   /** One that is `ofPage` goes when another page is loaded. */
   notice: { text: string; severity: 'error' | 'info'; ofPage?: boolean } | undefined;
-  /** By URL. */
-  tests: ReadonlyMap<string, TestResult>;
-  rechecks: ReadonlyMap<string, Recheck>;
+  /** The latest Recheck, until its notice is closed. */
+  recheckRun: RecheckRun | undefined;
   stopRecheck: (() => void) | undefined;
   readingCache: boolean;
 
@@ -52,5 +50,3 @@ export interface Traffic {
   /** Reads the stored copies for these rows. Without any, it reads those of all that the page has loaded. */
   readCache(rows?: readonly Row[]): Promise<void>;
 }
-
-export const NOT_RECHECKED: Pick<Traffic, 'tests' | 'rechecks'> = { tests: new Map(), rechecks: new Map() };

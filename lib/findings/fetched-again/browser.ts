@@ -3,7 +3,7 @@ import { DAY, roughDuration } from '../../http/durations.ts';
 import { isConditional } from '../../http/headers.ts';
 import { downloadSize } from '../../http/sizes.ts';
 import { assess } from '../../prediction/predict.ts';
-import { compareContent } from '../../facts/content.ts';
+import { compareSizes, seemSame } from '../../facts/content.ts';
 import { soundsLike } from '../../facts/sessions.ts';
 import { requestDirectives } from '../../history/bypass.ts';
 import { differingHeaders } from '../../evidence/differences.ts';
@@ -24,8 +24,8 @@ const SENSITIVE = /account|admin|bank|billing|checkout|passw|pay|profile|setting
 
 /** Without a second download, only a file's name or validator suggests that it is the same every time. */
 function proofOfRepeat(it: Evidence): Fault['proof'] {
-  if (it.twin && it.audience.is !== 'one-user') return 'seen';
-  return expectedIf(it.isFile);
+  if (it.proof.varies) return 'possible';
+  return it.twin && it.audience.is !== 'one-user' ? 'seen' : expectedIf(it.isFile);
 }
 
 const usesCors = (it: Reading): boolean =>
@@ -104,12 +104,13 @@ const copyNotUsed: Check = (it) => {
       fix: 'Remove the cache option or the Cache-Control and Pragma headers from the request in your code.',
     };
   }
-  if ((cause !== 'evicted' && cause !== 'missing') || !it.twin) return undefined;
+  if (cause !== 'evicted' && cause !== 'missing') return undefined;
   const size = downloadSize(it.stored) ?? 0;
-  if (size >= HUGE) {
+  // No browser hands over a body of this size.
+  if (size >= HUGE && it.downloads.some(({ stored }) => compareSizes(stored, it.stored) === 'same')) {
     return {
       id: 'too-large-for-browser-cache',
-      proof: 'seen',
+      proof: 'expected',
       effect: 'repeat',
       message: `The headers allow reuse, but the browser no longer had its copy and downloaded ${formatBytes(size)} again. Browsers limit the size of one entry in their cache, and this file is probably above that limit.`,
       fix: 'Split the file into smaller ones, or store it yourself with the Cache API.',
@@ -118,8 +119,9 @@ const copyNotUsed: Check = (it) => {
   const isRepeat = (old: Reading): boolean =>
     !isConditional(old.exchange.request.headers) &&
     differingHeaders(old, it).length === 0 &&
-    compareContent(old.stored, it.stored) === 'same';
+    seemSame(old.stored, it.stored);
   return (
+    it.twin &&
     it.hasValidator &&
     it.exchange.resourceType !== undefined &&
     it.downloads.slice(0, 2).filter(isRepeat).length === 2 && {

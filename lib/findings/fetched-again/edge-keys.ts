@@ -1,7 +1,7 @@
 import { clip, list } from '../../support/words.ts';
 import { MINUTE } from '../../http/durations.ts';
 import { queryParameters } from '../../http/query.ts';
-import { compareContent } from '../../facts/content.ts';
+import { seemSame } from '../../facts/content.ts';
 import { cookiesSent } from '../../facts/cookies.ts';
 import { requestDirectives } from '../../history/bypass.ts';
 import { layerName } from '../../edge/layers.ts';
@@ -85,10 +85,9 @@ export const keySplits: Check = (it) => {
   for (const other of [...it.earlier, ...it.otherQueries]) {
     if (!other.isDownload || !!other.copy === !!it.copy) continue;
     const [passed, hit] = it.copy ? [other, it] : [it, other];
-    const content = compareContent(passed.stored, hit.stored);
     // A page that is made anew for a campaign's link differs in that link.
     const isAlike =
-      content === 'same' ||
+      seemSame(passed.stored, hit.stored) ||
       (it.role === 'page' &&
         other.url.query !== it.url.query &&
         differingParameters(other, it).every(isTracking));
@@ -119,8 +118,7 @@ export const keepsMissing: Check = (it) => {
   }
   const misses = it.earlier.slice(0, 2);
   const [last, first = last] = misses;
-  if (!last || !first || misses.some((old) => old.copy || compareContent(old.stored, it.stored) !== 'same'))
-    return undefined;
+  if (!last || !first || misses.some((old) => old.copy || !seemSame(old.stored, it.stored))) return undefined;
   if (
     !outlastsGap(it, first) ||
     it.shared.lifetime < MINUTE ||
@@ -131,6 +129,9 @@ export const keepsMissing: Check = (it) => {
     ...differingHeaders(last, it),
     ...(differingCookies(last, it).length > 0 ? ['cookie'] : []),
   ];
+  // Then each request is a variant of its own.
+  if (differing.some((name) => it.vary.names.includes(name))) return undefined;
+  const ownReason = it.edge?.stack?.edge?.neverStores?.(it.stored.response.headers);
   let clue =
     it.sent('cookie') === undefined
       ? ''
@@ -144,7 +145,9 @@ export const keepsMissing: Check = (it) => {
     // Two requests can simply reach two nodes.
     proof: misses.length > 1 ? 'seen' : 'possible',
     effect: 'origin',
-    message: `The headers let shared caches keep this response ${forTime(it.shared.lifetime)}, but ${cache} has fetched the same content from the origin ${misses.length > 1 ? 'three times' : 'twice'} in a row.${clue}`,
-    fix: 'Check the cache’s own rules: its lifetime for this path, its limit on size, and which cookies and headers are in its key. If each request reaches another node, put a shield or a tiered cache behind them.',
+    message: `The headers let shared caches keep this response ${forTime(it.shared.lifetime)}, but ${cache} has fetched the same content from the origin ${misses.length > 1 ? 'three times' : 'twice'} in a row.${ownReason ? ` ${ownReason.cause}` : clue}`,
+    fix:
+      ownReason?.fix ??
+      'Check the cache’s own rules: its lifetime for this path, its limit on size, and which cookies and headers are in its key. If each request reaches another node, put a shield or a tiered cache behind them.',
   };
 };

@@ -3,7 +3,7 @@ import { DAY } from '../../http/durations.ts';
 import { queryParameters } from '../../http/query.ts';
 import { isSignatureParameter, readTime } from '../../http/signed-urls.ts';
 import { downloadSize } from '../../http/sizes.ts';
-import { compareContent, compareValidators } from '../../facts/content.ts';
+import { seemSame, compareValidators } from '../../facts/content.ts';
 import { isVersionParameter } from '../../facts/names.ts';
 import { differingParameters, isCacheBuster } from '../../evidence/differences.ts';
 import type { Evidence } from '../../evidence/evidence.ts';
@@ -88,7 +88,7 @@ const otherQuery: Check = (it) => {
   const isComparable = it.hasValidator || it.role !== 'data' || it.browser.lifetime > 0;
   for (const before of isComparable ? it.otherQueries : []) {
     const [why, fix, proof = 'seen'] =
-      (compareContent(before.stored, it.stored) === 'same' && changeOfQuery(before, it)) || [];
+      (seemSame(before.stored, it.stored) && changeOfQuery(before, it)) || [];
     if (!why || !fix) continue;
     return {
       id: 'changing-url',

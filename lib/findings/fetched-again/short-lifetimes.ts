@@ -22,6 +22,8 @@ const lifetimeCancelled: Check = (it) => {
     return {
       id: 'pragma-overrides-lifetime',
       ...common,
+      // The browser came back for a copy that max-age would have let it reuse.
+      proof: it.observation.previous && !it.copy && !it.observation.bypass ? 'expected' : common.proof,
       message: `Pragma: no-cache contradicts max-age=${maxAge}.${browserOutcome(it)}`,
       evidence: it.lines('pragma', 'cache-control'),
       fix: 'If the response may be cached, remove Pragma. Session middleware often adds it.',

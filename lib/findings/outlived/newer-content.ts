@@ -1,24 +1,27 @@
 import { clip, formatBytes } from '../../support/words.ts';
 import { MINUTE, formatDuration, roughDuration } from '../../http/durations.ts';
-import { compareContent, compareSizes, compareValidators, decodedSize, timeIn } from '../../facts/content.ts';
+import {
+  compareContent,
+  compareDigests,
+  compareSizes,
+  compareValidators,
+  decodedSize,
+  timeIn,
+} from '../../facts/content.ts';
 import { isVersionParameter } from '../../facts/names.ts';
 import { requestedAs } from '../../facts/role.ts';
 import { skipsCache } from '../../history/bypass.ts';
 import type { HistoryEntry } from '../../history/history-entry.ts';
+import { mayBeRewritten } from '../../edge/rewriting.ts';
 import { CLOCK_SLACK } from '../../evidence/copy-behind.ts';
 import { cameFrom } from '../../evidence/copy.ts';
-import {
-  credentialOnlyIn,
-  differingHeaders,
-  differingParameters,
-  isCacheBuster,
-  isTracking,
-} from '../../evidence/differences.ts';
+import { askAlike, differingParameters, isCacheBuster, isTracking } from '../../evidence/differences.ts';
 import type { Evidence } from '../../evidence/evidence.ts';
 import type { Reading } from '../../evidence/reading.ts';
-import { expectedIf, seenIf } from '../fault.ts';
+import { expectedIf } from '../fault.ts';
 import type { Check, Fault } from '../fault.ts';
 import { checkedEveryTime } from '../suggestions.ts';
+import type { Proof } from '../types.ts';
 import { bothLines, capitalised, edgeLines, forTime, pathOf } from '../wording.ts';
 
 // The traffic shows a change, and a copy from before it.
@@ -116,34 +119,43 @@ const pollingMeetsCopy: Check = (it) => {
 /** The page should have seen a change, and met a copy. */
 export const CHANGE_UNSEEN = [copyOlderThanWrite, pollingMeetsCopy];
 
-/** Whether two answers to the same request are two versions of the content. */
-export function areTwoVersions(older: Reading, newer: Reading): boolean {
-  if (older.status !== 200 || newer.status !== 200 || older.mediaType !== newer.mediaType) return false;
-  const content = compareContent(older.stored, newer.stored);
-  const wasModified = timeIn(newer.stored, 'last-modified') > timeIn(older.stored, 'last-modified');
-  // The same ETag with another size is the validator's fault, or the work of a CDN that optimises files.
-  const isSameTag =
-    older.header('etag') !== undefined && compareValidators(older.stored, newer.stored) === 'same';
-  // A rebuild gives a file of the same size a new time. A page keeps its size when only the hashes in it change.
-  const mayBeRebuilt = newer.type !== 'document' && compareSizes(older.stored, newer.stored) === 'same';
-  const isNewer = content === 'unknown' && wasModified && !mayBeRebuilt && newer.versioning === 'none';
-  const differs = content === 'different' ? !isSameTag : isNewer;
-  return (
-    differs &&
-    differingHeaders(older, newer).length === 0 &&
-    !credentialOnlyIn(older, newer) &&
-    !credentialOnlyIn(newer, older)
-  );
-}
-
 /** A page that is made for each request differs a little every time. */
 function isMereNoise(a: Reading, b: Reading): boolean {
   const [first = 0, second = Infinity] = [a, b].map(({ stored }) => decodedSize(stored));
   return (
     a.isContent &&
-    !a.hasValidator &&
-    Math.abs(first - second) < Math.max(first / 100, a.type === 'document' ? 100 : 0)
+    compareValidators(a.stored, b.stored) !== 'different' &&
+    Math.abs(first - second) <= Math.max(first / 100, a.type === 'document' ? 100 : 0)
   );
+}
+
+/** Without digests. The same ETag with another size is the validator's fault, or the work of a CDN that optimises files. */
+function seemsNewer(older: Reading, newer: Reading): boolean {
+  const content = compareContent(older.stored, newer.stored);
+  if (content === 'different')
+    return older.header('etag') === undefined || compareValidators(older.stored, newer.stored) !== 'same';
+  const wasModified = timeIn(newer.stored, 'last-modified') > timeIn(older.stored, 'last-modified');
+  // A rebuild gives a file of the same size a new time. A page keeps its size when only the hashes in it change.
+  const mayBeRebuilt = newer.type !== 'document' && compareSizes(older.stored, newer.stored) === 'same';
+  return content === 'unknown' && wasModified && !mayBeRebuilt && newer.versioning === 'none';
+}
+
+/** How sure it is that two responses are two versions of one content. Undefined if they do not seem to be. */
+export function proofOfChange(older: Reading, newer: Reading, { proof, site }: Evidence): Proof | undefined {
+  if (older.status !== 200 || newer.status !== 200 || older.mediaType !== newer.mediaType) return undefined;
+  const digests = compareDigests(older.stored, newer.stored);
+  if (digests === 'same' || (digests === 'unknown' && !seemsNewer(older, newer))) return undefined;
+  const isOwn = digests === 'different' ? proof.wasMadeForLike(older, newer) : undefined;
+  if (!(isOwn ?? askAlike(older, newer)) || proof.varies) return undefined;
+  // A copy whose download was not seen can be another user's.
+  const hasOtherUser =
+    (site.signIn?.exchange.requestTime ?? 0) > (older.copy?.storedAt ?? older.stored.responseTime);
+  if (isOwn === undefined && hasOtherUser) return 'possible';
+  const isAttributed = isOwn ?? (!newer.isContent || newer.credentials.length === 0);
+  // A CDN that optimises pictures gives the original first, and other bytes later.
+  const mayBeOptimised = [older, newer].some(({ stored }) => mayBeRewritten(stored.response.headers));
+  if (digests === 'different' && proof.hasControl && isAttributed && !mayBeOptimised) return 'seen';
+  return expectedIf(!isMereNoise(older, newer) && !mayBeOptimised);
 }
 
 function versionLines(before: Reading, it: Reading): NonNullable<Fault['evidence']> {
@@ -157,9 +169,11 @@ function versionLines(before: Reading, it: Reading): NonNullable<Fault['evidence
 /** A download shows that the browser's copy, which it would still have used, is out of date. */
 const browserCopyOutdated: Check = (it) => {
   const held = it.isDownload ? it.read(it.observation.previous) : undefined;
-  if (!held || !areTwoVersions(held, it) || isMereNoise(held, it)) return undefined;
+  const proof = held && proofOfChange(held, it, it);
+  if (!held || !proof || proof === 'possible') return undefined;
   const left = (held.browser.freshUntil - it.exchange.responseTime) / 1000;
   const common = {
+    proof,
     effect: 'wrong-content',
     evidence: versionLines(held, it),
     tolerated: 10 * MINUTE,
@@ -167,7 +181,6 @@ const browserCopyOutdated: Check = (it) => {
   if (it.observation.background) {
     return {
       id: 'stale-copy-was-outdated',
-      proof: 'seen',
       ...common,
       lasts: -left,
       message: `The browser first gave the page a copy that had been stale for ${roughDuration(-left)}, as stale-while-revalidate allows. This refresh brought new content, but the page gets that only the next time it asks.`,
@@ -176,13 +189,13 @@ const browserCopyOutdated: Check = (it) => {
   }
   // A rule that has been mended since is no new fault. The deploy answer still counts the copies that were handed out.
   const isMended = it.browser.lifetime === 0 && it.header('cache-control') !== held.header('cache-control');
-  if (held.browser.lifetime === 0 || left <= MINUTE || isMended) return undefined;
+  if (held.browser.lifetime === 0 || left <= 0 || (isMended && !it.exchange.aside)) return undefined;
   if (it.isAsset && (it.versioning === 'hash' || it.versioning === 'release')) {
     return {
       id: 'versioned-file-changed',
-      proof: seenIf(it.role === 'code' && it.owner === 'site'),
       ...common,
-      effect: it.versioning === 'hash' ? 'breakage' : 'wrong-content',
+      effect:
+        it.versioning === 'hash' && it.role === 'code' && it.owner === 'site' ? 'breakage' : 'wrong-content',
       lasts: left,
       message: `The server now sends other bytes under the same ${it.versioning === 'hash' ? 'hashed name' : 'version'}. Visitors who have the earlier file keep it for ${roughDuration(left)} more, and it does not fit the new page or its integrity value.`,
       fix: 'Give every change a new URL: make the hash from the final bytes, after all build steps, or raise the version. Then publish this file under a new name.',
@@ -190,12 +203,11 @@ const browserCopyOutdated: Check = (it) => {
   }
   return {
     id: 'changed-while-fresh',
-    proof: 'seen',
     ...common,
     lasts: left,
-    message: `The server has new content, but only a request that skips the cache gets it. Other visitors keep their old copy for up to ${roughDuration(left)} more, because ${held.browser.lifetimeSource === 'heuristic' ? 'no lifetime is stated and browsers guess one' : `it may be reused ${forTime(held.browser.lifetime)}`}.`,
+    message: `The server ${proof === 'seen' ? 'has' : 'seems to have'} new content, but the browser’s copy ${it.exchange.aside ? 'is' : 'was'} still fresh. Visitors keep the old content for up to ${roughDuration(left)} more, because ${held.browser.lifetimeSource === 'heuristic' ? 'no lifetime is stated and browsers guess one' : `it may be reused ${forTime(held.browser.lifetime)}`}.`,
     fix: 'Shorten the lifetime or make browsers check before each use. For a file, you can instead put a version in its URL.',
-    header: checkedEveryTime(it),
+    header: isMended ? undefined : checkedEveryTime(it),
   };
 };
 
@@ -224,24 +236,25 @@ const sharedCopyOutdated: Check = (it) => {
   if (!it.isDownload || it.earlier.length + it.otherQueries.length === 0) return undefined;
   for (const other of [...it.earlier, ...it.otherQueries.filter((each) => isSameButForProbe(each, it))]) {
     if (other.source !== 'network' || !(it.copy?.isShared || other.copy?.isShared)) continue;
-    const isSameUrl = other.url.query === it.url.query;
+    const isSameUrl = other.url.query === it.url.query && it.exchange.aside !== 'origin';
     // Under one URL, a miss after a hit is the normal end of a lifetime.
     const wentPast =
       !it.copy &&
       (!isSameUrl || skipsCache(it.exchange)) &&
       it.exchange.requestTime - other.exchange.requestTime < 120_000;
     const [old, current] = wentPast ? [other, it] : [it, other];
-    if (!old.copy || (!wentPast && !isOlder(it, other)) || !areTwoVersions(old, current)) continue;
-    const proof = !isSameUrl
+    const proof = old.copy && (wentPast || isOlder(it, other)) ? proofOfChange(old, current, it) : undefined;
+    if (!old.copy || !proof) continue;
+    const sign = !isSameUrl
       ? 'The same path with another query got newer content.'
       : wentPast
         ? 'A request that skipped the caches got newer content.'
         : 'An earlier request for this URL already got newer content. The nodes of a CDN, or its copies for different request headers, expire one by one.';
     return {
       id: 'edge-holds-old-version',
-      proof: isMereNoise(old, current) ? 'possible' : 'seen',
+      proof,
       effect: 'wrong-content',
-      message: `The copy in ${old.copy.cache} is out of date. ${proof} Visitors keep getting the old version until that copy expires or is purged.`,
+      message: `The copy in ${old.copy.cache} ${proof === 'seen' ? 'is' : 'seems to be'} out of date. ${sign} Visitors keep getting the old version until that copy expires or is purged.`,
       evidence: [...versionLines(other, it), ...edgeLines(old)],
       fix: 'Purge the URL in every cache on the path, the one nearest the origin first. To prevent it, purge on every deploy, shorten s-maxage, or put a hash in the file’s name.',
     };
@@ -259,9 +272,9 @@ const staleCopyStays: Check = (it) => {
     if (seconds <= 10 || (copy.storedAt === undefined && mayBeStaleAgain)) return undefined;
     return {
       id: 'edge-never-refreshes',
-      proof: 'seen',
+      proof: 'expected',
       effect: 'wrong-content',
-      message: `A stale hit should make ${copy.cache} refresh its copy in the background, but ${roughDuration(seconds)} later it still serves the same stale copy. Visitors keep getting old content.`,
+      message: `A stale hit should make ${copy.cache} refresh its copy in the background, but ${roughDuration(seconds)} later it still serves the same stale copy. A change at the origin does not reach visitors.`,
       fix: 'Look in the origin’s log for the cache’s refresh. It probably fails, takes too long, or gets an answer that may not be stored.',
     };
   }

@@ -13,7 +13,7 @@ import { expectedIf, seenIf } from '../fault.ts';
 import type { Check } from '../fault.ts';
 import { checkedEveryTime } from '../suggestions.ts';
 import { forTime, nameOf, pathOf } from '../wording.ts';
-import { areTwoVersions } from './newer-content.ts';
+import { proofOfChange } from './newer-content.ts';
 
 // A page or a script of one release meets the files of another.
 
@@ -155,6 +155,9 @@ const fallbackInPlaceOfFile: Check = (it) => {
 
 export const MISSING_FILES = [fileIsGone, fallbackInPlaceOfFile];
 
+const isChange = (older: Reading, newer: Reading, it: Evidence): boolean =>
+  (proofOfChange(older, newer, it) ?? 'possible') !== 'possible';
+
 /** The page or file of this load that has changed since this copy was stored, and whether that surely was a deploy. */
 function newerPart(it: Evidence, storedAt: number): [Reading, isDeploy: boolean] | undefined {
   const file = it.read(it.site.changedFile);
@@ -164,7 +167,7 @@ function newerPart(it: Evidence, storedAt: number): [Reading, isDeploy: boolean]
   const modified = timeIn(page.stored, 'last-modified');
   // A page that is made for each request, or for a shared cache, changes without a deploy.
   if (modified > storedAt && modified < page.stored.responseTime - 2000) return [page, !page.copy];
-  return before && page.header('etag') !== undefined && areTwoVersions(before, page)
+  return before && page.header('etag') !== undefined && isChange(before, page, it)
     ? [page, false]
     : undefined;
 }
@@ -173,7 +176,7 @@ function newerPart(it: Evidence, storedAt: number): [Reading, isDeploy: boolean]
 function olderPart(it: Evidence, page: HistoryEntry): Reading | undefined {
   const held = it.read(it.observation.previous);
   const modified = timeIn(it.stored, 'last-modified');
-  const hasChanged = held && areTwoVersions(held, it);
+  const hasChanged = held && isChange(held, it, it);
   // Without an earlier version to compare, it takes a Last-Modified that is not simply the time of the request.
   if (!hasChanged && !(modified < timeIn(it.stored, 'date') - 2000)) return undefined;
   return [page, ...(hasChanged ? it.site.reusedFiles : [])]

@@ -3,8 +3,9 @@ import { timeIn } from '../../facts/content.ts';
 import { cameFrom } from '../../evidence/copy.ts';
 import type { Reading } from '../../evidence/reading.ts';
 import type { Check, Fault } from '../fault.ts';
+import type { Proof } from '../types.ts';
 import { pathOf } from '../wording.ts';
-import { areTwoVersions, isSameButForProbe } from './newer-content.ts';
+import { isSameButForProbe, proofOfChange } from './newer-content.ts';
 
 // A service worker, and what it has stored, stay until a newer worker replaces them.
 
@@ -14,7 +15,7 @@ export const workerScriptGone: Check = (it) => {
   const isInstalled = it.site.page?.document.source === 'service-worker';
   return {
     id: 'worker-script-gone',
-    proof: isInstalled ? 'seen' : 'possible',
+    proof: isInstalled ? 'expected' : 'possible',
     effect: 'wrong-content',
     cause: 'outlived',
     lasts: Infinity,
@@ -27,10 +28,10 @@ export const workerScriptGone: Check = (it) => {
 const LET_NEW_WORKER_IN =
   'A new worker waits until every tab of the site is closed: offer a reload and call skipWaiting(), and delete the old caches when it activates.';
 
-function oldVersion(answer: Reading, sign: string): Fault {
+function oldVersion(answer: Reading, sign: string, proof: Proof): Fault {
   return {
     id: 'worker-holds-old-version',
-    proof: 'seen',
+    proof,
     effect: 'wrong-content',
     lasts: Infinity,
     message: `The answer to a normal request ${cameFrom(answer)}, although ${sign}. Cache-Control does not apply to a worker’s cache, so a reload does not help.`,
@@ -42,8 +43,8 @@ function oldVersion(answer: Reading, sign: string): Fault {
 /** A request that went past the worker, as a hard reload does, shows that its last answer was out of date. */
 export const downloadPastWorker: Check = (it) => {
   const answer = it.isDownload && !it.observation.byWorker ? it.read(it.site.sameUrl) : undefined;
-  const isOld = answer?.copy?.layer === 'worker' && it.owner === 'site' && areTwoVersions(answer, it);
-  return isOld && oldVersion(answer, 'this request went past it and got a newer version');
+  const proof = answer?.copy?.layer === 'worker' && it.owner === 'site' && proofOfChange(answer, it, it);
+  return proof && oldVersion(answer, 'this request went past it and got a newer version', proof);
 };
 
 export const workerCopyOutdated: Check = (it) => {
@@ -60,8 +61,9 @@ export const workerCopyOutdated: Check = (it) => {
     (other) =>
       other.source !== 'service-worker' &&
       other.exchange.responseTime > storedAt &&
-      areTwoVersions(it, other),
+      proofOfChange(it, other, it),
   );
+  const proof = (newer && proofOfChange(it, newer, it)) ?? 'expected';
   const script = it.read(it.site.worker);
   const isUpdated =
     it.role === 'page' && script?.status === 200 && timeIn(script.stored, 'last-modified') > storedAt;
@@ -73,14 +75,15 @@ export const workerCopyOutdated: Check = (it) => {
   if (newer === own && own) {
     return {
       ...common,
-      proof: it.role === 'media' ? 'possible' : 'seen',
+      proof: it.role === 'media' ? 'possible' : proof,
       message:
         'The service worker answered from its cache, and then fetched a newer version. The page gets that only the next time it asks, so it is always one version behind.',
       fix: 'Make the worker ask the network first for this URL, or let it tell the page when it has found a newer version.',
     };
   }
-  if (newer) return oldVersion(it, 'the server has been seen to send a newer version');
-  if (isUpdated) return oldVersion(it, `a newer worker (${pathOf(script)}) has been published since`);
+  if (newer) return oldVersion(it, 'the server has been seen to send a newer version', proof);
+  if (isUpdated)
+    return oldVersion(it, `a newer worker (${pathOf(script)}) has been published since`, 'expected');
   const age = (it.exchange.requestTime - storedAt) / 1000;
   return (
     !own &&

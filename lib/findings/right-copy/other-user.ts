@@ -59,17 +59,18 @@ const sharedCopyOfOtherUser: Check = (it) => {
       fix: 'Send private on protected files, and make sure that no rule of the cache overrides that. Or let the cache check the credentials itself. Then purge the URL.',
     };
   }
-  const { is, isSeen } = it.audience;
-  if (is === 'everyone') return undefined;
+  const { is } = it.audience;
+  if (is === 'everyone' || it.proof.isSameFor(filler, it)) return undefined;
   const isDisguised =
     it.type === 'document' && (typeOfExtension(it.exchange.request.url) ?? 'document') !== 'document';
-  const isUninvited = is === 'one-user' || isDisguised || !isMeantToBeShared(it);
-  const proof = credential ? seenIf(isUninvited && !credential.isAnonymous) : expectedIf(is === 'one-user');
+  // The origin itself said that this was not to be shared, and it is about one user.
+  const wasForbidden = it.shared.lifetime === 0 && it.cacheControl.lines.length > 0;
+  const isBreach = isDisguised || (wasForbidden && (it.has('private') || soundsPersonal(it)));
   return {
     id: 'signed-in-copy-shared',
-    proof: isSeen ? 'seen' : proof,
+    proof: credential ? seenIf(isBreach && !credential.isAnonymous) : expectedIf(is === 'one-user'),
     effect: 'leak',
-    message: `This is the copy that ${it.copy.cache} stored for a request with ${words}, and this request is not from that session. ${isSeen ? 'The origin gives each user other content, so it has leaked.' : 'If the content depends on the user, it has leaked.'}${isDisguised ? ' The path ends like a static file, which is how web cache deception gets such a page stored.' : ''}`,
+    message: `This is the copy that ${it.copy.cache} stored for a request with ${words}, and this request is not from that session. If the content depends on the user, it has leaked.${isDisguised ? ' The path ends like a static file, which is how web cache deception gets such a page stored.' : ''}`,
     fix: KEEP_PRIVATE,
   };
 };
@@ -95,45 +96,94 @@ const sharedCopyOfNoUser: Check = (it) => {
   };
 };
 
-export const browserKeptOtherUser: Check = (it) => {
-  const { copy } = it;
-  if (!copy || copy.isShared || !it.isContent || it.status >= 300 || it.owner !== 'site') return undefined;
-  const { filler } = it;
-  const credential = filler && (credentialOnlyIn(filler, it) ?? credentialOnlyIn(it, filler));
-  const signIn = signInSinceStored(it);
-  const isRecognised = credential && it.vary.names.includes(credential.header);
-  if ((!signIn && (!credential || it.has('public'))) || isRecognised || it.audience.is === 'everyone')
-    return undefined;
-  const wasSignedIn = !!filler?.credentials.some(({ isAnonymous }) => !isAnonymous);
-  const isFresh =
-    copy.layer === 'browser' &&
-    it.browser.freshUntil + it.browser.staleWhileRevalidate * 1000 > it.exchange.requestTime;
-  // Back to a page from before a sign-in is no surprise, and a worker's page is the same shell for everyone.
-  const isPage =
-    it.role === 'page' &&
-    copy.layer === 'browser' &&
-    (isFresh || wasSignedIn || !filler || !knowsCookies(filler));
-  const isPersonal =
-    it.audience.is === 'one-user' || soundsPersonal(it) || (it.role === 'data' && wasSignedIn);
-  let why = 'Going back reuses a copy unless it has no-store';
-  let cure: Pick<Fault, 'fix' | 'header'> = {
+type Cure = Pick<Fault, 'fix' | 'header'> & { why: string };
+
+const isFreshInBrowser = ({ copy, browser, exchange }: Evidence): boolean =>
+  copy?.layer === 'browser' &&
+  browser.freshUntil + browser.staleWhileRevalidate * 1000 > exchange.requestTime;
+
+/** Why the browser or its worker gave out a copy whoever asks, and what stops that. */
+function cureInBrowser(it: Evidence): Cure {
+  if (it.copy?.layer === 'worker')
+    return {
+      why: 'A worker’s cache does not know who is signed in',
+      fix: 'Do not let the service worker store what depends on the user, or delete that cache at each sign-in and sign-out.',
+    };
+  if (isFreshInBrowser(it))
+    return {
+      why: `It may be reused ${forTime(it.browser.lifetime + it.browser.staleWhileRevalidate)}`,
+      fix: CHECK_EACH_TIME,
+      header: keptFromSharedCaches(it),
+    };
+  return {
+    why: 'Going back reuses a copy unless it has no-store',
     fix: 'Send no-store on pages for a signed-in user. With no-cache or private, Back still shows them.',
     header: NEVER_STORED,
   };
-  if (isFresh) {
-    why = `It may be reused ${forTime(it.browser.lifetime + it.browser.staleWhileRevalidate)}`;
-    cure = { fix: CHECK_EACH_TIME, header: keptFromSharedCaches(it) };
-  } else if (copy.layer === 'worker') {
-    why = 'A worker’s cache does not know who is signed in';
-    cure = {
-      fix: 'Do not let the service worker store what depends on the user, or delete that cache at each sign-in and sign-out.',
+}
+
+/** The same for any layer, with the id that names it. */
+function cureOfLeak(it: Evidence): Cure & Pick<Fault, 'id'> {
+  const { copy } = it;
+  if (copy && !copy.isShared) return { id: 'reused-after-sign-in', ...cureInBrowser(it) };
+  if (!copy && it.source === 'revalidated')
+    return {
+      id: 'not-modified-wrongly',
+      why: 'The server confirmed the browser’s copy with a 304, because the validator is the same for both',
+      fix: 'Make the ETag from the content that each user gets, and let it alone decide. Until then, send no-store.',
+      header: NEVER_STORED,
     };
-  }
+  const isInApplication = copy?.layer !== 'edge';
+  return {
+    id: 'signed-in-copy-shared',
+    why: `The key of ${copy?.cache ?? 'a cache on the server, which shows in no header,'} leaves out who asks`,
+    fix: isInApplication
+      ? 'Take this URL out of the application’s cache, or add the user to that cache’s key. Then clear it.'
+      : KEEP_PRIVATE,
+    header: isInApplication || it.has('private') ? undefined : keptFromSharedCaches(it),
+  };
+}
+
+/** The content itself shows that this request got another user's. */
+export const provedLeak: Check = (it) => {
+  const { mixUp } = it;
+  if (!mixUp?.isOfTwoUsers) return undefined;
+  const { madeFor, own } = mixUp;
+  const isGuests = madeFor.credentials.length === 0 && own.credentials.length > 0;
+  const { why, ...cure } = cureOfLeak(it);
+  return {
+    ...cure,
+    proof: 'seen',
+    effect: isGuests ? 'wrong-content' : 'leak',
+    message: `This request got the content that the origin sends to ${isGuests ? 'a visitor who is not signed in' : 'another user'}, and not this user’s own. ${it.copy ? `It ${cameFrom(it)}. ` : ''}${why}.`,
+  };
+};
+
+/** Whether a page or data that was stored before a change of user is likely to differ between users. */
+function isLikelyPersonal(it: Evidence): boolean {
+  const { filler, role } = it;
+  const wasSignedIn = !!filler?.credentials.some(({ isAnonymous }) => !isAnonymous);
+  if (it.audience.is === 'one-user' || soundsPersonal(it)) return true;
+  if (role === 'data') return wasSignedIn;
+  // A worker's page is the same shell for everyone, and Back to a page from before a sign-in is no surprise.
+  if (role !== 'page' || it.copy?.layer === 'worker') return false;
+  return isFreshInBrowser(it) || wasSignedIn || !filler || !knowsCookies(filler);
+}
+
+export const browserKeptOtherUser: Check = (it) => {
+  const { copy, filler } = it;
+  if (!copy || copy.isShared || !it.isContent || it.status >= 300 || it.owner !== 'site') return undefined;
+  const credential = filler && (credentialOnlyIn(filler, it) ?? credentialOnlyIn(it, filler));
+  const signIn = signInSinceStored(it);
+  const hasOtherUser = signIn !== undefined || (credential !== undefined && !it.has('public'));
+  const isKeptApart = credential && it.vary.names.includes(credential.header);
+  if (!hasOtherUser || isKeptApart || it.audience.is === 'everyone') return undefined;
+  const { why, ...cure } = cureInBrowser(it);
   return {
     id: 'reused-after-sign-in',
-    proof: signIn && credential && wasSignedIn && isPersonal ? 'seen' : expectedIf(isPersonal || isPage),
+    proof: expectedIf(isLikelyPersonal(it)),
     effect: 'leak',
-    message: `This response ${cameFrom(it)}. It was stored ${signIn ? `before the request to ${pathOf(signIn)}` : `with another value of ${credential?.words}`}. ${why}, so the page shows what was true for the previous user or session.`,
+    message: `This response ${cameFrom(it)}. It was stored ${signIn ? `before the request to ${pathOf(signIn)}` : `with another value of ${credential?.words}`}. ${why}. If it depends on the user, the page shows what was true for the previous one.`,
     ...cure,
   };
 };

@@ -133,7 +133,8 @@ function misfitOfPair(before: Reading, it: Evidence): Misfit | undefined {
       'It is not compressed, because it was stored for a client that accepted no compression. Now every visitor gets the large form.';
     return { names: ['accept-encoding'], sentence, proof: 'seen', effect: 'download' };
   }
-  const names = it.isAsset && !it.isNavigation ? [] : decisiveHeaders(before, it);
+  const names =
+    (it.isAsset && !it.isNavigation) || it.proof.isSameFor(before, it) ? [] : decisiveHeaders(before, it);
   if (names.length === 0 || (!it.copy?.isShared && names.some((name) => it.vary.names.includes(name))))
     return undefined;
   if (it.isNavigation && requestedAs(before.exchange) === 'fetch') {
@@ -151,6 +152,16 @@ function misfitOfPair(before: Reading, it: Evidence): Misfit | undefined {
   };
 }
 
+/** The content itself shows that this request got another one's. */
+function provedMismatch(it: Evidence): Misfit | undefined {
+  const { mixUp } = it;
+  if (!mixUp || mixUp.isOfTwoUsers || (it.isDownload && !it.copy)) return undefined;
+  const differing = differingHeaders(mixUp.madeFor, mixUp.own);
+  const names = differing.length > 0 ? differing : ['cookie'];
+  const sentence = `It is what the origin sends for another ${headerLabels(names)}, and not for this one.`;
+  return { names, sentence, proof: 'seen', effect: 'wrong-content' };
+}
+
 export function addToKey(cache: EdgeLayer | undefined, labels: string): string {
   const advice = cache?.stack?.edge?.advice.cacheKey ?? `Add ${labels} to the cache key.`;
   return `${advice} Or give each variant its own URL. Then purge the URL.`;
@@ -159,11 +170,13 @@ export function addToKey(cache: EdgeLayer | undefined, labels: string): string {
 export const copyOfOtherVariant: Check = (it) => {
   // After a 304, the server itself has said that the copy fits. Only its type can show that it does not.
   const isConfirmedData = it.source === 'revalidated' && it.isNavigation && it.type !== 'document';
-  if (it.status >= 400 || (!it.copy && !isConfirmedData)) return undefined;
+  const proved = provedMismatch(it);
+  if (it.status >= 400 || (!it.copy && !isConfirmedData && !proved)) return undefined;
   const { download } = it;
   const sharers = it.copy?.isShared && !it.hasOtherAskers ? [] : it.sharers;
   const others = !it.copy && download ? [download] : sharers;
   const misfit =
+    proved ??
     (it.copy?.isShared ? misfitOfResponse(it) : undefined) ??
     others.map((before) => misfitOfPair(before, it)).find(Boolean);
   if (!misfit) return undefined;

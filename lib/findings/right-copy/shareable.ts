@@ -3,7 +3,7 @@ import { MINUTE } from '../../http/durations.ts';
 import { STACKS } from '../../stacks/index.ts';
 import { cookieKind, cookiesSent, cookiesSet } from '../../facts/cookies.ts';
 import type { Evidence } from '../../evidence/evidence.ts';
-import { expectedIf, seenIf, when } from '../fault.ts';
+import { expectedIf, when } from '../fault.ts';
 import type { Check } from '../fault.ts';
 import { checkedEveryTime, keptFromSharedCaches } from '../suggestions.ts';
 import { capitalised, forTime } from '../wording.ts';
@@ -108,8 +108,8 @@ const sharesCookie: Check = (it) => {
   const isInvited = it.has('public') || it.has('s-maxage') || it.caches.length > 0;
   return {
     id: 'set-cookie-in-shared-cache',
-    // Here the headers are the proof: they let any shared cache store a credential.
-    proof: isSession && isKept ? seenIf(isInvited) : 'possible',
+    proof: expectedIf(isSession && isKept),
+    exposesCredential: isInvited,
     effect: 'leak',
     message: `Set-Cookie does not stop shared caching, so a CDN or proxy may send the cookie ${clip(list([...new Set(cookies.map(({ name }) => name))]))} to other visitors ${forTime(it.shared.lifetime)}${isSession ? '. They would then share this user’s session' : ''}.`,
     fix: 'Keep cookies off public responses, or mark the response private.',

@@ -28,7 +28,7 @@ const NEGOTIATED = [
 /** How two answers for one URL differ, and the request headers that can have caused it. */
 function variationOf(
   before: Reading,
-  it: Reading,
+  it: Evidence,
 ): [label: string, was: unknown, is: unknown, names: string[]] | undefined {
   // Another Accept-Encoding changes only the coding, and another Origin only the CORS headers.
   const differing = differingHeaders(before, it).filter(
@@ -60,11 +60,12 @@ function variationOf(
   const isReusable = Math.max(before.browser.freshUntil, before.shared.freshUntil) > it.exchange.requestTime;
   const isFragment = before.isNavigation !== it.isNavigation && own.length > 0;
   const sizes = [before, it].map(({ stored }) => formatBytes(decodedSize(stored) ?? 0));
-  return (isReusable || isFragment) &&
-    it.status === 200 &&
-    compareContent(before.stored, it.stored) === 'different'
-    ? ['The size', sizes[0], sizes[1], names]
-    : undefined;
+  const differs = it.status === 200 && compareContent(before.stored, it.stored) === 'different';
+  if (!(isReusable || isFragment) || !differs || it.proof.varies || it.proof.isSameFor(before, it))
+    return undefined;
+  return sizes[0] === sizes[1]
+    ? ['The content', 'one text', 'another', names]
+    : ['The size', sizes[0], sizes[1], names];
 }
 
 const variesUnannounced: Check = (it) => {
@@ -121,6 +122,8 @@ const cacheIgnoresVary: Check = (it) => {
   };
 };
 
+const LANGUAGES = new Intl.DisplayNames('en', { type: 'language', fallback: 'none' });
+
 /** What in one response suggests that the server chose it by a request header: its id, that header, and the sign. */
 function* signsOfNegotiation(it: Evidence): Generator<[id: Fault['id'], name: string, sign: string]> {
   const coding = it.isSuccess ? it.header('content-encoding') : undefined;
@@ -147,11 +150,18 @@ function* signsOfNegotiation(it: Evidence): Generator<[id: Fault['id'], name: st
   const language = target && it.sent('accept-language')?.slice(0, 2).toLowerCase();
   const languageOf = (path: string): string | undefined =>
     /^\/([a-z]{2})(?:[/_-]|$)/i.exec(path)?.[1]?.toLowerCase();
-  if (language && languageOf(splitUrl(target).path) === language && languageOf(it.url.path) !== language)
+  const chosen = language && !languageOf(it.url.path) && languageOf(splitUrl(target).path);
+  if (chosen && chosen === language)
     yield [
       'negotiated-without-vary',
       'Accept-Language',
-      `This redirect leads to the visitor’s language (${language})`,
+      `This redirect leads to the visitor’s language (${chosen})`,
+    ];
+  else if (chosen && it.copy?.isShared && LANGUAGES.of(chosen))
+    yield [
+      'negotiated-without-vary',
+      'Accept-Language',
+      `This request asks for ${clip(language)}, and ${it.copy.cache} answered with a stored redirect to another language (${chosen})`,
     ];
   if (coding !== undefined && coding !== 'identity')
     yield ['encoding-without-vary', 'Accept-Encoding', `The response is compressed with ${clip(coding)}`];
@@ -162,6 +172,7 @@ const seemsToVary: Check = (it) => {
   // A browser asks in the same way each time, apart from its dictionaries and client hints.
   const isKept = (id: string, name: string): boolean =>
     it.shared.lifetime > 0 ||
+    (name === 'Accept-Language' && !!it.copy?.isShared) ||
     (it.browser.lifetime > 0 && (id === 'client-hint-without-vary' || name === 'Available-Dictionary'));
   return [...signsOfNegotiation(it)]
     .filter(([id, name]) => !it.vary.names.includes(name.toLowerCase()) && isKept(id, name))

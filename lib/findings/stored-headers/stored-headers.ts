@@ -4,7 +4,7 @@ import { MINUTE } from '../../http/durations.ts';
 import { fieldValue, hasField } from '../../http/headers.ts';
 import { mediaType } from '../../http/media.ts';
 import { contentLength } from '../../http/sizes.ts';
-import { compareContent } from '../../facts/content.ts';
+import { seemSame } from '../../facts/content.ts';
 import { requestDirectives } from '../../history/bypass.ts';
 import { differingHeaders } from '../../evidence/differences.ts';
 import type { Evidence } from '../../evidence/evidence.ts';
@@ -228,7 +228,7 @@ const headersChanged: Check = (it) => {
   if (!before?.isSuccess || before.entry.basis === 'only-304') return undefined;
   const differing = KEPT_WITH_BODY.filter((name) => policyOf(before, name) !== policyOf(it, name));
   if (differing.length === 0 || differingHeaders(before, it).length > 0) return undefined;
-  if (compareContent(before.stored, it.stored) !== 'same') return undefined;
+  if (!seemSame(before.stored, it.stored)) return undefined;
   if (before.mediaType !== it.mediaType && before.mediaType && it.mediaType && it.header('etag')) {
     return {
       id: 'not-modified-changes-type',

@@ -6,7 +6,7 @@ import { evaluatePreconditions, listsEntityTag } from '../../freshness/precondit
 import { forecastReason } from '../../prediction/describe-forecast.ts';
 import { originModel, predictStatus } from '../../prediction/origins.ts';
 import type { Refusal } from '../../prediction/origins.ts';
-import { decodedSize, etagCore } from '../../facts/content.ts';
+import { decodedSize, etagCore, timeIn } from '../../facts/content.ts';
 import { TAG_FAULTS } from '../../decoding/entity-tags.ts';
 import { credentialOnlyIn } from '../../evidence/differences.ts';
 import type { Evidence } from '../../evidence/evidence.ts';
@@ -64,7 +64,13 @@ function causeOfFullAnswer(it: Evidence): [cause: string | undefined, fix: strin
   const { origin, refusal } = predictStatus(it.stored, it.stored.request.headers);
   if (refusal && refusal !== 'coding-suffix')
     return [forecastReason({ reason: refusal, origin }), fixForRefusal(refusal, origin)];
-  if (it.sent('if-none-match') === undefined)
+  const since = it.sent('if-none-match') === undefined ? it.sent('if-modified-since') : undefined;
+  if (since !== undefined && Date.parse(since) > timeIn(it.stored, 'last-modified'))
+    return [
+      'it ignores the condition, or only accepts the exact date',
+      'Answer 304 when Last-Modified is the same as If-Modified-Since or earlier.',
+    ];
+  if (since !== undefined)
     return [
       undefined,
       'Have the server answer 304 to If-Modified-Since. If it already compares the dates, round the file’s time down to whole seconds first, because an HTTP date has no milliseconds.',
@@ -136,7 +142,7 @@ const confirmedWrongly: Check = (it) => {
   ) {
     return {
       id: 'not-modified-wrongly',
-      proof: 'seen',
+      proof: 'expected',
       effect: 'wrong-content',
       message: `The browser asked about ${clip(asked)}, and the server answered 304 with the ETag ${clip(etag)}. If the content has changed with it, the browser keeps its old copy. The server probably compared only the date.`,
       evidence: [`Request If-None-Match: ${asked}`, `ETag: ${etag}`],

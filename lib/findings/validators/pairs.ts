@@ -1,15 +1,25 @@
 import { clip } from '../../support/words.ts';
 import { WEEK, formatDuration } from '../../http/durations.ts';
+import { isConditional } from '../../http/headers.ts';
 import { parseContentRange } from '../../fields/range.ts';
 import { parseServer } from '../../fields/server.ts';
 import { decodeEtag } from '../../prediction/etag-decoding.ts';
 import type { DecodedEtag } from '../../prediction/etag-decoding.ts';
-import { compareContent, compareSizes, compareValidators, decodedSize, timeIn } from '../../facts/content.ts';
+import {
+  seemSame,
+  compareContent,
+  compareDigests,
+  compareSizes,
+  compareValidators,
+  decodedSize,
+  timeIn,
+} from '../../facts/content.ts';
 import { differingHeaders } from '../../evidence/differences.ts';
 import type { Evidence } from '../../evidence/evidence.ts';
 import type { Reading } from '../../evidence/reading.ts';
-import { expectedIf, when } from '../fault.ts';
+import { expectedIf, seenIf, when } from '../fault.ts';
 import type { Check, Fault } from '../fault.ts';
+import { proofOfChange } from '../outlived/newer-content.ts';
 import { bothLines, wholeSize } from '../wording.ts';
 
 // Two downloads of one URL, whose validators and content disagree.
@@ -26,14 +36,28 @@ const sameValidatorForOtherContent: Check = (it) => {
   const same = it.downloads.filter(
     (old) => old.header(name.toLowerCase()) === value && old.mediaType === it.mediaType,
   );
-  const before = same.find((old) => Math.abs((decodedSize(old.stored) ?? NaN) - size) > slack);
-  if (before) {
+  const hasOtherSize = (old: Reading): boolean => Math.abs((decodedSize(old.stored) ?? NaN) - size) > slack;
+  // A 304 stands for the copy that it confirmed, whose download may not have been seen.
+  const confirmed = it.earlier.filter(
+    (old) => old.source === 'revalidated' && old.header(name.toLowerCase()) === value,
+  );
+  const proved = [...same, ...confirmed].find((old) => proofOfChange(old, it, it) === 'seen');
+  const before = proved ?? same.find((old) => hasOtherSize(old) && !it.proof.varies);
+  // A server that never answers 304 leaves no browser with the old content.
+  const has304 = [...it.earlier, ...(it.observation.resource?.sightings ?? [])].some(
+    ({ source }) => source === 'revalidated',
+  );
+  const ignoresConditions = !has304 && isConditional(it.exchange.request.headers);
+  if (before && !ignoresConditions) {
+    const change = hasOtherSize(before)
+      ? `had ${decodedSize(before.stored)} bytes and now has ${size}`
+      : 'has changed';
     return {
       id: isStrong ? 'strong-etag-reused' : 'validator-misses-change',
       // A CDN that optimises pictures keeps the validator of the original.
-      proof: expectedIf(it.type !== 'image' || it.layers.length === 0),
+      proof: proved && has304 ? 'seen' : expectedIf(it.type !== 'image' || it.layers.length === 0),
       effect: 'wrong-content',
-      message: `The content had ${decodedSize(before.stored)} bytes and now has ${size}, but ${name} is still ${clip(value)}. A browser that checks its old copy gets a 304 and keeps it.`,
+      message: `The content ${change}, but ${name} is still ${clip(value)}. A browser that checks its old copy gets a 304 and keeps it.`,
       fix: 'Make the ETag from the whole response, after everything that is added to it. Do not take it from one file or record when the response depends on more.',
     };
   }
@@ -82,10 +106,12 @@ function causeOfNewEtag(
   const changes = renamed.map((before) => metadataChange(before, it, decoded));
   // A copy that stays fresh for long is seldom checked.
   const isChecked = it.browser.lifetime < WEEK || it.browser.lifetimeSource === 'heuristic';
+  const isIdentical = renamed.some((before) => compareDigests(before.stored, it.stored) === 'same');
+  const proof = isChecked ? seenIf(isIdentical) : 'possible';
   if (changes.includes('inode') || changes.includes('servers')) {
     return {
       id: 'etag-differs-between-servers',
-      proof: isChecked ? 'seen' : 'possible',
+      proof,
       message: `A file of the same size came with another ETag. The ETag is made from the file’s ${changes.includes('inode') ? 'inode' : 'modification time (mtime)'}, which differs between servers. Visitors ${cost} whenever another server answers.`,
       fix: 'Make the ETag from a hash of the content, or give the files the same modification time on every server when you deploy.',
     };
@@ -102,15 +128,13 @@ function causeOfNewEtag(
         }
       : undefined;
   }
-  if (
-    timeIn(last.stored, 'last-modified') === timeIn(it.stored, 'last-modified') ||
-    (it.isAsset && renamed.length > 1)
-  ) {
+  const hasSameDate = timeIn(last.stored, 'last-modified') === timeIn(it.stored, 'last-modified');
+  if (isIdentical || (!it.proof.varies && (hasSameDate || (it.isAsset && renamed.length > 1)))) {
     return {
       id: 'etag-always-new',
-      proof: isChecked ? 'seen' : 'possible',
-      message: `The ETag is new although nothing else shows a change, so no check can end in a 304. Visitors ${cost}.`,
-      fix: 'Make the ETag from the content alone, without the time, a request id or the server’s name.',
+      proof,
+      message: `The ETag is new although ${isIdentical ? 'the content is identical' : 'nothing else shows a change'}, so no check can end in a 304. Visitors ${cost}.`,
+      fix: 'Make the ETag from the body or from the records alone, without the time of the request, a request id or the server’s name.',
     };
   }
   // A 304 shows that it can match.
@@ -119,7 +143,7 @@ function causeOfNewEtag(
   if (!it.isContent || !neverMatched || differingHeaders(last, it).length > 0) return undefined;
   return {
     id: 'generated-etag-never-matches',
-    proof: renamed.length > 1 ? 'seen' : 'possible',
+    proof: it.proof.varies ? 'seen' : expectedIf(renamed.length > 1),
     message: `The response has exactly the same size as before, but a new ETag. Unless a deploy came in between, its body holds a value that changes every time, such as a CSRF token, a nonce or a time. Then no check ends in a 304, and visitors ${cost}.`,
     fix: 'Keep values that change with every request, such as a CSRF token, a nonce or a time, out of the body. Or make the ETag from the data instead of the body.',
   };
@@ -131,7 +155,8 @@ const newEtagForSameSize: Check = (it) => {
     (old) =>
       old.header('etag') !== undefined &&
       compareValidators(old.stored, it.stored) === 'different' &&
-      compareSizes(old.stored, it.stored) === 'same',
+      compareSizes(old.stored, it.stored) === 'same' &&
+      (compareDigests(old.stored, it.stored) !== 'different' || it.proof.varies),
   );
   const [before] = renamed;
   const cause = before && causeOfNewEtag(it, renamed);
@@ -149,7 +174,7 @@ const unsteadyLastModified: Check = (it) => {
     const hasEtag = it.header('etag') !== undefined;
     return {
       id: 'last-modified-always-now',
-      proof: !hasEtag && compareSizes(before.stored, it.stored) !== 'different' ? 'seen' : 'possible',
+      proof: !hasEtag && compareContent(before.stored, it.stored) !== 'different' ? 'seen' : 'possible',
       effect: 'download',
       message: `Last-Modified is always the time of the request, so If-Modified-Since never gives a 304.${hasEtag ? '' : ` Visitors download ${wholeSize(it.stored)} each time.`}`,
       evidence: [...evidence, ...it.lines('date')],
@@ -177,8 +202,7 @@ const etagLost: Check = (it) => {
   const [tagged, bare] = hasEtag(it) ? [it, before] : [before, it];
   const coding = bare.header('content-encoding');
   const isRecoded = coding !== undefined && coding !== tagged.header('content-encoding');
-  if (!isRecoded && !(it.layers.length > 0 && compareContent(before.stored, it.stored) === 'same'))
-    return undefined;
+  if (!isRecoded && !(it.layers.length > 0 && seemSame(before.stored, it.stored))) return undefined;
   return {
     id: 'etag-lost-on-the-way',
     proof: bare.hasValidator ? 'possible' : 'seen',

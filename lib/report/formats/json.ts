@@ -16,6 +16,8 @@ const UNREADABLE = {
   notChecked: [],
 };
 
+const ANTECEDENT = 'Not checked, because the export holds it only to explain other entries.';
+
 function headOf(report: Report): object {
   // The entries hold every finding, so the conclusion counts them all.
   const { conclusion, deploy, fixes, gaps, profileWarnings } = outlineOf(report, { all: true });
@@ -40,6 +42,7 @@ function entryOf(judgement: Judgement, { browser, ignored, baseline }: Report): 
       ignored: true,
     };
   const entry = jsonEntry(judgement, browser, baseline?.known);
+  if (judgement.observation.exchange.antecedent) return { ...entry, skipped: ANTECEDENT };
   const reason = whyNotJudged(judgement);
   return reason ? { ...entry, skipped: `Not checked, because ${reason}.` } : entry;
 }
