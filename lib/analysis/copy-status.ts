@@ -1,10 +1,12 @@
+import { isPageTraffic } from '../http/exchange.ts';
 import type { Exchange } from '../http/exchange.ts';
 import { hasField, isConditional } from '../http/headers.ts';
 import type { CacheId } from '../prediction/cache-models.ts';
 import { effectOf } from '../prediction/explain.ts';
 import { predict } from '../prediction/predict.ts';
-import type { BrowserId, NextRequest, Prediction } from '../freshness/types.ts';
+import type { BrowserId, NextRequest, Outcome, Prediction } from '../freshness/types.ts';
 import { edgeLayers } from '../edge/layers.ts';
+import { plainRequestHeaders } from '../freshness/reading.ts';
 import { BROWSERS } from '../freshness/types.ts';
 import { requestDirectives } from '../history/bypass.ts';
 import { storedAt } from '../history/observation.ts';
@@ -34,6 +36,9 @@ export type FreshnessState =
   | 'worker'
   | 'unknown';
 
+/** What a script's request says to get past the cache. */
+export type OwnDirective = 'no-cache' | 'max-age=0';
+
 /** Where a stored response stands at some moment, and what the next request for it will bring. */
 export interface CopyStatus {
   state: FreshnessState;
@@ -55,6 +60,8 @@ export interface CopyStatus {
   workerCopyAge?: number;
   /** For a copy that is lost: the status of the one that the next request meets instead. */
   successor?: CopyStatus;
+  /** Set where the script's own request goes another way than `prediction`, which is for an ordinary load. */
+  ownRequest?: { directive: OwnDirective; outcome: Outcome };
 }
 
 /** The status of a response in an HTTP cache. */
@@ -130,11 +137,37 @@ function workerStatus(observation: Observation, { now, browser }: Viewpoint): Co
   return { ...UNKNOWN, state: 'worker', worker, workerCopyAge };
 }
 
-function statusOfEntry(entry: HistoryEntry, { now, browser, history }: Viewpoint): CopyStatus {
+/** A script will send its directive again. A reload, a refresh or a test sends the same ones only once. */
+function ownDirectiveOf({ exchange, bypass, background }: Observation): OwnDirective | undefined {
+  if (exchange.resourceType !== 'fetch' || background || !isPageTraffic(exchange)) return undefined;
+  if (bypass === 'no-cache-request') return 'no-cache';
+  return requestDirectives(exchange) === 'max-age=0' ? 'max-age=0' : undefined;
+}
+
+/** The cache modes no-store and reload send the same headers, and only reload stores the answer. */
+function skippedStatus(status: CopyStatus): CopyStatus {
+  const ownRequest = { directive: 'no-cache', outcome: 'fetch' } as const;
+  return { ...status, state: 'unknown', remaining: 0, probable: false, ownRequest };
+}
+
+function checkedStatus(status: PredictedStatus, { now, browser }: Viewpoint): CopyStatus {
+  const { stored, prediction } = status;
+  const directive = 'max-age=0';
+  const headers = [
+    ...plainRequestHeaders(stored.request.headers),
+    { name: 'Cache-Control', value: directive },
+  ];
+  const { outcome } = predict(stored, { at: now, headers }, browser);
+  return outcome === prediction.outcome ? status : { ...status, ownRequest: { directive, outcome } };
+}
+
+function statusOfEntry(entry: HistoryEntry, viewpoint: Viewpoint, directive?: OwnDirective): CopyStatus {
   if (!canPredict(entry)) return UNKNOWN;
+  const { now, browser, history } = viewpoint;
   const status = copyStatusIn(entry.stored, { at: now }, browser, history?.evidence);
   status.probable = !knowsLifetime(entry) || entry.stored.response.headersFiltered === true;
-  return status;
+  if (!directive || status.state === 'not-stored') return status;
+  return directive === 'no-cache' ? skippedStatus(status) : checkedStatus(status, viewpoint);
 }
 
 /** The one place that decides the state of a row, for the table, its filters, the verdict and the reports. */
@@ -142,11 +175,14 @@ export function copyStatusOf(observation: Observation, viewpoint: Viewpoint): Co
   if (observation.source === 'service-worker') return workerStatus(observation, viewpoint);
   if (observation.preflight && observation.basis !== 'none')
     return preflightStatus(observation.exchange, viewpoint);
-  const status = statusOfEntry(storedAt(observation, viewpoint.now), viewpoint);
+  const directive = ownDirectiveOf(observation);
+  const status = statusOfEntry(storedAt(observation, viewpoint.now), viewpoint, directive);
+  // What may never have been stored cannot be called lost.
+  if (directive === 'no-cache') return status;
   const { copy } = observation;
   const loss = copy?.loss;
   if (!loss || status.state === 'not-stored' || copy.latest.basis === 'none') return status;
-  const successor = copy.successor && statusOfEntry(copy.successor.latest, viewpoint);
+  const successor = copy.successor && statusOfEntry(copy.successor.latest, viewpoint, directive);
   // Recheck's download has no row of its own.
   if (successor && copy.successor?.latest.exchange.probe) return successor;
   // A response that is checked or downloaded every time is replaced as a matter of course.

@@ -82,10 +82,23 @@ function freshVerdict(status: PredictedStatus, browser: string): string {
   return `Fresh for ${formatDuration(status.remaining)} more${guess}. After that ${browser} ${afterwards}.`;
 }
 
+function skippedVerdict({ stored, lifetime }: PredictedStatus, browser: string): string {
+  const allowed = lifetime > 0 ? ', whatever lifetime the response has' : '';
+  return `The request says no-cache, so ${browser} skips its cache and downloads ${wholeSize(stored)} every time${allowed}. A script asks for that with the cache option 'no-store' or 'reload' of fetch. “Disable cache” sends the same headers.`;
+}
+
+function checkedVerdict(status: PredictedStatus, browser: string): string {
+  const left = status.remaining === Infinity ? 'ever' : `${formatDuration(status.remaining)} more`;
+  const copy = status.state === 'fresh' ? `Fresh for ${left}` : 'Stale, but usable';
+  return `${copy}. The request says max-age=0, though, so each time ${browser} ${nextStep(status)}. A script asks for that with the cache option 'no-cache' of fetch.`;
+}
+
 function cacheVerdict(status: PredictedStatus, id: BrowserId, isBare: boolean): string {
   const { state, stored, prediction } = status;
   const { freshness, reason, age } = prediction;
   const browser = cacheModel(id).label;
+  if (status.ownRequest?.directive === 'no-cache') return skippedVerdict(status, browser);
+  if (status.ownRequest) return checkedVerdict(status, browser);
   switch (state) {
     case 'not-stored':
       return `Not stored: ${browser} downloads ${wholeSize(stored)} every time. ${describeStep(reason, id).text}`;

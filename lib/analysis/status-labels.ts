@@ -43,6 +43,7 @@ function stateLabel({
 
 /** For the column "Fresh for". */
 export function freshnessLabel(status: CopyStatus): string {
+  if (status.ownRequest?.directive === 'no-cache') return 'cache skipped';
   return (status.probable ? 'probably ' : '') + stateLabel(status);
 }
 
@@ -61,13 +62,13 @@ const WORKER_ROUTES: Record<WorkerRoute, string> = {
 
 /** For the column "Next request". */
 export function nextRequestLabel(status: CopyStatus): string {
-  const { state, prediction, forecast, preflight, worker, successor } = status;
+  const { state, prediction, forecast, preflight, worker, successor, ownRequest } = status;
   if (successor) return nextRequestLabel(successor);
   if (worker) return worker.route ? WORKER_ROUTES[worker.route] : 'worker decides';
   if (preflight) return state === 'fresh' ? 'no preflight' : 'new preflight';
-  if (state === 'unknown') return 'unknown';
-  if (!prediction) return 'download';
-  if (prediction.outcome === 'revalidate') return `304 ${forecast?.verdict}`;
-  if (!status.probable) return OUTCOMES[prediction.outcome];
-  return prediction.outcome === 'fetch' ? 'probably download' : 'probably cached';
+  const outcome = (ownRequest ?? prediction)?.outcome;
+  if (!outcome) return state === 'unknown' ? 'unknown' : 'download';
+  if (outcome === 'revalidate') return `304 ${forecast?.verdict}`;
+  if (!status.probable) return OUTCOMES[outcome];
+  return outcome === 'fetch' ? 'probably download' : 'probably cached';
 }
