@@ -38,7 +38,7 @@ export function fixOf(issue: Issue): string {
 
 /** The header that its fix changes, in lower case. */
 export function headerOf(issue: Issue): string | undefined {
-  const name = isFinding(issue) ? issue.header?.name : /^(?:Remove (?:the )?)?([\w-]+)/.exec(issue.fix)?.[1];
+  const name = isFinding(issue) ? issue.header?.name : issue.headerName;
   return name?.toLowerCase();
 }
 

@@ -47,17 +47,15 @@ function judge(
     if (met !== false) continue;
     headers ??= remedies(rule.expect ?? {}, context);
     const actual = describe(context);
-    const fix = headers
-      .filter(({ name }) => fields.includes(name.toLowerCase()))
-      .map(formatRemedy)
-      .join('; ');
+    const changes = headers.filter(({ name }) => fields.includes(name.toLowerCase()));
     result.violations.push({
       ...reference,
       severity: rule.severity ?? 'error',
       message: `Expected ${expected}, but found ${actual}.`,
       expected,
       actual,
-      fix,
+      fix: changes.map(formatRemedy).join('; '),
+      headerName: changes[0]?.name,
     });
   }
 }

@@ -14,6 +14,8 @@ export interface Violation extends RuleReference {
   actual: string;
   /** A header that would satisfy the rule. */
   fix: string;
+  /** The header that `fix` changes; the first, if it changes several. */
+  headerName?: string;
 }
 
 /** What one profile makes of one response in its scope. */
