@@ -1,24 +1,31 @@
 import { spawnSync } from 'node:child_process';
-import { statSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { median, writeHar } from './traffic.ts';
 
-const REPORT_MEMORY =
-  'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
+const REPORT_USAGE =
+  'data:text/javascript,process.on("exit",()=>console.error(JSON.stringify(process.resourceUsage())))';
 
 /** One run of Node, start-up included. */
 function measure(...args) {
   const start = performance.now();
-  const { stderr, status } = spawnSync(process.execPath, ['--import', REPORT_MEMORY, ...args], {
+  const { stderr, status } = spawnSync(process.execPath, ['--import', REPORT_USAGE, ...args], {
     stdio: ['ignore', 'ignore', 'pipe'],
     encoding: 'utf8',
+    // Extra certificates would slow both sides alike, and so flatter the ratio.
+    env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined },
   });
   if (status !== 0) throw new Error(stderr);
-  return { ms: Math.round(performance.now() - start), megabytes: Math.round((Number(stderr) * 1024) / 1e6) };
+  const { maxRSS, userCPUTime, systemCPUTime } = JSON.parse(stderr);
+  return {
+    ms: Math.round(performance.now() - start),
+    cpuMs: Math.round((userCPUTime + systemCPUTime) / 1000),
+    megabytes: Math.round((maxRSS * 1024) / 1e6),
+  };
 }
 
-const check = (...args) => measure('dist/cli/main.js', 'check', '--fail-on', 'never', ...args);
-const parse = (file) => measure('-e', 'JSON.parse(fs.readFileSync(process.argv[1], "utf8"))', file);
+export const check = (...args) => measure('dist/cli/main.js', 'check', '--fail-on', 'never', ...args);
+export const parse = (file) => measure('-e', 'JSON.parse(fs.readFileSync(process.argv[1], "utf8"))', file);
 
 /** The median time of each, over five rounds. They take turns, so that a busy spell slows all of them. */
 function inTurns(...runs) {
@@ -79,23 +86,6 @@ export function benchCommand(folder) {
         growth: +(large / small).toFixed(1),
         'JSON.parse, ms': bare,
         'times that': +(large / bare).toFixed(1),
-      };
-    }),
-  );
-
-  const bodies = {
-    '5,000 bodies of 100 kB': [5000, () => 'a\\"b '.repeat(14_400)],
-    'one body of 500 MB': [100, (index) => (index === 50 ? 'x'.repeat(500e6) : undefined)],
-  };
-  console.table(
-    Object.entries(bodies).map(([name, [count, bodyOf]]) => {
-      const file = writeHar(join(folder, 'bodies.har'), count, { bodyOf });
-      const { ms, megabytes } = check(file);
-      return {
-        case: name,
-        'file, MB': Math.round(statSync(file).size / 1e6),
-        ms,
-        'peak memory, MB': megabytes,
       };
     }),
   );

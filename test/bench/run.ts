@@ -1,11 +1,20 @@
 import { cpus } from 'node:os';
 import { removeFolder, scratchFolder } from '../../scripts/machine/processes.ts';
+import { benchBodies } from './bodies.ts';
 import { benchCommand } from './command.ts';
+import { benchDigests } from './digests.ts';
 import { benchPanel } from './panel.ts';
 import { benchPredict } from './predict.ts';
 import { benchSite } from './site.ts';
 
-const PARTS = { predict: benchPredict, command: benchCommand, site: benchSite, panel: benchPanel };
+const PARTS = {
+  predict: benchPredict,
+  command: benchCommand,
+  bodies: benchBodies,
+  site: benchSite,
+  panel: benchPanel,
+  digests: benchDigests,
+};
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 const folder = scratchFolder('bench');
 

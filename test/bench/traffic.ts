@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { closeSync, openSync, writeSync } from 'node:fs';
 import { exchange, harEntry, httpDate } from '../support/exchanges.ts';
 
@@ -44,6 +45,25 @@ export function typicalExchange(index, polled = false) {
     ? 'https://example.com/api/poll'
     : `https://example.com/section-${index % 200}/file-${(index * 2654435761).toString(16).padStart(12, 'a1')}.${extension}`;
   return exchange(response, { url, at, request, status: unchanged ? 304 : 200 });
+}
+
+const repeated = (piece) => (length) => piece.repeat(Math.ceil(length / piece.length)).slice(0, length);
+
+/** Each gives a body of that many characters. JSON.parse is fastest on base64, which has nothing to unescape. */
+export const BODIES = {
+  script: repeated(
+    'function show(e,t){return e.querySelector(".item-"+t.id).classList.toggle("open",t.count>0)}\n',
+  ),
+  base64: repeated(createHash('shake256', { outputLength: 30_000 }).digest('base64')),
+  'Japanese HTML': repeated('<li class="item"><a href="/products/12">新しい商品の一覧を見る</a></li>\n'),
+  'dense quotes': repeated('a\\"b '),
+};
+
+/** Says whether a figure keeps to its limit. One that does not makes the benchmark fail. */
+export function within(figure, limit) {
+  if (figure <= limit) return `met (${limit})`;
+  process.exitCode = 1;
+  return `MISSED (${limit})`;
 }
 
 export function writeHar(path, count, { polled = false, bodyOf = () => undefined } = {}) {
