@@ -91,7 +91,8 @@ export function* replay(
   const present = exchanges
     .map((exchange, index) => (exchange ? { exchange, index } : undefined))
     .filter((entry) => entry !== undefined);
-  present.sort((a, b) => a.exchange.responseTime - b.exchange.responseTime || a.index - b.index);
+  const order = present.every(({ exchange }) => exchange.serial !== undefined) ? 'serial' : 'responseTime';
+  present.sort((a, b) => (a.exchange[order] ?? 0) - (b.exchange[order] ?? 0) || a.index - b.index);
   for (const { exchange, index } of present) yield history.add(exchange, index);
 }
 

@@ -40,8 +40,8 @@ export interface Recheck {
   content: Sameness | 'varies' | 'new-validator';
   /** The layers whose copy is proved to be out of date, and will be used again. */
   outdated: string[];
-  /** Whether the shared cache was seen to have what the origin has. */
-  isEdgeCurrent: boolean;
+  /** Whether a shared cache was seen to have what the origin has. Undefined where none answered. */
+  isEdgeCurrent: boolean | undefined;
   headers: HeaderChange[];
   /** The row's issues that the server's response no longer has, and the errors and warnings of those that are cured. */
   gone: Issue[];
@@ -120,7 +120,7 @@ export function recheckOf(
     current,
     test,
     outdated: [],
-    isEdgeCurrent: false,
+    isEdgeCurrent: undefined,
     headers: [],
     gone: [],
     fixed: [],
@@ -153,8 +153,9 @@ export function recheckOf(
   return {
     ...nothing,
     content: compareWithCopy(current, observation),
-    isEdgeCurrent:
-      !!origin && !new Evidence(origin).copy && compareContent(origin.stored, current.stored) === 'same',
+    isEdgeCurrent: new Evidence(current).copy
+      ? !!origin && !new Evidence(origin).copy && compareContent(origin.stored, current.stored) === 'same'
+      : undefined,
     outdated: [
       ...new Set(
         ofChange.flatMap(

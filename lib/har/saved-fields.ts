@@ -61,6 +61,7 @@ const READERS = {
   recheckOf: asAmount,
   aside: oneOf(ASIDES),
   antecedent: asFlag,
+  serial: asAmount,
   readFromCache: asFlag,
   inferred: asFlag,
 } satisfies { [Key in keyof Exchange]?: (value: unknown) => Exchange[Key] };

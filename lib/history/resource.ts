@@ -11,7 +11,7 @@ import { canBeBehindHit, isRefreshedBy, isSameResponse, isSameVersion } from './
 
 const COPIES_KEPT = 6;
 const ANSWERS_KEPT = 4;
-const SIGHTINGS_KEPT = 16;
+const SIGHTINGS_KEPT = 24;
 const NONE: readonly never[] = [];
 
 /** Two parts of one version lie side by side in the cache. */
@@ -102,7 +102,12 @@ export class Resource implements CopyKeeper, UrlRecord {
       other.stored.digest === sighting.stored.digest &&
       isRepeatOf(other.exchange, sighting.exchange);
     if (isLike(sightings.at(-1)) && isLike(sightings.at(-2))) return NONE;
-    this.sightings = sightings.slice(1 - SIGHTINGS_KEPT).concat([sighting]);
+    // Only a download can prove anything about the others, so it stays longer.
+    const dropped =
+      sightings.length < SIGHTINGS_KEPT
+        ? undefined
+        : (sightings.slice(0, SIGHTINGS_KEPT / 2).find(({ source }) => source !== 'network') ?? sightings[0]);
+    this.sightings = sightings.filter((each) => each !== dropped).concat([sighting]);
     const isKnown =
       sightings.length < 3 || sightings.some(({ stored }) => stored.digest === sighting.stored.digest);
     return sighting.source !== 'cache' && isKnown ? sightings : NONE;

@@ -130,6 +130,8 @@ export interface Exchange {
   aside?: Aside;
   /** An export holds it only because the results of its rows rest on it. It has no row or issue of its own. */
   antecedent?: boolean;
+  /** Its place in the order in which DevTools reported the traffic, which an export keeps. */
+  serial?: number;
   /** No request of the page, but the stored copy as "Read the cache" found it. Its source is `cache`. */
   readFromCache?: boolean;
 }

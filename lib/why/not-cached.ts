@@ -2,10 +2,11 @@ import { list } from '../support/words.ts';
 import { BYPASSES, describeComparison } from '../analysis/describe-history.ts';
 import { describeLayer } from '../edge/describe-edge.ts';
 import { isHit } from '../edge/layers.ts';
-import { seemSame } from '../facts/content.ts';
+import { compareContent, seemSame } from '../facts/content.ts';
 import { cookiesSet } from '../facts/cookies.ts';
 import { differingParameters } from '../evidence/differences.ts';
 import type { Evidence } from '../evidence/evidence.ts';
+import { seenIf } from '../findings/fault.ts';
 import { deservesYear, keptForYear, storedAndChecked } from '../findings/suggestions.ts';
 import { parameterNames } from '../findings/wording.ts';
 import { send, sentences } from './answer.ts';
@@ -107,7 +108,7 @@ function askedUnderOtherUrl(it: Evidence): Diagnosis | false {
   const other = it.otherQueries.find(({ stored }) => seemSame(stored, it.stored));
   if (!other || it.copy || it.earlier.length > 0) return false;
   return {
-    proof: 'seen',
+    proof: seenIf(compareContent(other.stored, it.stored) === 'same'),
     message: `The same content was loaded before under another query (${parameterNames(differingParameters(other, it))}), and caches keep a separate copy for each URL.`,
     fix: 'Use the same URL for as long as the content stays the same.',
   };

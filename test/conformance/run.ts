@@ -4,6 +4,7 @@ import { Command, Option } from 'commander';
 import { installPrograms } from '../../scripts/machine/programs.ts';
 import { makeCertificates } from '../support/servers.ts';
 import { appsCommand } from './apps/run.ts';
+import { claimsCommand } from './claims/run.ts';
 import { fixesCommand } from './fixes/run.ts';
 import { generate, toScenario } from './generate.ts';
 import { leaksCommand } from './leaks.ts';
@@ -84,4 +85,5 @@ program
   .description('Measure how long Chromium keeps scripts, stylesheets and images in its memory cache.')
   .action(measureMemoryWindow);
 
-await program.addCommand(appsCommand).addCommand(fixesCommand).addCommand(leaksCommand).parseAsync();
+for (const command of [appsCommand, claimsCommand, fixesCommand, leaksCommand]) program.addCommand(command);
+await program.parseAsync();

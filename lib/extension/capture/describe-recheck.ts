@@ -25,6 +25,10 @@ export function recheckTag(recheck: Recheck): [tag: string, isBad: boolean] | un
   return hasNewVersion(recheck) ? ['changed', false] : undefined;
 }
 
+/** The browser, and any shared cache that answered, were seen to have what the origin has. */
+export const isUnchanged = (recheck: Recheck): boolean =>
+  recheck.content === 'same' && recheck.isEdgeCurrent !== false && !recheckTag(recheck);
+
 const CONTENT: Record<Recheck['content'], string> = {
   same: 'The browser’s copy has the same content as the server’s',
   likely: 'The content could not be read, but its ETag or Last-Modified is unchanged',
@@ -36,7 +40,7 @@ const CONTENT: Record<Recheck['content'], string> = {
 
 /** What was found, as clauses without a full stop. The one for unchanged content is left out. */
 function resultsOf(recheck: Recheck): string[] {
-  const { current, content, outdated, fixed, added } = recheck;
+  const { current, content, outdated, fixed, added, isEdgeCurrent } = recheck;
   if (!isAnswered(current))
     return [
       isGone(recheck)
@@ -47,7 +51,9 @@ function resultsOf(recheck: Recheck): string[] {
     outdated.includes('browser')
       ? 'The browser’s copy is out of date'
       : content !== 'same' && CONTENT[content],
-    outdated.includes('edge') && 'The CDN’s copy is out of date',
+    outdated.includes('edge')
+      ? 'The CDN’s copy is out of date'
+      : isEdgeCurrent === false && 'A CDN answered, and its copy could not be compared with the origin’s',
     ...fixed.map((issue) => `“${titleOf(issue)}” is fixed`),
     ...(outdated.length > 0 ? [] : added).map((issue) => `“${titleOf(issue)}” is new`),
   ].filter((clause) => clause !== false);
@@ -117,9 +123,7 @@ export function summariseRecheck(
     ...(recheck ? resultsOf(recheck) : []),
     !!recheck?.headers.length && recheck.fixed.length === 0 && 'The caching headers have changed',
   ]);
-  const unchanged = compared.filter(
-    ({ recheck }) => recheck.content === 'same' && !recheckTag(recheck),
-  ).length;
+  const unchanged = compared.filter(({ recheck }) => isUnchanged(recheck)).length;
   const answered304 = compared.filter(({ recheck }) => recheck.test?.source === 'revalidated').length;
   const tests = withNames(compared, ({ recheck }) => [
     recheck?.test?.source === 'network' && describeTest(recheck.test),

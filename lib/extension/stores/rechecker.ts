@@ -100,8 +100,9 @@ export class Rechecker {
     if (!isCurrent) await this.#download(row, plan, 'control');
     if (edgeLayers(current.stored.response.headers).length > 0 && !signal.aborted) {
       const ofOrigin = await this.#download(row, plan, 'origin');
-      if (typeof ofOrigin !== 'string' && isAnswered(ofOrigin) && !seemSame(ofOrigin.stored, current.stored))
-        await this.#download(row, plan, 'origin');
+      const differs =
+        typeof ofOrigin !== 'string' && isAnswered(ofOrigin) && !seemSame(ofOrigin.stored, current.stored);
+      if (differs && !signal.aborted) await this.#download(row, plan, 'origin');
     }
     // A conditional request would replace a copy that is out of date, and with it the evidence.
     const request = compareWithCopy(current, row) === 'different' ? undefined : requestForCopy(plan, row);

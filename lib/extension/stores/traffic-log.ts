@@ -49,6 +49,7 @@ export class TrafficLog {
   #hardReloadAskedAt = -Infinity;
   #limits: Limits;
   #pageStart = 0;
+  #observed = 0;
   #pageFacts: PageFacts | undefined;
   #inferred = new InferredRows();
 
@@ -83,6 +84,7 @@ export class TrafficLog {
     const guess = this.#inferred.guessFor(exchange)?.exchange;
     if (guess?.probe) Object.assign(exchange, { probe: true, resourceType: guess.resourceType });
     this.#pageFacts?.addTo(exchange);
+    exchange.serial = this.#observed++;
     const observation = this.history.add(exchange);
     // It gets no row, but a late report of it must be recognised.
     if (exchange.probe) this.#inferred.add(observation);
@@ -108,7 +110,8 @@ export class TrafficLog {
   show(observation: Observation, criteria: Criteria): void {
     const { requestTime } = observation.exchange;
     if (requestTime < this.#pageStart) return;
-    const guess = this.#inferred.add(observation);
+    // An export has already left out the rows that were replaced.
+    const guess = this.fileName === undefined ? this.#inferred.add(observation) : undefined;
     if (guess) this.rows = this.rows.filter(({ id }) => id !== guess.id);
 
     // Requests are reported as they finish, and shown as they started.

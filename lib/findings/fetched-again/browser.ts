@@ -104,7 +104,7 @@ const copyNotUsed: Check = (it) => {
       fix: 'Remove the cache option or the Cache-Control and Pragma headers from the request in your code.',
     };
   }
-  if (cause !== 'evicted' && cause !== 'missing') return undefined;
+  if ((cause !== 'evicted' && cause !== 'missing') || !it.browser.storable) return undefined;
   const size = downloadSize(it.stored) ?? 0;
   // No browser hands over a body of this size.
   if (size >= HUGE && it.downloads.some(({ stored }) => compareSizes(stored, it.stored) === 'same')) {

@@ -3,7 +3,7 @@ import { redirectTarget } from '../../http/redirects.ts';
 import { isToken, splitList } from '../../http/syntax.ts';
 import { splitUrl } from '../../http/urls.ts';
 import { redactText } from '../../secrets/redact.ts';
-import { compareContent, decodedSize } from '../../facts/content.ts';
+import { compareContent, decodedSize, timeIn } from '../../facts/content.ts';
 import { cookieKind, cookiesSent } from '../../facts/cookies.ts';
 import { isHit, layerName } from '../../edge/layers.ts';
 import { differingHeaders, differsByPreference, isSetByApplication } from '../../evidence/differences.ts';
@@ -63,9 +63,10 @@ function variationOf(
   const differs = it.status === 200 && compareContent(before.stored, it.stored) === 'different';
   if (!(isReusable || isFragment) || !differs || it.proof.varies || it.proof.isSameFor(before, it))
     return undefined;
-  return sizes[0] === sizes[1]
-    ? ['The content', 'one text', 'another', names]
-    : ['The size', sizes[0], sizes[1], names];
+  // An edit explains the difference without any variants.
+  if (timeIn(it.stored, 'last-modified') > timeIn(before.stored, 'last-modified') && !isFragment)
+    return undefined;
+  return ['The size', sizes[0], sizes[1], names];
 }
 
 const variesUnannounced: Check = (it) => {
@@ -86,8 +87,9 @@ const variesUnannounced: Check = (it) => {
       id: 'missing-vary',
       proof: expectedIf(isEverReused || !!before.copy),
       effect: 'wrong-content',
-      message: `${label} was ${clip(String(was))} and is now ${clip(String(is))} for the same URL. The requests differ in ${headerLabels(names)}, but ${lacking ? `only one of the two says so in Vary: ${lacking} does not` : 'Vary does not say so'}. ${names[0] === 'origin' ? 'A cache reuses one of them for a CORS request, which then fails.' : 'A cache that has stored one of them can give it in place of the other.'}`,
-      evidence: [`Earlier: ${String(was)}`, `Now: ${String(is)}`, ...it.lines('vary')],
+      message: `${was === is ? 'The content differs' : `${label} was ${clip(String(was))} and is now ${clip(String(is))}`} for the same URL. The requests differ in ${headerLabels(names)}, but ${lacking ? `only one of the two says so in Vary: ${lacking} does not` : 'Vary does not say so'}. ${names[0] === 'origin' ? 'A cache reuses one of them for a CORS request, which then fails.' : 'A cache that has stored one of them can give it in place of the other.'}`,
+      evidence:
+        was === is ? undefined : [`Earlier: ${String(was)}`, `Now: ${String(is)}`, ...it.lines('vary')],
       fix: NAME_IN_VARY,
       header: varyHeader(it, [], names.slice(0, 3).map(headerLabel)),
     };

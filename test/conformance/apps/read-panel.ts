@@ -39,8 +39,8 @@ export async function readTable(panel: Panel): Promise<Map<string, ScreenRow>> {
   const rows = new Map<string, ScreenRow>();
   for (let screen = 0; await scrollToScreen(panel, screen); screen++) {
     const tooltips = await readTooltips(panel);
-    for (const { id, url, icons, source = '', fresh = '', next = '' } of await readRows(panel))
-      rows.set(id, { url, source, fresh, next, icons, explanation: tooltips[id] ?? '' });
+    for (const { id, url, tag, icons, source = '', fresh = '', next = '' } of await readRows(panel))
+      rows.set(id, { url, tag, source, fresh, next, icons, explanation: tooltips[id] ?? '' });
   }
   await scrollToScreen(panel, 0);
   return rows;

@@ -20,6 +20,7 @@ export type StepName =
 /** A row of the panel's table, in the words on the screen. */
 export interface ScreenRow {
   url: string;
+  tag?: string;
   source: string;
   fresh: string;
   next: string;
