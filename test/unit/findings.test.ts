@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { BAD, GOOD, RESOURCES } from '../../demo/resources.ts';
 import { CATALOGUE, FINDINGS, FINDING_IDS } from '../../lib/findings/catalogue.ts';
 import { EXAMPLES } from '../support/finding-examples.ts';
+import { GRADES } from '../support/finding-grades.ts';
 import { sampleExchanges } from '../support/samples.ts';
 import { Policy, analyse } from '../../lib/index.ts';
 import { rankCauses } from '../../lib/analysis/causes.ts';
@@ -28,6 +29,7 @@ describe.each(FINDING_IDS)('%s', (id) => {
       fix: expect.stringMatching(/\.$/),
     });
     expect(finding.evidence).not.toEqual([]);
+    expect(`${finding.severity}, ${finding.proof}`).toBe(GRADES[id]);
     expect(raised(sampleExchanges(nearMiss))).toBeUndefined();
   });
 

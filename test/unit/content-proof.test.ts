@@ -1,0 +1,122 @@
+import { describe, expect, test } from 'vitest';
+import { Policy, analyse, why } from '../../lib/index.ts';
+import { sampleExchanges } from '../support/samples.ts';
+import { httpDate } from '../support/exchanges.ts';
+
+const FRESH = 'Cache-Control: private, max-age=3600';
+const FORCED = '> Cache-Control: no-cache';
+const HIT = [`Date: ${httpDate(0)}`, { source: 'cache' }];
+
+const judged = (samples, options) => analyse(sampleExchanges(samples), options);
+const alarms = (samples) =>
+  judged(samples)
+    .flatMap(({ findings }) => findings)
+    .filter(({ severity }) => severity !== 'info')
+    .map(({ id, severity, proof }) => `${severity} ${id} ${proof}`);
+const verdict = (symptom, samples) => why(symptom, samples[0][0], judged(samples)).verdict;
+
+describe('a change of content', () => {
+  const get = (content, ...more) => ['/api/prices.json', FRESH, `= ${content}`, ...more];
+  const changed = [get('a'), get('a', ...HIT), get('b', FORCED)];
+
+  test('is seen beside a control, although the size stays', () => {
+    const samples = [...changed, get('b', FORCED)];
+    expect(alarms(samples)).toEqual(['warning changed-while-fresh seen']);
+    expect(why('old', 'prices', judged(samples))).toMatchObject({
+      verdict: 'confirmed',
+      answer: expect.stringContaining('The server has new content'),
+    });
+  });
+
+  test('is only possible without a control', () => expect(verdict('old', changed)).toBe('possible'));
+
+  test('is a nonce if every download differs', () => {
+    const samples = [...changed, get('c', FORCED)];
+    expect([verdict('old', samples), alarms(samples)]).toEqual(['possible', []]);
+  });
+
+  test('that the validator misses is seen only where the server answers 304', () => {
+    const check = ['/api/a.json', 'Cache-Control: no-cache', 'ETag: "1"'];
+    const asking = '> If-None-Match: "1"';
+    const after = [
+      [...check, '= b', FORCED],
+      [...check, '= b', FORCED],
+    ];
+    expect(verdict('old', [[...check, '= a'], [...check, 304, asking], ...after])).toBe('confirmed');
+    expect(verdict('old', [[...check, '= a'], [...check, '= b', asking], ...after])).not.toBe('confirmed');
+  });
+});
+
+describe.each([
+  ['a form', (user, from) => ['POST', '/login', `> Cookie: sid=${from}`, `Set-Cookie: sid=${user}`]],
+  ['a link', (user, from) => ['/login/link', `> Cookie: sid=${from}`, `Set-Cookie: sid=${user}`]],
+])('after a sign-in by %s', (_name, signIn) => {
+  const get = (user, content, ...more) => [
+    '/api/things.json',
+    FRESH,
+    `> Cookie: sid=${user}`,
+    `= ${content}`,
+    ...more,
+  ];
+  const visits = (ann, bob, annAgain) => [
+    get('ann', ann),
+    signIn('bob', 'ann'),
+    get('bob', ann, ...HIT),
+    get('bob', bob, FORCED),
+    signIn('ann', 'bob'),
+    get('ann', annAgain, FORCED),
+  ];
+
+  test('the other user’s content is an error, although the size is the same', () => {
+    expect(alarms(visits('a', 'b', 'a'))).toContain('error reused-after-sign-in seen');
+    expect(verdict('wrong-content', visits('a', 'b', 'a'))).toBe('confirmed');
+    expect(verdict('old', visits('a', 'b', 'a'))).not.toBe('confirmed');
+  });
+
+  test.each([
+    ['a nonce', 'a', 'b', 'c'],
+    ['a deploy', 'a', 'b', 'b'],
+    ['the same content for both', 'a', 'a', 'a'],
+  ])('%s is no leak', (_kind, ...contents) => {
+    expect(alarms(visits(...contents)).join()).not.toContain('error');
+    expect(verdict('wrong-content', visits(...contents))).not.toBe('confirmed');
+  });
+});
+
+describe('a shared copy that goes to another session', () => {
+  const visits = (path, ...more) => [
+    [path, '> Cookie: sid=ann', 'ETag: "a"', 'X-Cache: MISS', ...more],
+    [path, '> Cookie: sid=bob', 'ETag: "a"', 'X-Cache: HIT', 'Age: 60', ...more],
+  ];
+
+  test('is a warning for a page', () =>
+    expect(alarms(visits('/orders'))).toEqual(['warning signed-in-copy-shared expected']));
+
+  test('is nothing for a file that is the same for everyone', () =>
+    expect(alarms(visits('/app.3f9a1c7e.js', 'Cache-Control: public, max-age=31536000'))).toEqual([]));
+});
+
+test('why takes a URL for versioned where a profile says so', () => {
+  const get = (...more) => ['/js/app.js', 'Cache-Control: max-age=31536000', ...more];
+  const profile = { version: 1, name: 'Site', versioned: ['/js/**'], rules: [] };
+  const fixWith = (policies) => why('old', 'app.js', judged([get(), get(...HIT)], { policies })).fix;
+  expect(fixWith([])).toMatch(/no-cache/);
+  expect(fixWith([new Policy(profile)])).not.toMatch(/no-cache/);
+});
+
+test('a stored redirect to another language is named as the cause', () => {
+  const redirect = ['/', 302, 'Location: /de/', 'X-Cache: HIT', 'Age: 90', '> Accept-Language: en-US'];
+  expect(why('wrong-content', 'example.com', judged([redirect])).answer).toMatch(
+    /redirect to another language \(de\)/,
+  );
+});
+
+test('Pragma is named where it alone keeps a file from being reused', () => {
+  const tile = [
+    '/tiles?at=1',
+    'Content-Type: image/jpeg',
+    'Cache-Control: max-age=86400',
+    'Pragma: no-cache',
+  ];
+  expect(why('not-cached', 'tiles', judged([tile, tile])).fix).toMatch(/remove Pragma/);
+});
