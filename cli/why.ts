@@ -1,4 +1,4 @@
-import { replay } from '../lib/analysis/analysis.ts';
+import { replay } from '../lib/history/replay.ts';
 import { declaredIn } from '../lib/analysis/make-row.ts';
 import { cookieKind } from '../lib/facts/cookies.ts';
 import { findingTitle } from '../lib/findings/catalogue.ts';
@@ -17,6 +17,7 @@ import { VERDICT_LABELS } from '../lib/why/answer.ts';
 import type { Answer } from '../lib/why/answer.ts';
 import type { Symptom } from '../lib/findings/symptoms.ts';
 import { runExperiment } from '../lib/why/experiments.ts';
+import { recordingOf } from '../lib/analysis/analysis.ts';
 import { answerForUrl } from '../lib/why/why.ts';
 import { openClient } from './client.ts';
 import type { ClientOptions } from './client.ts';
@@ -50,7 +51,7 @@ async function fromFile(symptom: Symptom, part: string, file: string, declares: 
     if (pasted.some(({ request }) => !request.url.startsWith(UNKNOWN_URL))) return pasted;
     return parsePasted(text, { now, url: isHttpUrl(part) ? part : new URL(part, UNKNOWN_URL).href });
   });
-  return answerForUrl(symptom, part, { traffic: [...replay(exchanges, new History(browser))], declares });
+  return answerForUrl(symptom, part, recordingOf([...replay(exchanges, new History(browser))], declares));
 }
 
 async function fromServer(

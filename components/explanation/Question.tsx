@@ -5,6 +5,7 @@ import type { Observation } from '../../lib/history/observation.ts';
 import { VERDICT_LABELS } from '../../lib/why/answer.ts';
 import { SYMPTOMS, SYMPTOM_LABELS } from '../../lib/findings/symptoms.ts';
 import type { Symptom } from '../../lib/findings/symptoms.ts';
+import { recordingOf } from '../../lib/analysis/analysis.ts';
 import { answerWhy } from '../../lib/why/why.ts';
 import { useServices, useTraffic } from '../common/services.ts';
 
@@ -20,10 +21,11 @@ export function Question({ observation }: { observation: Observation }): ReactNo
     // Pasted headers are no part of the recorded traffic.
     const isRecorded = rows.some((row) => row.observation.exchange === observation.exchange);
     const recorded = isRecorded ? rows.map((row) => row.observation) : [];
-    return answerWhy(symptom, observation, {
-      traffic: recorded,
-      declares: (url) => declaredIn(criteria, url),
-    });
+    return answerWhy(
+      symptom,
+      observation,
+      recordingOf(recorded, (url) => declaredIn(criteria, url)),
+    );
     // oxlint-disable-next-line react/exhaustive-deps
   }, [symptom, observation, traffic, rechecks]);
   return (

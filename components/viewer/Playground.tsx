@@ -7,7 +7,7 @@ import { BROWSERS } from '../../lib/freshness/types.ts';
 import { fieldLines } from '../../lib/http/headers.ts';
 import { UNKNOWN_URL, isHttpUrl, resourceName } from '../../lib/http/urls.ts';
 import { messageOf } from '../../lib/support/error.ts';
-import { replay } from '../../lib/analysis/analysis.ts';
+import { replay } from '../../lib/history/replay.ts';
 import { judgeBy } from '../../lib/analysis/make-row.ts';
 import { History } from '../../lib/history/history.ts';
 import { parsePasted } from '../../lib/paste/pasted.ts';

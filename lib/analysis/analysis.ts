@@ -5,10 +5,13 @@ import { bySeverity } from '../findings/types.ts';
 import type { Finding, Severity } from '../findings/types.ts';
 import type { Policy } from '../policy/check.ts';
 import type { PolicyResult, Violation } from '../policy/types.ts';
+import { replay } from '../history/replay.ts';
+import type { Recording } from '../why/why.ts';
 import { History } from '../history/history.ts';
 import type { Observation } from '../history/observation.ts';
 import { isFinding, issuesOf } from './issue.ts';
-import { recheckOf, wasRechecked } from './recheck.ts';
+import { recheckOf } from './recheck.ts';
+import { wasRechecked } from '../history/rechecks.ts';
 import type { Recheck } from './recheck.ts';
 
 /** Everything that is held against one exchange. */
@@ -83,17 +86,13 @@ export function isUncovered({ policies }: Judgement): boolean {
   );
 }
 
-/** Replays exchanges in the order in which they finished, as DevTools reports them. Each keeps its index as its id. */
-export function* replay(
-  exchanges: readonly (Exchange | undefined)[],
-  history: History,
-): Generator<Observation> {
-  const present = exchanges
-    .map((exchange, index) => (exchange ? { exchange, index } : undefined))
-    .filter((entry) => entry !== undefined);
-  const order = present.every(({ exchange }) => exchange.serial !== undefined) ? 'serial' : 'responseTime';
-  present.sort((a, b) => (a.exchange[order] ?? 0) - (b.exchange[order] ?? 0) || a.index - b.index);
-  for (const { exchange, index } of present) yield history.add(exchange, index);
+/** The traffic as `why` looks at it. `declares` gives what a profile says of a URL: whether it is versioned. */
+export function recordingOf(traffic: readonly Observation[], declares: Recording['declares']): Recording {
+  return {
+    traffic,
+    declares,
+    findingsOf: (observation, versioned) => judge(observation, [], { versioned }).findings,
+  };
 }
 
 export interface AnalysisOptions {

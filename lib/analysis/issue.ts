@@ -1,4 +1,5 @@
 import type { Finding } from '../findings/types.ts';
+import { fixWithHeader } from '../findings/wording.ts';
 import type { Violation } from '../policy/types.ts';
 
 export type Issue = Finding | Violation;
@@ -32,8 +33,7 @@ export function titleOf(issue: Issue): string {
 }
 
 export function fixOf(issue: Issue): string {
-  const header = isFinding(issue) ? issue.header : undefined;
-  return header?.value === undefined ? issue.fix : `${issue.fix} ${header.name}: ${header.value}`;
+  return isFinding(issue) ? fixWithHeader(issue) : issue.fix;
 }
 
 /** The header that its fix changes, in lower case. */

@@ -3,6 +3,7 @@ import type { Sameness } from '../facts/content.ts';
 import { History } from '../history/history.ts';
 import { upToDate } from '../history/observation.ts';
 import type { Observation } from '../history/observation.ts';
+import { isAnswered, wasRechecked } from '../history/rechecks.ts';
 import type { Exchange } from '../http/exchange.ts';
 import { fieldValue } from '../http/headers.ts';
 import { Evidence } from '../evidence/evidence.ts';
@@ -48,16 +49,6 @@ export interface Recheck {
   fixed: Issue[];
   /** The issues that only the new exchanges show. */
   added: Issue[];
-}
-
-export const isAnswered = ({ source, exchange }: Observation): boolean =>
-  source === 'network' && (exchange.response.status === 200 || exchange.response.status === 203);
-
-/** Whether this exchange is the one that the latest Recheck of its URL compared. */
-export function wasRechecked({ resource, exchange }: Observation): boolean {
-  return (
-    !exchange.probe && Math.abs((resource?.recheck[0]?.exchange.recheckOf ?? NaN) - exchange.requestTime) < 1
-  );
 }
 
 function changedHeaders(before: Exchange, after: Exchange): HeaderChange[] {

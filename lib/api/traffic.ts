@@ -103,7 +103,11 @@ export const why = checked(
         analysis.declaredBy(policies),
       ]),
     );
-    return answerForUrl(symptom, url, { traffic, declares: (each) => declared.get(each) });
+    return answerForUrl(
+      symptom,
+      url,
+      analysis.recordingOf(traffic, (each) => declared.get(each)),
+    );
   },
   {
     symptom: oneOf(SYMPTOMS),

@@ -10,6 +10,7 @@ import { BROWSERS } from '../freshness/types.ts';
 import type { Freshness } from '../freshness/types.ts';
 import { layerName } from '../edge/layers.ts';
 import type { EdgeLayer } from '../edge/layers.ts';
+import type { Finding } from './types.ts';
 import type { Evidence } from '../evidence/evidence.ts';
 import type { Reading } from '../evidence/reading.ts';
 
@@ -113,4 +114,9 @@ export function likelyOverride(cache: EdgeLayer): string {
 export function obeyOrigin({ stack }: EdgeLayer): string {
   const general = 'Change the cache’s settings so that it obeys the origin’s Cache-Control on this path.';
   return `${stack?.edge?.advice.obeyOrigin ?? general} Then purge the URL.`;
+}
+
+/** For text that has no place of its own for the header. */
+export function fixWithHeader({ fix, header }: Pick<Finding, 'fix' | 'header'>): string {
+  return header?.value === undefined ? fix : `${fix} ${header.name}: ${header.value}`;
 }

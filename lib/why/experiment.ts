@@ -2,7 +2,7 @@ import type { Field } from '../http/exchange.ts';
 import { splitUrl, withUnusedQuery } from '../http/urls.ts';
 import { redirectTarget } from '../http/redirects.ts';
 import { soundsLike } from '../facts/sessions.ts';
-import { replay } from '../analysis/analysis.ts';
+import { replay } from '../history/replay.ts';
 import { History } from '../history/history.ts';
 import type { Observation } from '../history/observation.ts';
 import { Evidence } from '../evidence/evidence.ts';

@@ -10,7 +10,7 @@ import { Evidence } from '../evidence/evidence.ts';
 import { changingWrite } from '../findings/outlived/newer-content.ts';
 import { NEVER_STORED, checkedEveryTime } from '../findings/suggestions.ts';
 import { likelyOverride, obeyOrigin, pathOf } from '../findings/wording.ts';
-import { isAnswered, wasRechecked } from '../analysis/recheck.ts';
+import { isAnswered, wasRechecked } from '../history/rechecks.ts';
 import { predict } from '../prediction/predict.ts';
 import { send, sentences } from './answer.ts';
 import type { Diagnosis } from './answer.ts';

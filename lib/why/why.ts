@@ -4,9 +4,8 @@ import type { Observation } from '../history/observation.ts';
 import { Evidence } from '../evidence/evidence.ts';
 import type { Symptom } from '../findings/symptoms.ts';
 import type { Finding, Proof } from '../findings/types.ts';
-import { pathOf } from '../findings/wording.ts';
-import { judge } from '../analysis/analysis.ts';
-import { fixOf } from '../analysis/issue.ts';
+import { fixWithHeader, pathOf } from '../findings/wording.ts';
+import { detectFindings } from '../findings/detect.ts';
 import { InputError } from '../support/error.ts';
 import { redactText } from '../secrets/redact.ts';
 import { clip } from '../support/words.ts';
@@ -21,6 +20,8 @@ import { whyWrongContent } from './wrong-content.ts';
 export interface Recording {
   traffic: readonly Observation[];
   declares?(url: string): boolean | undefined;
+  /** The findings as every other view shows them, after what Recheck has added and cured. */
+  findingsOf?(observation: Observation, declared: boolean | undefined): Finding[];
 }
 
 const EXPLANATIONS: Record<Symptom, (it: Evidence, traffic: readonly Observation[]) => Diagnosis[]> = {
@@ -54,9 +55,10 @@ const isOpen = ([first = NOTHING]: readonly Diagnosis[]): number =>
 function issuesFor(
   symptom: Symptom | undefined,
   observation: Observation,
-  { declares }: Recording,
+  { declares, findingsOf }: Recording,
 ): Finding[] {
-  const { findings } = judge(observation, [], { versioned: declares?.(urlOf(observation)) });
+  const declared = declares?.(urlOf(observation));
+  const findings = findingsOf?.(observation, declared) ?? detectFindings(observation, { declared });
   return findings.filter((finding) => symptom && finding.symptom === symptom).sort(byProof);
 }
 
@@ -65,7 +67,7 @@ function diagnose(symptom: Symptom, observation: Observation, recording: Recordi
   const it = new Evidence(observation, recording.declares?.(urlOf(observation)));
   const issues = issuesFor(symptom, observation, recording).map((finding) => ({
     ...finding,
-    fix: fixOf(finding),
+    fix: fixWithHeader(finding),
   }));
   const explanations = EXPLANATIONS[symptom](it, recording.traffic);
   const isWeak = ({ proof, isGeneral }: Diagnosis): boolean => proof === 'possible' || !!isGeneral;
@@ -119,7 +121,7 @@ function causeNearby(
     const lead = isOwn
       ? 'Another fault can look like that.'
       : `This URL shows no cause, but ${pathOf(observation)} does, which was loaded with it.`;
-    return [{ proof: 'possible', message: `${lead} ${cause.message}`, fix: fixOf(cause) }];
+    return [{ proof: 'possible', message: `${lead} ${cause.message}`, fix: fixWithHeader(cause) }];
   }
   return [];
 }

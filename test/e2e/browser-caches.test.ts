@@ -117,7 +117,7 @@ describe.each(['chrome', 'firefox'])('in real %s DevTools', (name) => {
     demo.log.length = 0;
     await click(panel, '.toolbar button', 'Recheck');
     expect(await waitForText(panel, '.notices', /Recheck:/)).toMatch(
-      /4 answered 304, 1 not tested\.\s+Nothing was sent\. Its Authorization holds a secret.* signed\./,
+      /4 answered 304\.\s+Not compared: signed\. Its Authorization holds a secret/,
     );
     const essence = (log, path) => {
       const { headers } = log.find((entry) => entry.path === path && entry.method === 'GET');

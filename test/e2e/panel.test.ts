@@ -172,8 +172,8 @@ describe.each(['chrome', 'firefox'])('in real %s DevTools', (name) => {
     demo.log.length = 0;
     await click(panel, '[role=row]', 'app.3f9a1c7e.js');
     await click(panel, '.answer button', 'Recheck');
-    expect(await waitForText(panel, '.answer [role=status]', /answered/)).toMatch(
-      /^The browser’s copy has the same content as the server’s\. The server answered 304/,
+    expect(await waitForText(panel, '.answer [role=status]', /A check/)).toMatch(
+      /^The browser’s copy has the same content as the server’s\. A check gets a 304/,
     );
     expect(demo.log.filter(({ path }) => path !== SWR)).toMatchObject([
       { path: '/assets/app.3f9a1c7e.js', status: 200 },
@@ -186,8 +186,8 @@ describe.each(['chrome', 'firefox'])('in real %s DevTools', (name) => {
   test('Recheck does all that are shown', async () => {
     await fill(panel, 'Filter', '.js');
     await click(panel, '.toolbar button', 'Recheck');
-    expect(await waitForText(panel, '.banner', /^Recheck: [^]* 2 /)).toMatch(
-      /No change was found\.\s+1 answered 304, 2 sent in full/,
+    expect(await waitForText(panel, '.banner', /^Recheck: /)).toMatch(
+      /No change was found in 3 URLs\.\s+1 answered 304\.[^]*A check gets the whole content/,
     );
   });
 
@@ -221,7 +221,7 @@ describe.each(['chrome', 'firefox'])('in real %s DevTools', (name) => {
     await rowFor('/banner.svg?strict');
     await fill(panel, 'Filter', '?strict');
     await click(panel, '.toolbar button', 'Recheck');
-    expect(await waitForText(panel, '.banner', /1 failed/)).toMatch(/Content-Security-Policy/);
+    expect(await waitForText(panel, '.banner', /Not compared/)).toMatch(/Content-Security-Policy/);
   });
 
   test.each([

@@ -78,7 +78,7 @@ describe.each(['chrome', 'firefox'])('Recheck in real %s DevTools', (name) => {
     site.rule = 'no-cache';
     await click(panel, '.toolbar button', 'Recheck');
     expect(await waitForText(panel, '.notices', /Recheck:/)).toMatch(
-      /“Long lifetime on a URL without a version” is fixed for shop\.js\./,
+      /shop\.js: “Long lifetime on a URL without a version” is fixed\./,
     );
     expect((await rows()).map((row) => row.name)).toEqual(['fixedshop', 'fixedshop.js']);
     expect(await statusBar()).not.toMatch(/with issues/);
@@ -102,7 +102,9 @@ describe.each(['chrome', 'firefox'])('Recheck in real %s DevTools', (name) => {
 
     site.version = 2;
     await click(panel, '.toolbar button', 'Recheck');
-    expect(await waitForText(panel, '.notices', /Recheck:/)).toMatch(/copy is out of date for prices\.js\./);
+    expect(await waitForText(panel, '.notices', /Recheck:/)).toMatch(
+      /prices\.js: The browser’s copy is out of date\./,
+    );
     expect((await rows()).map((row) => row.name)).toEqual(['prices', 'out of dateprices.js']);
     expect(await browser.evaluate(() => fetch('/prices.js').then((response) => response.text()))).toMatch(
       /1$/,
@@ -117,7 +119,7 @@ describe.each(['chrome', 'firefox'])('Recheck in real %s DevTools', (name) => {
     await expect.poll(paths, SOON).toEqual(['/prices', '/prices.js']);
     await selectRow(panel, '/prices.js');
     await click(panel, '.question button', 'Old');
-    expect(await waitForText(panel, '.answer .issue', /\./)).toMatch(/^Confirmed\. .*browser’s cache/);
+    expect(await waitForText(panel, '.answer .issue', /\./)).toMatch(/^Possible\. .*browser’s cache/);
   });
 
   test('a CDN’s copy is compared with the origin’s, unless the CDN ignores the query', async () => {
@@ -126,7 +128,7 @@ describe.each(['chrome', 'firefox'])('Recheck in real %s DevTools', (name) => {
     site.release = 2;
     await click(panel, '.toolbar button', 'Recheck');
     expect(await waitForText(panel, '.notices', /Recheck:/)).toContain(
-      'The CDN’s copy is out of date for changed.js.',
+      'changed.js: The CDN’s copy is out of date.',
     );
 
     async function findingFor(file) {
@@ -135,7 +137,7 @@ describe.each(['chrome', 'firefox'])('Recheck in real %s DevTools', (name) => {
       return textOf(panel, '.answer [role=status]');
     }
     expect(await findingFor('same.js')).toContain('The CDN has the same content as the origin.');
-    expect(await findingFor('one-key.js')).toMatch(/^The browser’s copy has the same content(?!.*CDN)/);
+    expect(await findingFor('one-key.js')).toMatch(/same content.*could not be compared with the origin/);
     expect(await readRows(panel)).toHaveLength(4);
   });
 
@@ -145,7 +147,7 @@ describe.each(['chrome', 'firefox'])('Recheck in real %s DevTools', (name) => {
     log.length = 0;
     await click(panel, '.toolbar button', 'Recheck');
     expect(await waitForText(panel, '.notices', /Recheck:/)).toMatch(
-      /2 answered 304.* its own row\..* add\./,
+      /2 answered 304[^]*Not compared: add\..* its own row\./,
     );
     expect(new Set(log)).toEqual(new Set(['/feed anonymous', '/mine session=ann']));
 

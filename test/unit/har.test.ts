@@ -99,9 +99,9 @@ describe('the same file, saved another way', () => {
     const { exchanges } = await read(text);
     expect(exchanges[0].response.headers[0].value).toBe('café € \\ "x"');
     // Each reading has a salt of its own.
-    const expected = exchanges.map((each) => ({ ...each, digest: each.digest && expect.any(String) }));
+    const unsalted = (list) => list.map((each) => ({ ...each, digest: typeof each.digest }));
     for (const size of [1, 2, 3, 7, 25, 26, 100, 1e6])
-      expect((await readHar(pieces(bytes, size))).exchanges).toEqual(expected);
+      expect(unsalted((await readHar(pieces(bytes, size))).exchanges)).toEqual(unsalted(exchanges));
   });
 });
 

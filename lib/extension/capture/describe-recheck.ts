@@ -1,5 +1,5 @@
 import { titleOf } from '../../analysis/issue.ts';
-import { isAnswered } from '../../analysis/recheck.ts';
+import { isAnswered } from '../../history/rechecks.ts';
 import type { HeaderChange, Recheck } from '../../analysis/recheck.ts';
 import type { Row } from '../../analysis/row.ts';
 import { cookiesSet } from '../../facts/cookies.ts';

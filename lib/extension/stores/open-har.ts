@@ -1,7 +1,7 @@
 import { InputError } from '../../support/error.ts';
 import { chunksOf } from '../../support/gzip.ts';
 import { GUESSED_ENCODING } from '../../support/encodings.ts';
-import { replay } from '../../analysis/analysis.ts';
+import { replay } from '../../history/replay.ts';
 import type { Criteria } from '../../analysis/row.ts';
 import { HAR_TOO_LARGE, LARGEST_HAR, readHar } from '../../har/file.ts';
 import { upToDate } from '../../history/observation.ts';

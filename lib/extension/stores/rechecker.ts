@@ -1,4 +1,5 @@
-import { compareWithCopy, isAnswered } from '../../analysis/recheck.ts';
+import { compareWithCopy } from '../../analysis/recheck.ts';
+import { isAnswered } from '../../history/rechecks.ts';
 import type { Criteria, Row } from '../../analysis/row.ts';
 import { edgeLayers } from '../../edge/layers.ts';
 import { seemSame } from '../../facts/content.ts';

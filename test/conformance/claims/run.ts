@@ -3,7 +3,7 @@ import type { BrowserName } from '../../../scripts/browsers/browser.ts';
 import { installPrograms } from '../../../scripts/machine/programs.ts';
 import { readRecording, writeRecording } from '../apps/recording.ts';
 import { playSite } from './play.ts';
-import type { Play } from './play.ts';
+import type { Play } from './recording.ts';
 import { KINDS, checksOf } from './score.ts';
 import { generateSites } from './sites.ts';
 

@@ -1,7 +1,7 @@
 import { isUnchanged } from '../../../lib/extension/capture/describe-recheck.ts';
 import { analyse, formatReport, readHar, why } from '../../../lib/index.ts';
 import type { Finding, Judgement } from '../../../lib/index.ts';
-import type { Play, Shown } from './play.ts';
+import type { Play, Shown } from './recording.ts';
 import type { Resource } from './sites.ts';
 import { Truth, harmOf, isSame } from './truth.ts';
 import type { Harm } from './truth.ts';

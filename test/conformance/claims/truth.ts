@@ -1,5 +1,5 @@
 import type { Answer, Stamp } from './origin.ts';
-import type { Play } from './play.ts';
+import type { Play } from './recording.ts';
 import type { Resource } from './sites.ts';
 import type { Load } from './visitor.ts';
 

@@ -1,0 +1,11 @@
+import type { Observation } from './observation.ts';
+
+export const isAnswered = ({ source, exchange }: Observation): boolean =>
+  source === 'network' && (exchange.response.status === 200 || exchange.response.status === 203);
+
+/** Whether this exchange is the one that the latest Recheck of its URL compared. */
+export function wasRechecked({ resource, exchange }: Observation): boolean {
+  return (
+    !exchange.probe && Math.abs((resource?.recheck[0]?.exchange.recheckOf ?? NaN) - exchange.requestTime) < 1
+  );
+}
