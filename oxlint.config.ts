@@ -2,31 +2,7 @@ import { defineConfig } from 'oxlint';
 import type { OxlintOverride } from 'oxlint';
 
 /** The folders of the core, in the direction in which data moves. Each imports only from those before it. */
-const CORE = [
-  'support',
-  'http',
-  'fields',
-  'freshness',
-  'validation',
-  'stacks',
-  'prediction',
-  'secrets',
-  'har',
-  'paste',
-  'facts',
-  'history',
-  'edge',
-  'decoding',
-  'evidence',
-  'findings',
-  'fixes',
-  'policy',
-  'analysis',
-  'baseline',
-  'why',
-  'report',
-  'api',
-];
+const CORE = ['http', 'caches', 'input', 'traffic', 'diagnosis', 'policy', 'report', 'api'];
 
 const PLATFORM_MODULES = ['node:*', 'react', 'react-dom', 'zustand', 'zustand/*', 'wxt', 'wxt/**'];
 const OUTER_FOLDERS = ['components', 'entrypoints', 'cli', 'scripts', 'demo', 'test'];

@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { validatorConditions } from '../lib/http/conditions.ts';
 import type { Exchange, Field } from '../lib/http/exchange.ts';
-import { InputError, messageOf } from '../lib/support/error.ts';
+import { InputError, messageOf } from '../lib/http/support/error.ts';
 import { get } from './get.ts';
 import { GivenSecrets } from './given-secrets.ts';
 import { givenHeaders, parseUrl, userInfoHeader } from './request-options.ts';

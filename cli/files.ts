@@ -11,9 +11,9 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname } from 'node:path';
-import { decodeText } from '../lib/support/encodings.ts';
-import { InputError, messageOf } from '../lib/support/error.ts';
-import type { Bytes } from '../lib/support/gzip.ts';
+import { decodeText } from '../lib/http/support/encodings.ts';
+import { InputError, messageOf } from '../lib/http/support/error.ts';
+import type { Bytes } from '../lib/http/support/gzip.ts';
 import { warn } from './io.ts';
 
 /** A larger buffer is new memory from the system each time. */

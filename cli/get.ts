@@ -4,10 +4,10 @@ import { Agent as HttpsAgent, globalAgent, request as httpsRequest } from 'node:
 import type { ConnectionOptions } from 'node:tls';
 import type { Exchange, Field } from '../lib/http/exchange.ts';
 import { hasField } from '../lib/http/headers.ts';
-import { InputError } from '../lib/support/error.ts';
+import { InputError } from '../lib/http/support/error.ts';
 import { fieldsOfRaw } from '../lib/api/foreign-response.ts';
-import { withoutUserInfo } from '../lib/secrets/mask.ts';
-import { redactText } from '../lib/secrets/redact.ts';
+import { withoutUserInfo } from '../lib/input/secrets/mask.ts';
+import { redactText } from '../lib/input/secrets/redact.ts';
 
 /** Which certificates to accept, beyond the usual ones. */
 export type Trust = Pick<ConnectionOptions, 'ca' | 'rejectUnauthorized'>;

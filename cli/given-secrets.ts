@@ -1,9 +1,9 @@
 import { unescape } from 'node:querystring';
 import type { Exchange, Field } from '../lib/http/exchange.ts';
-import { isMaskedInPart, maskField } from '../lib/secrets/mask.ts';
-import { REDACTED } from '../lib/secrets/replace.ts';
-import { isHarmlessStandardHeader } from '../lib/secrets/standard-headers.ts';
-import { escapeExpression } from '../lib/support/expressions.ts';
+import { isMaskedInPart, maskField } from '../lib/input/secrets/mask.ts';
+import { REDACTED } from '../lib/input/secrets/replace.ts';
+import { isHarmlessStandardHeader } from '../lib/input/secrets/standard-headers.ts';
+import { escapeExpression } from '../lib/http/support/expressions.ts';
 import type { StorageState } from './storage-state.ts';
 
 /** A shorter value, such as `1` or `dark`, is found in other words by chance. It counts only as a whole parameter. */

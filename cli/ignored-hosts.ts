@@ -1,8 +1,8 @@
-import type { Judgement } from '../lib/analysis/analysis.ts';
-import { ownerOf } from '../lib/facts/owner.ts';
+import type { Judgement } from '../lib/report/analysis/analysis.ts';
+import { ownerOf } from '../lib/traffic/facts/owner.ts';
 import { isHttpUrl, splitUrl } from '../lib/http/urls.ts';
 import { matchesHost } from '../lib/policy/patterns.ts';
-import { InputError } from '../lib/support/error.ts';
+import { InputError } from '../lib/http/support/error.ts';
 import type { HostOptions } from './options.ts';
 
 const HOST = /^(?:(?:\*\.)?[\w-]+(?:\.[\w-]+)*|\[[\da-f:.]+\])(?::\d+)?$/i;

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { fstatSync, writeSync } from 'node:fs';
 import { plain } from '../lib/report/escape.ts';
-import { clip } from '../lib/support/words.ts';
+import { clip } from '../lib/http/support/words.ts';
 
 export const EXIT = { passed: 0, failed: 1, unusableInput: 2 };
 

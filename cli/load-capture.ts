@@ -1,11 +1,11 @@
-import { HAR_TOO_LARGE, LARGEST_HAR, readHar } from '../lib/har/file.ts';
-import type { Capture } from '../lib/har/file.ts';
-import type { BrowserId } from '../lib/freshness/types.ts';
+import { HAR_TOO_LARGE, LARGEST_HAR, readHar } from '../lib/input/har/file.ts';
+import type { Capture } from '../lib/input/har/file.ts';
+import type { BrowserId } from '../lib/caches/freshness/types.ts';
 import type { Exchange } from '../lib/http/exchange.ts';
-import { GUESSED_ENCODING, decodeText } from '../lib/support/encodings.ts';
-import { InputError } from '../lib/support/error.ts';
-import type { Bytes } from '../lib/support/gzip.ts';
-import { formatBytes } from '../lib/support/words.ts';
+import { GUESSED_ENCODING, decodeText } from '../lib/http/support/encodings.ts';
+import { InputError } from '../lib/http/support/error.ts';
+import type { Bytes } from '../lib/http/support/gzip.ts';
+import { formatBytes } from '../lib/http/support/words.ts';
 import { collect, fileLabel, isProbablyASite, reading } from './files.ts';
 import { progress, warn } from './io.ts';
 

@@ -5,8 +5,8 @@ import { PRESETS } from '../lib/policy/presets/index.ts';
 import { LARGEST_PROFILE } from '../lib/policy/schema.ts';
 import type { Profile } from '../lib/policy/schema.ts';
 import { plain } from '../lib/report/escape.ts';
-import { InputError } from '../lib/support/error.ts';
-import { suggest } from '../lib/support/suggest.ts';
+import { InputError } from '../lib/http/support/error.ts';
+import { suggest } from '../lib/http/support/suggest.ts';
 import { readText } from './files.ts';
 
 /** A file, or else a preset of that name. */

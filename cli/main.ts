@@ -1,10 +1,10 @@
 import { Argument, Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import manifest from '../package.json' with { type: 'json' };
-import { BROWSERS } from '../lib/freshness/types.ts';
+import { BROWSERS } from '../lib/caches/freshness/types.ts';
 import { PRESETS } from '../lib/policy/presets/index.ts';
 import { FORMAT_NAMES, THRESHOLDS } from '../lib/report/report.ts';
-import { InputError } from '../lib/support/error.ts';
-import { SYMPTOMS } from '../lib/findings/symptoms.ts';
+import { InputError } from '../lib/http/support/error.ts';
+import { SYMPTOMS } from '../lib/diagnosis/findings/symptoms.ts';
 import { EXIT, warn, write } from './io.ts';
 
 // Each command is loaded only when it runs, which keeps the start short.

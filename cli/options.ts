@@ -1,4 +1,4 @@
-import type { BrowserId } from '../lib/freshness/types.ts';
+import type { BrowserId } from '../lib/caches/freshness/types.ts';
 import type { FormatName, Threshold } from '../lib/report/report.ts';
 import type { RequestOptions } from './request-options.ts';
 

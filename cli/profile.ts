@@ -1,11 +1,11 @@
-import { analyse } from '../lib/analysis/analysis.ts';
+import { analyse } from '../lib/report/analysis/analysis.ts';
 import { draftProfile } from '../lib/policy/draft.ts';
 import { describeProfileProblem, formatProfile } from '../lib/policy/file.ts';
 import { withKnownProblems } from '../lib/policy/known-problems.ts';
 import { profileWarnings } from '../lib/policy/warnings.ts';
 import { escapeJson, plain } from '../lib/report/escape.ts';
-import { InputError } from '../lib/support/error.ts';
-import { list, plural } from '../lib/support/words.ts';
+import { InputError } from '../lib/http/support/error.ts';
+import { list, plural } from '../lib/http/support/words.ts';
 import { fileLabel } from './files.ts';
 import { warn, write } from './io.ts';
 import { loadCapture } from './load-capture.ts';

@@ -2,7 +2,7 @@ import { unescape } from 'node:querystring';
 import type { Field } from '../lib/http/exchange.ts';
 import { isToken } from '../lib/http/syntax.ts';
 import { isHttpUrl } from '../lib/http/urls.ts';
-import { InputError } from '../lib/support/error.ts';
+import { InputError } from '../lib/http/support/error.ts';
 
 /** What the user asks to be sent with requests. */
 export interface RequestOptions {

@@ -1,6 +1,6 @@
 import * as z from 'zod/mini';
-import { InputError } from '../lib/support/error.ts';
-import { list } from '../lib/support/words.ts';
+import { InputError } from '../lib/http/support/error.ts';
+import { list } from '../lib/http/support/words.ts';
 import { readText } from './files.ts';
 
 const LARGEST_STATE = 64 * 1024 * 1024;

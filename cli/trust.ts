@@ -1,7 +1,7 @@
 import { X509Certificate, createHash } from 'node:crypto';
 import { isIP } from 'node:net';
 import { connect, rootCertificates } from 'node:tls';
-import { InputError } from '../lib/support/error.ts';
+import { InputError } from '../lib/http/support/error.ts';
 import { readText } from './files.ts';
 import type { Trust } from './get.ts';
 import type { RequestOptions } from './request-options.ts';

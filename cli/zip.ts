@@ -1,7 +1,7 @@
 import { fromBufferPromise, openPromise } from 'yauzl';
 import type { Entry, ZipFile } from 'yauzl';
-import { InputError, messageOf } from '../lib/support/error.ts';
-import { list } from '../lib/support/words.ts';
+import { InputError, messageOf } from '../lib/http/support/error.ts';
+import { list } from '../lib/http/support/words.ts';
 
 /** macOS adds a `._name` file of its own beside each file that it zips. */
 const isHar = ({ fileName }: Entry): boolean => /(?:^|\/)(?!\._)[^/]*\.har(?:\.gz)?$/i.test(fileName);

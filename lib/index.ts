@@ -30,10 +30,10 @@ export {
   weakMatch,
 } from './api/fields.ts';
 export type { HttpDate } from './http/dates.ts';
-export type { CacheControl, CacheControlProblem, Directive } from './fields/cache-control.ts';
-export type { CacheControlJson, DirectiveValue } from './fields/cache-control-edit.ts';
-export type { EntityTag, EntityTagList } from './fields/etag.ts';
-export type { Server } from './fields/server.ts';
+export type { CacheControl, CacheControlProblem, Directive } from './http/fields/cache-control.ts';
+export type { CacheControlJson, DirectiveValue } from './http/fields/cache-control-edit.ts';
+export type { EntityTag, EntityTagList } from './http/fields/etag.ts';
+export type { Server } from './http/fields/server.ts';
 
 export {
   assess,
@@ -45,12 +45,19 @@ export {
   predictStatus,
 } from './api/prediction.ts';
 export type { Exchange, Field, ResourceType, Source } from './http/exchange.ts';
-export type { Step } from './freshness/steps.ts';
-export type { Action, BrowserId, Freshness, NextRequest, Outcome, Prediction } from './freshness/types.ts';
-export type { CacheId } from './prediction/cache-models.ts';
-export type { OriginId } from './prediction/etag-formats.ts';
-export type { Explanation } from './prediction/explain.ts';
-export type { ValidationForecast, ValidationForecast as Forecast } from './prediction/forecast.ts';
+export type { Step } from './caches/freshness/steps.ts';
+export type {
+  Action,
+  BrowserId,
+  Freshness,
+  NextRequest,
+  Outcome,
+  Prediction,
+} from './caches/freshness/types.ts';
+export type { CacheId } from './caches/prediction/cache-models.ts';
+export type { OriginId } from './caches/prediction/etag-formats.ts';
+export type { Explanation } from './caches/prediction/explain.ts';
+export type { ValidationForecast, ValidationForecast as Forecast } from './caches/prediction/forecast.ts';
 
 export { Policy, formatProfile, parseProfile } from './api/profiles.ts';
 export { PRESETS } from './policy/presets/index.ts';
@@ -58,11 +65,11 @@ export type { Profile } from './policy/schema.ts';
 export type { Violation } from './policy/types.ts';
 
 export { analyse, formatReport, parsePasted, readHar, why } from './api/traffic.ts';
-export { InputError } from './support/error.ts';
-export type { Capture } from './har/file.ts';
-export type { Observation } from './history/observation.ts';
-export type { Finding, Severity } from './findings/types.ts';
-export type { Judgement } from './analysis/analysis.ts';
+export { InputError } from './http/support/error.ts';
+export type { Capture } from './input/har/file.ts';
+export type { Observation } from './traffic/history/observation.ts';
+export type { Finding, Severity } from './diagnosis/findings/types.ts';
+export type { Judgement } from './report/analysis/analysis.ts';
 export type { Report } from './report/report.ts';
-export type { Answer } from './why/answer.ts';
-export type { Symptom } from './findings/symptoms.ts';
+export type { Answer } from './diagnosis/why/answer.ts';
+export type { Symptom } from './diagnosis/findings/symptoms.ts';

@@ -1,6 +1,6 @@
-import { CATALOGUE } from '../lib/findings/catalogue.ts';
-import { CACHE_MODELS } from '../lib/prediction/cache-models.ts';
-import { STACKS } from '../lib/stacks/index.ts';
+import { CATALOGUE } from '../lib/diagnosis/findings/catalogue.ts';
+import { CACHE_MODELS } from '../lib/caches/prediction/cache-models.ts';
+import { STACKS } from '../lib/caches/stacks/index.ts';
 import { configJsonSchema } from '../cli/config-schema.ts';
 import { profileJsonSchema } from '../lib/policy/schema.ts';
 

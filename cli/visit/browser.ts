@@ -5,8 +5,8 @@ import { constants, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { launch } from 'puppeteer-core24';
 import type { Browser } from 'puppeteer-core24';
-import { InputError, messageOf } from '../../lib/support/error.ts';
-import { clip } from '../../lib/support/words.ts';
+import { InputError, messageOf } from '../../lib/http/support/error.ts';
+import { clip } from '../../lib/http/support/words.ts';
 import { warn } from '../io.ts';
 import { findBrowser } from './find-browser.ts';
 

@@ -1,12 +1,12 @@
 import type { Browser } from 'puppeteer-core24';
-import { cookieKind } from '../../lib/facts/cookies.ts';
-import { siteOf } from '../../lib/facts/owner.ts';
+import { cookieKind } from '../../lib/traffic/facts/cookies.ts';
+import { siteOf } from '../../lib/traffic/facts/owner.ts';
 import type { Field } from '../../lib/http/exchange.ts';
 import { splitUrl } from '../../lib/http/urls.ts';
-import { redactText } from '../../lib/secrets/redact.ts';
-import { isHarmlessStandardHeader } from '../../lib/secrets/standard-headers.ts';
-import { InputError } from '../../lib/support/error.ts';
-import { list } from '../../lib/support/words.ts';
+import { redactText } from '../../lib/input/secrets/redact.ts';
+import { isHarmlessStandardHeader } from '../../lib/input/secrets/standard-headers.ts';
+import { InputError } from '../../lib/http/support/error.ts';
+import { list } from '../../lib/http/support/words.ts';
 import { GivenSecrets } from '../given-secrets.ts';
 import { givenHeaders } from '../request-options.ts';
 import type { RequestOptions } from '../request-options.ts';

@@ -1,7 +1,7 @@
 import { accessSync, constants, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { delimiter, join } from 'node:path';
-import { InputError } from '../../lib/support/error.ts';
+import { InputError } from '../../lib/http/support/error.ts';
 
 const SETTING = 'CACHELENS_CHROMIUM';
 

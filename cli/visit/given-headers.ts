@@ -1,7 +1,7 @@
 import type { Browser } from 'puppeteer-core24';
 import type { Field } from '../../lib/http/exchange.ts';
 import { firstValue, hasField } from '../../lib/http/headers.ts';
-import { InputError } from '../../lib/support/error.ts';
+import { InputError } from '../../lib/http/support/error.ts';
 import { userInfoHeader } from '../request-options.ts';
 
 /** The browser fails a request on which one of these is replaced. */

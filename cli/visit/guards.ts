@@ -1,4 +1,4 @@
-import { labelMayAct, mayAct, mayDestroy } from '../../lib/facts/actions.ts';
+import { labelMayAct, mayAct, mayDestroy } from '../../lib/traffic/facts/actions.ts';
 import type { SkipReason } from '../../lib/report/skipped-pages.ts';
 import { SIGN_IN_PATH } from './sign-in.ts';
 import type { Link } from './look.ts';

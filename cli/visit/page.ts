@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Page } from 'puppeteer-core24';
-import { InputError, messageOf } from '../../lib/support/error.ts';
+import { InputError, messageOf } from '../../lib/http/support/error.ts';
 import { guardNavigation } from './navigation-guard.ts';
 import type { NavigationGuard } from './navigation-guard.ts';
 import { NOTHING_SEEN, lookAtPage } from './look.ts';

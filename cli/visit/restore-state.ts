@@ -1,5 +1,5 @@
 import type { Browser, Page } from 'puppeteer-core24';
-import { InputError, messageOf } from '../../lib/support/error.ts';
+import { InputError, messageOf } from '../../lib/http/support/error.ts';
 import type { StorageState } from '../storage-state.ts';
 
 export async function restoreCookies(browser: Browser, { cookies }: StorageState): Promise<void> {

@@ -1,5 +1,5 @@
-import { siteOf } from '../../lib/facts/owner.ts';
-import { soundsLike } from '../../lib/facts/sessions.ts';
+import { siteOf } from '../../lib/traffic/facts/owner.ts';
+import { soundsLike } from '../../lib/traffic/facts/sessions.ts';
 import type { Field } from '../../lib/http/exchange.ts';
 import { splitUrl } from '../../lib/http/urls.ts';
 import type { Visit } from './page.ts';

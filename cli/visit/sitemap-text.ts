@@ -1,7 +1,7 @@
 import type { Page } from 'puppeteer-core24';
 import { isHttpUrl } from '../../lib/http/urls.ts';
-import { InputError } from '../../lib/support/error.ts';
-import { clip } from '../../lib/support/words.ts';
+import { InputError } from '../../lib/http/support/error.ts';
+import { clip } from '../../lib/http/support/words.ts';
 
 export interface Listing {
   /** It lists other sitemaps. */

@@ -1,12 +1,12 @@
 import { gunzipSync } from 'node:zlib';
 import type { Page } from 'puppeteer-core24';
-import { mayDestroy } from '../../lib/facts/actions.ts';
-import { soundsLike } from '../../lib/facts/sessions.ts';
+import { mayDestroy } from '../../lib/traffic/facts/actions.ts';
+import { soundsLike } from '../../lib/traffic/facts/sessions.ts';
 import type { Field } from '../../lib/http/exchange.ts';
 import { firstValue } from '../../lib/http/headers.ts';
 import { isHttpUrl } from '../../lib/http/urls.ts';
-import { decodeText } from '../../lib/support/encodings.ts';
-import { InputError, messageOf } from '../../lib/support/error.ts';
+import { decodeText } from '../../lib/http/support/encodings.ts';
+import { InputError, messageOf } from '../../lib/http/support/error.ts';
 import { collect } from '../files.ts';
 import { get, withDefaults } from '../get.ts';
 import type { Trust } from '../get.ts';

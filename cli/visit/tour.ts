@@ -1,5 +1,5 @@
 import type { Browser } from 'puppeteer-core24';
-import { messageOf } from '../../lib/support/error.ts';
+import { messageOf } from '../../lib/http/support/error.ts';
 import type { Frontier } from './frontier.ts';
 import type { Guards, Target } from './guards.ts';
 import { Refused } from './navigation-guard.ts';

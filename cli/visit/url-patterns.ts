@@ -1,8 +1,8 @@
 import { unescape } from 'node:querystring';
 import { globMistake } from '../../lib/policy/pattern-mistakes.ts';
 import { globMatcher, patternFault, regexMatcher } from '../../lib/policy/patterns.ts';
-import { InputError } from '../../lib/support/error.ts';
-import { escapeExpression } from '../../lib/support/expressions.ts';
+import { InputError } from '../../lib/http/support/error.ts';
+import { escapeExpression } from '../../lib/http/support/expressions.ts';
 import { warn } from '../io.ts';
 
 export interface UrlPattern {

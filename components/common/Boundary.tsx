@@ -1,6 +1,6 @@
 import { Component } from 'react';
 import type { ReactNode } from 'react';
-import { messageOf } from '../../lib/support/error.ts';
+import { messageOf } from '../../lib/http/support/error.ts';
 
 interface Props {
   children: ReactNode;

@@ -3,7 +3,7 @@ import type { LucideIcon } from 'lucide-react';
 import { useEffect, useState } from 'react';
 import type { ReactNode } from 'react';
 import type { SpecLink } from '../../lib/http/specs.ts';
-import type { Severity } from '../../lib/findings/types.ts';
+import type { Severity } from '../../lib/diagnosis/findings/types.ts';
 import { copyText } from '../../lib/extension/platform/clipboard.ts';
 
 const SEVERITY_ICONS = { error: CircleX, warning: TriangleAlert, info: Info };

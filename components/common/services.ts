@@ -1,7 +1,7 @@
 import { createContext, useContext, useSyncExternalStore } from 'react';
 import { useStore } from 'zustand';
 import type { StoreApi } from 'zustand';
-import type { BrowserId } from '../../lib/freshness/types.ts';
+import type { BrowserId } from '../../lib/caches/freshness/types.ts';
 import type { Host } from '../../lib/extension/platform/host.ts';
 import { createSettingsStore } from '../../lib/extension/stores/settings-store.ts';
 import type { Settings } from '../../lib/extension/stores/settings-store.ts';

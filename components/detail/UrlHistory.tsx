@@ -2,10 +2,10 @@ import { useMemo } from 'react';
 import type { ReactNode } from 'react';
 import { wireStatus } from '../../lib/http/exchange.ts';
 import { firstValue } from '../../lib/http/headers.ts';
-import { describeComparison, sourceLabel } from '../../lib/analysis/describe-history.ts';
-import type { Row } from '../../lib/analysis/row.ts';
-import type { HistoryEntry } from '../../lib/history/history-entry.ts';
-import type { Observation } from '../../lib/history/observation.ts';
+import { describeComparison, sourceLabel } from '../../lib/traffic/history/describe-history.ts';
+import type { Row } from '../../lib/report/analysis/row.ts';
+import type { HistoryEntry } from '../../lib/traffic/history/history-entry.ts';
+import type { Observation } from '../../lib/traffic/history/observation.ts';
 import { useTraffic } from '../common/services.ts';
 
 const MOST_SHOWN = 30;

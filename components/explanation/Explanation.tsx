@@ -1,11 +1,11 @@
 import type { ReactNode } from 'react';
-import type { Judgement } from '../../lib/analysis/analysis.ts';
-import { describeDifference, isSurprise, whyInferred } from '../../lib/analysis/describe-history.ts';
-import { isJudged, copyStatusOf } from '../../lib/analysis/copy-status.ts';
-import type { Viewpoint } from '../../lib/analysis/copy-status.ts';
-import { countProblems, issuesOf } from '../../lib/analysis/issue.ts';
-import { verdict } from '../../lib/analysis/verdict.ts';
-import type { Observation } from '../../lib/history/observation.ts';
+import type { Judgement } from '../../lib/report/analysis/analysis.ts';
+import { describeDifference, isSurprise, whyInferred } from '../../lib/traffic/history/describe-history.ts';
+import { isJudged, copyStatusOf } from '../../lib/report/analysis/copy-status.ts';
+import type { Viewpoint } from '../../lib/report/analysis/copy-status.ts';
+import { countProblems, issuesOf } from '../../lib/report/analysis/issue.ts';
+import { verdict } from '../../lib/report/analysis/verdict.ts';
+import type { Observation } from '../../lib/traffic/history/observation.ts';
 import { Tabs } from '../common/Tabs.tsx';
 import { SurpriseIcon } from '../table/cells.tsx';
 import { Headers } from './Headers.tsx';

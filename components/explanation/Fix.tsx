@@ -1,14 +1,14 @@
 import { useMemo, useState } from 'react';
 import type { ReactNode } from 'react';
-import { declaredBy } from '../../lib/analysis/analysis.ts';
-import type { Judgement } from '../../lib/analysis/analysis.ts';
-import { declaredIn } from '../../lib/analysis/make-row.ts';
-import type { Row } from '../../lib/analysis/row.ts';
+import { declaredBy } from '../../lib/report/analysis/analysis.ts';
+import type { Judgement } from '../../lib/report/analysis/analysis.ts';
+import { declaredIn } from '../../lib/report/analysis/make-row.ts';
+import type { Row } from '../../lib/report/analysis/row.ts';
 import { withoutQuery } from '../../lib/http/urls.ts';
-import type { Finding } from '../../lib/findings/types.ts';
-import { FIXING_STACKS } from '../../lib/fixes/sender.ts';
-import { SiteAdvice } from '../../lib/fixes/site-advice.ts';
-import type { ServerFix } from '../../lib/fixes/advice.ts';
+import type { Finding } from '../../lib/diagnosis/findings/types.ts';
+import { FIXING_STACKS } from '../../lib/diagnosis/fixes/sender.ts';
+import { SiteAdvice } from '../../lib/diagnosis/fixes/site-advice.ts';
+import type { ServerFix } from '../../lib/diagnosis/fixes/advice.ts';
 import { Choice, Copyable } from '../common/controls.tsx';
 import { useServices } from '../common/services.ts';
 

@@ -1,12 +1,12 @@
 import { useMemo } from 'react';
 import type { ReactNode } from 'react';
-import { decodeField } from '../../lib/decoding/index.ts';
-import type { Token } from '../../lib/decoding/types.ts';
-import type { MessageKind } from '../../lib/fields/directives.ts';
-import { clip, plural } from '../../lib/support/words.ts';
+import { decodeField } from '../../lib/caches/decoding/index.ts';
+import type { Token } from '../../lib/caches/decoding/types.ts';
+import type { MessageKind } from '../../lib/http/fields/directives.ts';
+import { clip, plural } from '../../lib/http/support/words.ts';
 import type { Exchange } from '../../lib/http/exchange.ts';
-import { hideMasks } from '../../lib/secrets/mask.ts';
-import type { Observation } from '../../lib/history/observation.ts';
+import { hideMasks } from '../../lib/input/secrets/mask.ts';
+import type { Observation } from '../../lib/traffic/history/observation.ts';
 import { SeverityIcon, Spec } from '../common/controls.tsx';
 
 const MOST_TOKENS = 100;

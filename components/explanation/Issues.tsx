@@ -1,11 +1,11 @@
 import { BellOff, Check } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { Finding } from '../../lib/findings/types.ts';
+import type { Finding } from '../../lib/diagnosis/findings/types.ts';
 import type { RuleReference, Violation } from '../../lib/policy/types.ts';
-import type { Judgement } from '../../lib/analysis/analysis.ts';
-import { isProblem, isShown } from '../../lib/analysis/issue.ts';
-import { asksForIssue } from '../../lib/analysis/row-query.ts';
-import { list, plural } from '../../lib/support/words.ts';
+import type { Judgement } from '../../lib/report/analysis/analysis.ts';
+import { isProblem, isShown } from '../../lib/report/analysis/issue.ts';
+import { asksForIssue } from '../../lib/report/analysis/row-query.ts';
+import { list, plural } from '../../lib/http/support/words.ts';
 import { Copyable, IconButton, SeverityIcon, Spec } from '../common/controls.tsx';
 import { useServices, useSettings, useTraffic } from '../common/services.ts';
 import { Fix } from './Fix.tsx';

@@ -1,11 +1,11 @@
 import { AppWindow, Cloud, Cog, FastForward, History, Server } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { keepsClause, whyNotKept } from '../../lib/edge/describe-edge.ts';
-import { cachePath } from '../../lib/edge/path.ts';
-import type { PathLayer } from '../../lib/edge/path.ts';
-import type { BrowserId, Freshness } from '../../lib/freshness/types.ts';
+import { keepsClause, whyNotKept } from '../../lib/caches/edge/describe-edge.ts';
+import { cachePath } from '../../lib/report/analysis/path.ts';
+import type { PathLayer } from '../../lib/report/analysis/path.ts';
+import type { BrowserId, Freshness } from '../../lib/caches/freshness/types.ts';
 import { formatDuration } from '../../lib/http/durations.ts';
-import type { Observation } from '../../lib/history/observation.ts';
+import type { Observation } from '../../lib/traffic/history/observation.ts';
 
 const ICONS = {
   origin: Server,

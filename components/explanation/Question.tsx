@@ -1,12 +1,12 @@
 import { useMemo, useState } from 'react';
 import type { ReactNode } from 'react';
-import { declaredIn } from '../../lib/analysis/make-row.ts';
-import type { Observation } from '../../lib/history/observation.ts';
-import { VERDICT_LABELS } from '../../lib/why/answer.ts';
-import { SYMPTOMS, SYMPTOM_LABELS } from '../../lib/findings/symptoms.ts';
-import type { Symptom } from '../../lib/findings/symptoms.ts';
-import { recordingOf } from '../../lib/analysis/analysis.ts';
-import { answerWhy } from '../../lib/why/why.ts';
+import { declaredIn } from '../../lib/report/analysis/make-row.ts';
+import type { Observation } from '../../lib/traffic/history/observation.ts';
+import { VERDICT_LABELS } from '../../lib/diagnosis/why/answer.ts';
+import { SYMPTOMS, SYMPTOM_LABELS } from '../../lib/diagnosis/findings/symptoms.ts';
+import type { Symptom } from '../../lib/diagnosis/findings/symptoms.ts';
+import { recordingOf } from '../../lib/report/analysis/analysis.ts';
+import { answerWhy } from '../../lib/diagnosis/why/why.ts';
 import { useServices, useTraffic } from '../common/services.ts';
 
 /** Lets the user name a symptom of one URL, and answers for it. */

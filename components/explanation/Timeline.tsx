@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { formatDuration } from '../../lib/http/durations.ts';
-import { positionOf } from '../../lib/analysis/timeline.ts';
-import type { Phase } from '../../lib/analysis/timeline.ts';
+import { positionOf } from '../../lib/report/analysis/timeline.ts';
+import type { Phase } from '../../lib/report/analysis/timeline.ts';
 
 const NAMES: Record<Phase['kind'], string> = {
   fresh: 'fresh',

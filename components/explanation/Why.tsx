@@ -1,13 +1,13 @@
 import type { ReactNode } from 'react';
 import { formatDuration } from '../../lib/http/durations.ts';
 import type { Exchange } from '../../lib/http/exchange.ts';
-import type { CacheId } from '../../lib/prediction/cache-models.ts';
-import { explain, mainReason } from '../../lib/prediction/explain.ts';
-import { cacheName } from '../../lib/prediction/predict.ts';
-import { cachesToCompare, copyStatusIn } from '../../lib/analysis/copy-status.ts';
-import { freshnessLabel, nextRequestLabel } from '../../lib/analysis/status-labels.ts';
-import type { CopyStatus, Viewpoint } from '../../lib/analysis/copy-status.ts';
-import type { Observation } from '../../lib/history/observation.ts';
+import type { CacheId } from '../../lib/caches/prediction/cache-models.ts';
+import { explain, mainReason } from '../../lib/caches/prediction/explain.ts';
+import { cacheName } from '../../lib/caches/prediction/predict.ts';
+import { cachesToCompare, copyStatusIn } from '../../lib/report/analysis/copy-status.ts';
+import { freshnessLabel, nextRequestLabel } from '../../lib/report/analysis/status-labels.ts';
+import type { CopyStatus, Viewpoint } from '../../lib/report/analysis/copy-status.ts';
+import type { Observation } from '../../lib/traffic/history/observation.ts';
 import { Spec } from '../common/controls.tsx';
 
 /** As exact as the steps above, so that the pane does not show two different times. */

@@ -1,6 +1,6 @@
 import { X } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { DIRECTIVES } from '../../lib/fields/directives.ts';
+import { DIRECTIVES } from '../../lib/http/fields/directives.ts';
 import { RESOURCE_TYPES } from '../../lib/http/exchange.ts';
 import { AUDIENCES, VALIDATORS, byAudience } from '../../lib/policy/describe.ts';
 import { FORM_LABELS } from '../../lib/policy/form-problems.ts';

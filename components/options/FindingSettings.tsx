@@ -1,7 +1,7 @@
 import { X } from 'lucide-react';
 import { useState } from 'react';
 import type { ReactNode } from 'react';
-import { FINDING_IDS, findingTitle } from '../../lib/findings/catalogue.ts';
+import { FINDING_IDS, findingTitle } from '../../lib/diagnosis/findings/catalogue.ts';
 import type { Profile } from '../../lib/policy/schema.ts';
 import { Choice, IconButton } from '../common/controls.tsx';
 import { unlessEmpty, withKey } from './editor.ts';

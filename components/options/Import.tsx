@@ -6,7 +6,7 @@ import { freeName } from '../../lib/extension/stores/stored-profiles.ts';
 import { describeRule } from '../../lib/policy/describe.ts';
 import { describeProfileProblem, parseProfile } from '../../lib/policy/file.ts';
 import { profileWarnings } from '../../lib/policy/warnings.ts';
-import { plural } from '../../lib/support/words.ts';
+import { plural } from '../../lib/http/support/words.ts';
 import { FileButton } from '../common/FileButton.tsx';
 import { Banner } from '../common/controls.tsx';
 import { useSettings } from '../common/services.ts';

@@ -6,7 +6,7 @@ import type { Editor } from '../../lib/extension/stores/editor-store.ts';
 import type { Destination } from '../../lib/extension/platform/host.ts';
 import { readProfileText } from '../../lib/extension/stores/open-policy.ts';
 import type { SavedProfile } from '../../lib/extension/stores/stored-profiles.ts';
-import { messageOf } from '../../lib/support/error.ts';
+import { messageOf } from '../../lib/http/support/error.ts';
 import { PRESETS } from '../../lib/policy/presets/index.ts';
 import type { Profile } from '../../lib/policy/schema.ts';
 import { useFileDrop, useWindowEvent } from '../common/hooks.ts';

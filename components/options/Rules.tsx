@@ -1,7 +1,7 @@
 import { ArrowDown, ArrowUp, ChevronDown, ChevronRight, Plus, Trash2 } from 'lucide-react';
 import { useEffect, useRef, useState } from 'react';
 import type { ReactNode } from 'react';
-import { SEVERITIES } from '../../lib/findings/types.ts';
+import { SEVERITIES } from '../../lib/diagnosis/findings/types.ts';
 import { describeRule } from '../../lib/policy/describe.ts';
 import { describeInRule } from '../../lib/policy/form-problems.ts';
 import type { Rule } from '../../lib/policy/schema.ts';

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { downloadText } from '../../lib/extension/platform/download.ts';
-import { asObject } from '../../lib/support/json.ts';
+import { asObject } from '../../lib/http/support/json.ts';
 import { Banner } from '../common/controls.tsx';
 import { useServices, useSettings } from '../common/services.ts';
 import { useEditor } from './editor.ts';

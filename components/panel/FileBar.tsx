@@ -1,6 +1,6 @@
 import { FileText } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { cacheModel } from '../../lib/prediction/predict.ts';
+import { cacheModel } from '../../lib/caches/prediction/predict.ts';
 import { useServices, useTraffic } from '../common/services.ts';
 
 /** Names the open file. It is no notice, and its button must not look as if it dismissed one. */

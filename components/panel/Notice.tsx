@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { Severity } from '../../lib/findings/types.ts';
+import type { Severity } from '../../lib/diagnosis/findings/types.ts';
 import { Banner } from '../common/controls.tsx';
 
 interface Props {

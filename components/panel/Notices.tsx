@@ -3,7 +3,7 @@ import { useState } from 'react';
 import type { ReactNode } from 'react';
 import { hasNewVersion, summariseRecheck } from '../../lib/extension/capture/describe-recheck.ts';
 import { ALWAYS_KEPT } from '../../lib/extension/capture/recorder.ts';
-import { plural } from '../../lib/support/words.ts';
+import { plural } from '../../lib/http/support/words.ts';
 import { useServices, useSettings, useTraffic } from '../common/services.ts';
 import { Notice } from './Notice.tsx';
 import { BypassNotice, LoadNotSeenNotice, UnseenHeadersNotice, WaitingWorkerNotice } from './PageNotices.tsx';

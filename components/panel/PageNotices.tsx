@@ -1,11 +1,11 @@
 import { useMemo, useState } from 'react';
 import type { ReactNode } from 'react';
-import { BYPASSES } from '../../lib/analysis/describe-history.ts';
-import type { Row } from '../../lib/analysis/row.ts';
+import { BYPASSES } from '../../lib/traffic/history/describe-history.ts';
+import type { Row } from '../../lib/report/analysis/row.ts';
 import { WAITING_WORKER } from '../../lib/extension/capture/describe-page.ts';
-import { upToDate } from '../../lib/history/observation.ts';
-import { hardReloadWouldTell } from '../../lib/history/knowledge.ts';
-import { plural } from '../../lib/support/words.ts';
+import { upToDate } from '../../lib/traffic/history/observation.ts';
+import { hardReloadWouldTell } from '../../lib/traffic/history/knowledge.ts';
+import { plural } from '../../lib/http/support/words.ts';
 import { useTraffic } from '../common/services.ts';
 import { Notice } from './Notice.tsx';
 import { HardReloadButton, ReadCacheButton, ReloadButton } from './page-buttons.tsx';

@@ -1,7 +1,7 @@
 import { useMemo, useRef, useState } from 'react';
 import type { ReactNode } from 'react';
-import type { Row } from '../../lib/analysis/row.ts';
-import { filterRows, sortRows } from '../../lib/analysis/row-query.ts';
+import type { Row } from '../../lib/report/analysis/row.ts';
+import { filterRows, sortRows } from '../../lib/report/analysis/row-query.ts';
 import { Boundary } from '../common/Boundary.tsx';
 import { Menu } from '../common/Menu.tsx';
 import type { MenuRequest } from '../common/Menu.tsx';

@@ -1,6 +1,6 @@
 import { ScanSearch } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { Row } from '../../lib/analysis/row.ts';
+import type { Row } from '../../lib/report/analysis/row.ts';
 import { describeRecheck } from '../../lib/extension/capture/describe-recheck.ts';
 import { useTraffic } from '../common/services.ts';
 

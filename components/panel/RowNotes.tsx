@@ -1,9 +1,9 @@
 import type { ReactNode } from 'react';
-import type { Row } from '../../lib/analysis/row.ts';
+import type { Row } from '../../lib/report/analysis/row.ts';
 import { WAITING_WORKER, notesOnLoad } from '../../lib/extension/capture/describe-page.ts';
 import { mayHaveCopy } from '../../lib/extension/stores/read-cache.ts';
-import { upToDate } from '../../lib/history/observation.ts';
-import { hardReloadWouldTell } from '../../lib/history/knowledge.ts';
+import { upToDate } from '../../lib/traffic/history/observation.ts';
+import { hardReloadWouldTell } from '../../lib/traffic/history/knowledge.ts';
 import { useTraffic } from '../common/services.ts';
 import { useIsLive } from './actions.ts';
 import { HardReloadButton, ReadCacheButton } from './page-buttons.tsx';

@@ -1,7 +1,7 @@
 import { useMemo } from 'react';
 import type { ReactNode } from 'react';
-import { formatBytes, plural } from '../../lib/support/words.ts';
-import { totalsOf } from '../../lib/analysis/row.ts';
+import { formatBytes, plural } from '../../lib/http/support/words.ts';
+import { totalsOf } from '../../lib/report/analysis/row.ts';
 import { describeWorker, workerLabel } from '../../lib/extension/capture/describe-page.ts';
 import { useServices, useTraffic } from '../common/services.ts';
 import { UncheckedRules } from './UncheckedRules.tsx';

@@ -1,8 +1,8 @@
 import { Ban, ChartBarStacked, Circle, CircleStop, Download, FolderOpen, ScanSearch } from 'lucide-react';
 import type { ReactNode, RefObject } from 'react';
-import type { Row } from '../../lib/analysis/row.ts';
-import { FILTER_TERMS, TYPE_FILTERS, toggleTerm } from '../../lib/analysis/row-query.ts';
-import type { TypeFilter } from '../../lib/analysis/row-query.ts';
+import type { Row } from '../../lib/report/analysis/row.ts';
+import { FILTER_TERMS, TYPE_FILTERS, toggleTerm } from '../../lib/report/analysis/row-query.ts';
+import type { TypeFilter } from '../../lib/report/analysis/row-query.ts';
 import { FileButton } from '../common/FileButton.tsx';
 import { menuBelow } from '../common/Menu.tsx';
 import type { MenuRequest } from '../common/Menu.tsx';

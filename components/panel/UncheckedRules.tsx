@@ -1,10 +1,10 @@
 import { useEffect, useMemo, useState } from 'react';
 import type { ReactNode } from 'react';
-import type { Row } from '../../lib/analysis/row.ts';
+import type { Row } from '../../lib/report/analysis/row.ts';
 import { inSlices } from '../../lib/extension/platform/slices.ts';
 import { Coverage } from '../../lib/policy/coverage.ts';
 import type { CoverageGap } from '../../lib/policy/coverage.ts';
-import { plural } from '../../lib/support/words.ts';
+import { plural } from '../../lib/http/support/words.ts';
 import { useServices, useTraffic } from '../common/services.ts';
 
 function useGaps(): CoverageGap[] {

@@ -1,8 +1,8 @@
 import { downloadText } from '../../lib/extension/platform/download.ts';
 import { inSlices } from '../../lib/extension/platform/slices.ts';
-import { messageOf } from '../../lib/support/error.ts';
-import type { Judgement } from '../../lib/analysis/analysis.ts';
-import { judgeBy } from '../../lib/analysis/make-row.ts';
+import { messageOf } from '../../lib/http/support/error.ts';
+import type { Judgement } from '../../lib/report/analysis/analysis.ts';
+import { judgeBy } from '../../lib/report/analysis/make-row.ts';
 import { formatReport } from '../../lib/report/formats.ts';
 import { exportHar, withAntecedents } from '../../lib/report/har-export.ts';
 import type { MenuItem } from '../common/Menu.tsx';

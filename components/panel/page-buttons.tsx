@@ -1,6 +1,6 @@
 import { DatabaseSearch, RefreshCcwDot, RotateCw } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { Row } from '../../lib/analysis/row.ts';
+import type { Row } from '../../lib/report/analysis/row.ts';
 import { useServices, useTraffic } from '../common/services.ts';
 
 // Buttons that act on the inspected page.

@@ -1,13 +1,13 @@
-import { judgeBy } from '../../lib/analysis/make-row.ts';
-import { momentOf } from '../../lib/analysis/row.ts';
-import type { Row } from '../../lib/analysis/row.ts';
+import { judgeBy } from '../../lib/report/analysis/make-row.ts';
+import { momentOf } from '../../lib/report/analysis/row.ts';
+import type { Row } from '../../lib/report/analysis/row.ts';
 import { isTestable } from '../../lib/extension/capture/test-plan.ts';
 import { copyText } from '../../lib/extension/platform/clipboard.ts';
 import { mayHaveCopy } from '../../lib/extension/stores/read-cache.ts';
 import { ruleFromResponse } from '../../lib/policy/draft.ts';
 import { curlCommand } from '../../lib/report/curl.ts';
 import { responseReport, responseReportAsMarkdown } from '../../lib/report/response-report.ts';
-import { Redactor } from '../../lib/secrets/redact.ts';
+import { Redactor } from '../../lib/input/secrets/redact.ts';
 import type { MenuItem } from '../common/Menu.tsx';
 import type { Services } from '../common/services.ts';
 import { canTest, item } from './actions.ts';

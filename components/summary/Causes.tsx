@@ -1,12 +1,12 @@
 import { BellOff } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { foldedTitle } from '../../lib/analysis/agenda.ts';
-import { describeSavings, exampleName, messageOf } from '../../lib/analysis/causes.ts';
-import type { Cause } from '../../lib/analysis/causes.ts';
-import { isFinding, isProblem } from '../../lib/analysis/issue.ts';
-import { findingTitle } from '../../lib/findings/catalogue.ts';
+import { foldedTitle } from '../../lib/report/analysis/agenda.ts';
+import { describeSavings, exampleName, messageOf } from '../../lib/report/analysis/causes.ts';
+import type { Cause } from '../../lib/report/analysis/causes.ts';
+import { isFinding, isProblem } from '../../lib/report/analysis/issue.ts';
+import { findingTitle } from '../../lib/diagnosis/findings/catalogue.ts';
 import { splitUrl } from '../../lib/http/urls.ts';
-import { plural } from '../../lib/support/words.ts';
+import { plural } from '../../lib/http/support/words.ts';
 import { IconButton, SeverityIcon } from '../common/controls.tsx';
 import { useServices, useSettings } from '../common/services.ts';
 

@@ -1,11 +1,11 @@
 import { X } from 'lucide-react';
 import { useEffect, useState } from 'react';
 import type { ReactNode } from 'react';
-import { agendaOf, isNote } from '../../lib/analysis/agenda.ts';
-import type { DeployImpact } from '../../lib/analysis/deploy.ts';
-import { describeDeploy } from '../../lib/analysis/describe-deploy.ts';
-import { isShown } from '../../lib/analysis/issue.ts';
-import { asksForIssue } from '../../lib/analysis/row-query.ts';
+import { agendaOf, isNote } from '../../lib/report/analysis/agenda.ts';
+import type { DeployImpact } from '../../lib/report/analysis/deploy.ts';
+import { describeDeploy } from '../../lib/report/analysis/describe-deploy.ts';
+import { isShown } from '../../lib/report/analysis/issue.ts';
+import { asksForIssue } from '../../lib/report/analysis/row-query.ts';
 import { summarise } from '../../lib/extension/stores/summarise.ts';
 import type { PageSummary } from '../../lib/extension/stores/summarise.ts';
 import { IconButton } from '../common/controls.tsx';

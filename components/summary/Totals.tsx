@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
-import { describeReturnVisits, describeSplit } from '../../lib/analysis/describe-totals.ts';
+import { describeReturnVisits, describeSplit } from '../../lib/report/analysis/describe-totals.ts';
 import type { PageSummary } from '../../lib/extension/stores/summarise.ts';
-import { plural } from '../../lib/support/words.ts';
+import { plural } from '../../lib/http/support/words.ts';
 
 export function Totals({ summary: { split, edge, visits } }: { summary: PageSummary }): ReactNode {
   return (

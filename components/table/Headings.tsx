@@ -2,7 +2,7 @@ import { ArrowDown, ArrowUp, Columns3 } from 'lucide-react';
 import { useState } from 'react';
 import type { MouseEvent, ReactNode } from 'react';
 import { createPortal } from 'react-dom';
-import { AMOUNTS } from '../../lib/analysis/row-query.ts';
+import { AMOUNTS } from '../../lib/report/analysis/row-query.ts';
 import { Menu, menuBelow } from '../common/Menu.tsx';
 import type { MenuItem, MenuRequest } from '../common/Menu.tsx';
 import { Resizer } from '../common/Resizer.tsx';

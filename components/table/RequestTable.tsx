@@ -1,10 +1,10 @@
 import { useVirtualizer } from '@tanstack/react-virtual';
 import { useEffect, useEffectEvent, useLayoutEffect, useMemo, useRef, useState } from 'react';
 import type { KeyboardEvent, MouseEvent, ReactNode } from 'react';
-import { isGroup } from '../../lib/analysis/row-groups.ts';
-import type { TableLine } from '../../lib/analysis/row-groups.ts';
-import type { ColumnId } from '../../lib/analysis/row-query.ts';
-import type { Row } from '../../lib/analysis/row.ts';
+import { isGroup } from '../../lib/report/analysis/row-groups.ts';
+import type { TableLine } from '../../lib/report/analysis/row-groups.ts';
+import type { ColumnId } from '../../lib/report/analysis/row-query.ts';
+import type { Row } from '../../lib/report/analysis/row.ts';
 import { Boundary } from '../common/Boundary.tsx';
 import { useSize } from '../common/hooks.ts';
 import { useNow, useSettings, useTraffic } from '../common/services.ts';

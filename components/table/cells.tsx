@@ -13,11 +13,16 @@ import {
 import type { LucideIcon } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { ResourceType } from '../../lib/http/exchange.ts';
-import type { CopyStatus } from '../../lib/analysis/copy-status.ts';
-import { describeDifference, isSurprise, sourceLabel, tagOf } from '../../lib/analysis/describe-history.ts';
-import type { Row } from '../../lib/analysis/row.ts';
-import { freshnessLabel, nextRequestLabel } from '../../lib/analysis/status-labels.ts';
-import { formatBytes } from '../../lib/support/words.ts';
+import type { CopyStatus } from '../../lib/report/analysis/copy-status.ts';
+import {
+  describeDifference,
+  isSurprise,
+  sourceLabel,
+  tagOf,
+} from '../../lib/traffic/history/describe-history.ts';
+import type { Row } from '../../lib/report/analysis/row.ts';
+import { freshnessLabel, nextRequestLabel } from '../../lib/report/analysis/status-labels.ts';
+import { formatBytes } from '../../lib/http/support/words.ts';
 import { SeverityIcon } from '../common/controls.tsx';
 import { recheckTag } from '../../lib/extension/capture/describe-recheck.ts';
 

@@ -1,11 +1,11 @@
 import { ChevronDown, ChevronRight } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { CopyStatus } from '../../lib/analysis/copy-status.ts';
-import { sourceLabel } from '../../lib/analysis/describe-history.ts';
-import type { RowGroup } from '../../lib/analysis/row-groups.ts';
-import { AMOUNTS } from '../../lib/analysis/row-query.ts';
-import type { ColumnId } from '../../lib/analysis/row-query.ts';
-import type { Row } from '../../lib/analysis/row.ts';
+import type { CopyStatus } from '../../lib/report/analysis/copy-status.ts';
+import { sourceLabel } from '../../lib/traffic/history/describe-history.ts';
+import type { RowGroup } from '../../lib/report/analysis/row-groups.ts';
+import { AMOUNTS } from '../../lib/report/analysis/row-query.ts';
+import type { ColumnId } from '../../lib/report/analysis/row-query.ts';
+import type { Row } from '../../lib/report/analysis/row.ts';
 import * as cells from './cells.tsx';
 
 export interface CellContext {

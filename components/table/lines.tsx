@@ -1,10 +1,10 @@
 import { memo, useMemo, useState } from 'react';
 import type { ReactNode } from 'react';
-import { copyStatusOf } from '../../lib/analysis/copy-status.ts';
-import { groupRows, isGroup } from '../../lib/analysis/row-groups.ts';
-import type { RowGroup, TableLine } from '../../lib/analysis/row-groups.ts';
-import { momentOf, statusAt } from '../../lib/analysis/row.ts';
-import type { Row } from '../../lib/analysis/row.ts';
+import { copyStatusOf } from '../../lib/report/analysis/copy-status.ts';
+import { groupRows, isGroup } from '../../lib/report/analysis/row-groups.ts';
+import type { RowGroup, TableLine } from '../../lib/report/analysis/row-groups.ts';
+import { momentOf, statusAt } from '../../lib/report/analysis/row.ts';
+import type { Row } from '../../lib/report/analysis/row.ts';
 import { useSettings, useTraffic } from '../common/services.ts';
 import type { Column } from './columns.tsx';
 

@@ -1,11 +1,11 @@
 import type { ReactNode } from 'react';
-import type { CacheControl } from '../../lib/fields/cache-control.ts';
+import type { CacheControl } from '../../lib/http/fields/cache-control.ts';
 import {
   formatCacheControl,
   getDirective,
   removeDirective,
   setDirective,
-} from '../../lib/fields/cache-control-edit.ts';
+} from '../../lib/http/fields/cache-control-edit.ts';
 import { parseDuration, writeDuration } from '../../lib/http/durations.ts';
 import { DurationInput } from '../common/DurationInput.tsx';
 import { Checkbox, Copyable } from '../common/controls.tsx';

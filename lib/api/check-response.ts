@@ -1,12 +1,12 @@
-import { analyse } from '../analysis/analysis.ts';
-import type { Finding } from '../findings/types.ts';
+import { analyse } from '../report/analysis/analysis.ts';
+import type { Finding } from '../diagnosis/findings/types.ts';
 import { formatHttpDate } from '../http/dates.ts';
 import type { Exchange } from '../http/exchange.ts';
 import { hasField } from '../http/headers.ts';
 import { UNKNOWN_URL, isHttpUrl } from '../http/urls.ts';
 import type { Violation } from '../policy/types.ts';
 import { gapsIn } from '../report/not-checked.ts';
-import { maskField, withoutUserInfo } from '../secrets/mask.ts';
+import { maskField, withoutUserInfo } from '../input/secrets/mask.ts';
 import { checkArgument, is, objectWith, optional, text } from './arguments.ts';
 import { fieldsOf, isHeaders, readResponse } from './foreign-response.ts';
 import type { ReadResponse, RequestLike, ResponseLike } from './foreign-response.ts';

@@ -1,9 +1,9 @@
-import * as age from '../fields/age.ts';
-import * as edit from '../fields/cache-control-edit.ts';
-import * as etag from '../fields/etag.ts';
-import * as pragma from '../fields/pragma.ts';
-import * as server from '../fields/server.ts';
-import * as vary from '../fields/vary.ts';
+import * as age from '../http/fields/age.ts';
+import * as edit from '../http/fields/cache-control-edit.ts';
+import * as etag from '../http/fields/etag.ts';
+import * as pragma from '../http/fields/pragma.ts';
+import * as server from '../http/fields/server.ts';
+import * as vary from '../http/fields/vary.ts';
 import * as dates from '../http/dates.ts';
 import * as durations from '../http/durations.ts';
 import { checked, is, listOf, nullable, number, objectWith, optional, text } from './arguments.ts';

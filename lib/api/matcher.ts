@@ -1,5 +1,5 @@
-import { fixOf, isFinding, issuesOf } from '../analysis/issue.ts';
-import type { Issue } from '../analysis/issue.ts';
+import { fixOf, isFinding, issuesOf } from '../report/analysis/issue.ts';
+import type { Issue } from '../report/analysis/issue.ts';
 import { UNKNOWN_URL } from '../http/urls.ts';
 import { plain } from '../report/escape.ts';
 import { reaches } from '../report/report.ts';

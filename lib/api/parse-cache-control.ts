@@ -1,4 +1,4 @@
-import { parseCacheControl as parse } from '../fields/cache-control.ts';
+import { parseCacheControl as parse } from '../http/fields/cache-control.ts';
 import { checked, is, nullable, oneOf, optional } from './arguments.ts';
 import type { Check } from './arguments.ts';
 

@@ -1,11 +1,11 @@
-import * as decoding from '../decoding/index.ts';
-import type { Action, NextRequest } from '../freshness/types.ts';
+import * as decoding from '../caches/decoding/index.ts';
+import type { Action, NextRequest } from '../caches/freshness/types.ts';
 import type { Exchange } from '../http/exchange.ts';
-import * as etagDecoding from '../prediction/etag-decoding.ts';
-import * as explaining from '../prediction/explain.ts';
-import * as forecast from '../prediction/forecast.ts';
-import * as origins from '../prediction/origins.ts';
-import * as predicting from '../prediction/predict.ts';
+import * as etagDecoding from '../caches/prediction/etag-decoding.ts';
+import * as explaining from '../caches/prediction/explain.ts';
+import * as forecast from '../caches/prediction/forecast.ts';
+import * as origins from '../caches/prediction/origins.ts';
+import * as predicting from '../caches/prediction/predict.ts';
 import { checked, is, nullable, objectWith, oneOf, optional, text } from './arguments.ts';
 import { message } from './parse-cache-control.ts';
 import { exchange, fields, time, untimedExchange } from './shapes.ts';

@@ -1,15 +1,15 @@
-import * as analysis from '../analysis/analysis.ts';
-import { BROWSERS } from '../freshness/types.ts';
-import * as har from '../har/file.ts';
-import * as pasted from '../paste/pasted.ts';
+import * as analysis from '../report/analysis/analysis.ts';
+import { BROWSERS } from '../caches/freshness/types.ts';
+import * as har from '../input/har/file.ts';
+import * as pasted from '../input/paste/pasted.ts';
 import * as formats from '../report/formats.ts';
 import { FORMAT_NAMES, THRESHOLDS } from '../report/report.ts';
-import type { Bytes } from '../support/gzip.ts';
-import type { Answer } from '../why/answer.ts';
-import { SYMPTOMS } from '../findings/symptoms.ts';
-import type { Symptom } from '../findings/symptoms.ts';
+import type { Bytes } from '../http/support/gzip.ts';
+import type { Answer } from '../diagnosis/why/answer.ts';
+import { SYMPTOMS } from '../diagnosis/findings/symptoms.ts';
+import type { Symptom } from '../diagnosis/findings/symptoms.ts';
 import { withoutFragment } from '../http/urls.ts';
-import { answerForUrl } from '../why/why.ts';
+import { answerForUrl } from '../diagnosis/why/why.ts';
 import {
   checkArgument,
   checked,

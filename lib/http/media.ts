@@ -1,7 +1,7 @@
 import type { Exchange, Field, ResourceType } from './exchange.ts';
 import { firstValue } from './headers.ts';
 import { splitUrl } from './urls.ts';
-import { remembered } from '../support/remembered.ts';
+import { remembered } from './support/remembered.ts';
 
 /** A capture has few distinct types, and each exchange is asked for its type many times. */
 function rememberedIfGiven<Result>(

@@ -1,4 +1,4 @@
-import { rememberedBriefly } from '../support/remembered.ts';
+import { rememberedBriefly } from './support/remembered.ts';
 
 export interface UrlParts {
   /** In lower case, without the colon; empty for text that is no URL. */

@@ -1,4 +1,4 @@
-import { remembered } from '../support/remembered.ts';
+import { remembered } from '../http/support/remembered.ts';
 import { isHttpUrl, splitUrl } from '../http/urls.ts';
 import { describeCondition } from './describe.ts';
 import { compileExpectation } from './expect.ts';

@@ -4,15 +4,15 @@ import { mediaType } from '../http/media.ts';
 import { contentLength } from '../http/sizes.ts';
 import { splitUrl } from '../http/urls.ts';
 import type { UrlParts } from '../http/urls.ts';
-import { sharedCacheControl } from '../fields/shared-cache-control.ts';
-import type { CacheControl } from '../fields/cache-control.ts';
-import type { MessageKind } from '../fields/directives.ts';
-import { assess } from '../prediction/predict.ts';
-import type { Freshness } from '../freshness/types.ts';
-import { roleOf } from '../facts/role.ts';
-import { versioningOf } from '../facts/versioning.ts';
-import { knowsHeader } from '../history/knowledge.ts';
-import type { Observation } from '../history/observation.ts';
+import { sharedCacheControl } from '../http/fields/shared-cache-control.ts';
+import type { CacheControl } from '../http/fields/cache-control.ts';
+import type { MessageKind } from '../http/fields/directives.ts';
+import { assess } from '../caches/prediction/predict.ts';
+import type { Freshness } from '../caches/freshness/types.ts';
+import { roleOf } from '../traffic/facts/role.ts';
+import { versioningOf } from '../traffic/facts/versioning.ts';
+import { knowsHeader } from '../traffic/history/knowledge.ts';
+import type { Observation } from '../traffic/history/observation.ts';
 
 /** Neither true nor false: the browser or exporter withheld what would tell. */
 export const UNKNOWN = Symbol('unknown');

@@ -1,5 +1,5 @@
 import { isHttpUrl, splitUrl } from '../http/urls.ts';
-import { clip, list } from '../support/words.ts';
+import { clip, list } from '../http/support/words.ts';
 import type { Policy } from './check.ts';
 import { everythingBelow } from './pattern-mistakes.ts';
 import { listOf } from './schema.ts';

@@ -1,5 +1,5 @@
 import { formatDuration } from '../http/durations.ts';
-import { list } from '../support/words.ts';
+import { list } from '../http/support/words.ts';
 import type { Audience } from './context.ts';
 import { DEFAULT_METHODS, boundsOf, listOf } from './schema.ts';
 import type { DurationTest, Expect, Expectation, HeaderTest, HeaderTests, Rule, When } from './schema.ts';

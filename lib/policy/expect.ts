@@ -1,11 +1,11 @@
 import { parseHttpDate } from '../http/dates.ts';
 import { firstValue } from '../http/headers.ts';
-import { ageValue } from '../fields/age.ts';
-import { findDirective } from '../fields/cache-control.ts';
-import { parseEntityTag } from '../fields/etag.ts';
-import { parseVary } from '../fields/vary.ts';
-import { clip } from '../support/words.ts';
-import { shownValue } from '../secrets/harmless.ts';
+import { ageValue } from '../http/fields/age.ts';
+import { findDirective } from '../http/fields/cache-control.ts';
+import { parseEntityTag } from '../http/fields/etag.ts';
+import { parseVary } from '../http/fields/vary.ts';
+import { clip } from '../http/support/words.ts';
+import { shownValue } from '../input/secrets/harmless.ts';
 import * as words from './describe.ts';
 import { UNKNOWN, every, some } from './context.ts';
 import type { Audience, PolicyContext, Known } from './context.ts';

@@ -1,6 +1,6 @@
 import * as jsonc from 'jsonc-parser';
 import type { Node, ParseError } from 'jsonc-parser';
-import { decodeText } from '../support/encodings.ts';
+import { decodeText } from '../http/support/encodings.ts';
 import { LARGEST_PROFILE } from './schema.ts';
 import type { Profile } from './schema.ts';
 import { problemAt, validateProfile } from './validate.ts';

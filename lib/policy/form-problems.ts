@@ -1,4 +1,4 @@
-import { asObject } from '../support/json.ts';
+import { asObject } from '../http/support/json.ts';
 import type { Profile, Rule } from './schema.ts';
 import type { JsonPath, ProfileProblem } from './validate.ts';
 

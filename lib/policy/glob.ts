@@ -1,6 +1,6 @@
-import { escapeExpression } from '../support/expressions.ts';
-import { redactText } from '../secrets/redact.ts';
-import { REDACTED } from '../secrets/replace.ts';
+import { escapeExpression } from '../http/support/expressions.ts';
+import { redactText } from '../input/secrets/redact.ts';
+import { REDACTED } from '../input/secrets/replace.ts';
 
 // Glob libraries match with JavaScript's backtracking expressions, on which a shared profile could hang the panel.
 // So a glob is written as an RE2 expression here.

@@ -1,4 +1,4 @@
-import { hasMask, isCookieHeader, isMaskedInPart, maskField } from '../secrets/mask.ts';
+import { hasMask, isCookieHeader, isMaskedInPart, maskField } from '../input/secrets/mask.ts';
 import { UNKNOWN } from './context.ts';
 import type { Known } from './context.ts';
 import { regexMatcher } from './patterns.ts';

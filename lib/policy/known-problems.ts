@@ -1,6 +1,6 @@
 import type { Exchange } from '../http/exchange.ts';
 import { splitUrl } from '../http/urls.ts';
-import type { Finding } from '../findings/types.ts';
+import type { Finding } from '../diagnosis/findings/types.ts';
 import { globForPath } from './glob.ts';
 import { LONGEST_PATTERN } from './patterns.ts';
 import { DEFAULT_METHODS } from './schema.ts';

@@ -1,5 +1,5 @@
 import { resourceTypeOf } from '../http/media.ts';
-import type { MessageKind } from '../fields/directives.ts';
+import type { MessageKind } from '../http/fields/directives.ts';
 import { UNKNOWN, every, some } from './context.ts';
 import type { PolicyContext, Known } from './context.ts';
 import { compileHeaderTest } from './header-test.ts';

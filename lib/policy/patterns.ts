@@ -1,5 +1,5 @@
 import { RE2JS } from 're2js';
-import { messageOf } from '../support/error.ts';
+import { messageOf } from '../http/support/error.ts';
 import { globToExpression } from './glob.ts';
 
 // Profiles are shared, so no pattern in one runs on a backtracking engine.

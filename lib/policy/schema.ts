@@ -1,8 +1,8 @@
 import * as z from 'zod/mini';
 import { parseDuration } from '../http/durations.ts';
 import { RESOURCE_TYPES } from '../http/exchange.ts';
-import { intendedDirective, isDirectiveName } from '../fields/directives.ts';
-import { SEVERITIES } from '../findings/types.ts';
+import { intendedDirective, isDirectiveName } from '../http/fields/directives.ts';
+import { SEVERITIES } from '../diagnosis/findings/types.ts';
 import { globMatcher, patternFault, regexMatcher } from './patterns.ts';
 import type { Matcher } from './patterns.ts';
 

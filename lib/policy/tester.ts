@@ -1,7 +1,7 @@
 import { isHttpUrl } from '../http/urls.ts';
-import { messageOf } from '../support/error.ts';
-import { History } from '../history/history.ts';
-import { parsePasted, parseRequestHeaders } from '../paste/pasted.ts';
+import { messageOf } from '../http/support/error.ts';
+import { History } from '../traffic/history/history.ts';
+import { parsePasted, parseRequestHeaders } from '../input/paste/pasted.ts';
 import { Policy } from './check.ts';
 import type { RuleTrace } from './check.ts';
 import type { Profile } from './schema.ts';

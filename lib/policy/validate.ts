@@ -1,6 +1,6 @@
 import type * as z from 'zod/mini';
-import { suggest } from '../support/suggest.ts';
-import { isObject } from '../support/json.ts';
+import { suggest } from '../http/support/suggest.ts';
+import { isObject } from '../http/support/json.ts';
 import { MOST_RULES, PROFILE_VERSION, profileJsonSchema, profileSchema } from './schema.ts';
 import type { Profile } from './schema.ts';
 

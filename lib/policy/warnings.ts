@@ -1,6 +1,6 @@
-import { FINDING_IDS } from '../findings/catalogue.ts';
-import { suggest } from '../support/suggest.ts';
-import { clip } from '../support/words.ts';
+import { FINDING_IDS } from '../diagnosis/findings/catalogue.ts';
+import { suggest } from '../http/support/suggest.ts';
+import { clip } from '../http/support/words.ts';
 import { durationMistake, expressionMistake, globMistake, hostMistake } from './pattern-mistakes.ts';
 import { unreachableRules } from './reachability.ts';
 import { listOf } from './schema.ts';

@@ -1,4 +1,4 @@
-import type { Severity } from '../findings/types.ts';
+import type { Severity } from '../diagnosis/findings/types.ts';
 
 type Style = Severity | 'bold' | 'dim';
 

@@ -3,11 +3,11 @@ import type { Exchange, Field } from '../http/exchange.ts';
 import { fieldValue, isNamed } from '../http/headers.ts';
 import { isToken } from '../http/syntax.ts';
 import { isHttpUrl } from '../http/urls.ts';
-import { parseVary } from '../fields/vary.ts';
-import { isHarmless } from '../secrets/harmless.ts';
-import { hasMask } from '../secrets/mask.ts';
-import { redactText } from '../secrets/redact.ts';
-import { REDACTED } from '../secrets/replace.ts';
+import { parseVary } from '../http/fields/vary.ts';
+import { isHarmless } from '../input/secrets/harmless.ts';
+import { hasMask } from '../input/secrets/mask.ts';
+import { redactText } from '../input/secrets/redact.ts';
+import { REDACTED } from '../input/secrets/replace.ts';
 import { shellWord } from './escape.ts';
 
 /** Some shells run a pasted comment, so it has nothing but plain words. */

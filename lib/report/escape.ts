@@ -1,4 +1,4 @@
-import { redactText } from '../secrets/redact.ts';
+import { redactText } from '../input/secrets/redact.ts';
 
 // Text from traffic or a profile must stay text wherever it is written.
 

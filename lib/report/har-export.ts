@@ -1,12 +1,12 @@
 import type { Exchange } from '../http/exchange.ts';
 import { firstValue } from '../http/headers.ts';
-import { cacheModel } from '../prediction/predict.ts';
-import type { BrowserId } from '../freshness/types.ts';
-import { saveFields } from '../har/saved-fields.ts';
-import type { HistoryEntry } from '../history/history-entry.ts';
-import type { Observation } from '../history/observation.ts';
+import { cacheModel } from '../caches/prediction/predict.ts';
+import type { BrowserId } from '../caches/freshness/types.ts';
+import { saveFields } from '../input/har/saved-fields.ts';
+import type { HistoryEntry } from '../traffic/history/history-entry.ts';
+import type { Observation } from '../traffic/history/observation.ts';
 import { json } from './escape.ts';
-import { Redactor } from '../secrets/redact.ts';
+import { Redactor } from '../input/secrets/redact.ts';
 
 function entryOf(exchange: Exchange): object {
   const { request, response } = exchange;

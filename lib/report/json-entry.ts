@@ -1,12 +1,12 @@
-import { redactText } from '../secrets/redact.ts';
-import type { BrowserId } from '../freshness/types.ts';
-import { preflightLifetime } from '../history/preflight-cache.ts';
-import { workerActivityOf } from '../history/worker-activity.ts';
-import type { Finding } from '../findings/types.ts';
-import type { Judgement } from '../analysis/analysis.ts';
-import { wasUsed } from '../analysis/describe-history.ts';
-import { fixOf } from '../analysis/issue.ts';
-import type { Issue } from '../analysis/issue.ts';
+import { redactText } from '../input/secrets/redact.ts';
+import type { BrowserId } from '../caches/freshness/types.ts';
+import { preflightLifetime } from '../caches/prediction/preflight-cache.ts';
+import { workerActivityOf } from '../traffic/history/worker-activity.ts';
+import type { Finding } from '../diagnosis/findings/types.ts';
+import type { Judgement } from './analysis/analysis.ts';
+import { wasUsed } from '../traffic/history/describe-history.ts';
+import { fixOf } from './analysis/issue.ts';
+import type { Issue } from './analysis/issue.ts';
 
 export function jsonFinding(finding: Finding, known?: boolean): object {
   return {

@@ -1,7 +1,7 @@
 import { isHttpUrl } from '../http/urls.ts';
 import { Coverage } from '../policy/coverage.ts';
-import type { Judgement } from '../analysis/analysis.ts';
-import { list, plural } from '../support/words.ts';
+import type { Judgement } from './analysis/analysis.ts';
+import { list, plural } from '../http/support/words.ts';
 import type { PageResult, Report } from './report.ts';
 
 /** Something that was not judged, and so has not passed. */

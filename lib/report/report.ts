@@ -1,12 +1,12 @@
-import { formatBytes, plural } from '../support/words.ts';
-import { SEVERITIES } from '../findings/types.ts';
-import type { Severity } from '../findings/types.ts';
-import type { BrowserId } from '../freshness/types.ts';
-import type { BrokenEntry } from '../har/file.ts';
+import { formatBytes, plural } from '../http/support/words.ts';
+import { SEVERITIES } from '../diagnosis/findings/types.ts';
+import type { Severity } from '../diagnosis/findings/types.ts';
+import type { BrowserId } from '../caches/freshness/types.ts';
+import type { BrokenEntry } from '../input/har/file.ts';
 import type { Policy } from '../policy/check.ts';
-import type { Judgement } from '../analysis/analysis.ts';
-import type { Cause } from '../analysis/causes.ts';
-import type { BaselineComparison } from '../baseline/baseline.ts';
+import type { Judgement } from './analysis/analysis.ts';
+import type { Cause } from './analysis/causes.ts';
+import type { BaselineComparison } from './baseline/baseline.ts';
 import type { SkippedPage } from './skipped-pages.ts';
 
 /** A page that the command visited, or tried to. */

@@ -1,25 +1,25 @@
 import { UNKNOWN_URL } from '../http/urls.ts';
-import { decodeFields } from '../decoding/index.ts';
-import type { Token } from '../decoding/types.ts';
-import type { CacheId } from '../prediction/cache-models.ts';
-import { explain } from '../prediction/explain.ts';
-import { cacheModel } from '../prediction/predict.ts';
-import { BROWSERS } from '../freshness/types.ts';
-import { redactText } from '../secrets/redact.ts';
-import type { Observation } from '../history/observation.ts';
-import { describeLayer } from '../edge/describe-edge.ts';
-import { edgeLifetimes } from '../edge/lifetimes.ts';
-import type { EdgeLifetime } from '../edge/lifetimes.ts';
-import type { Judgement } from '../analysis/analysis.ts';
+import { decodeFields } from '../caches/decoding/index.ts';
+import type { Token } from '../caches/decoding/types.ts';
+import type { CacheId } from '../caches/prediction/cache-models.ts';
+import { explain } from '../caches/prediction/explain.ts';
+import { cacheModel } from '../caches/prediction/predict.ts';
+import { BROWSERS } from '../caches/freshness/types.ts';
+import { redactText } from '../input/secrets/redact.ts';
+import type { Observation } from '../traffic/history/observation.ts';
+import { describeLayer } from '../caches/edge/describe-edge.ts';
+import { edgeLifetimes } from '../caches/edge/lifetimes.ts';
+import type { EdgeLifetime } from '../caches/edge/lifetimes.ts';
+import type { Judgement } from './analysis/analysis.ts';
 import { codeBlock, markdown, plain } from './escape.ts';
-import { isJudged, copyStatusIn } from '../analysis/copy-status.ts';
-import { freshnessLabel, nextRequestLabel } from '../analysis/status-labels.ts';
-import { describeReload } from '../analysis/describe-reload.ts';
-import { signsOfOldContent } from '../why/old.ts';
-import { verdict } from '../analysis/verdict.ts';
-import type { Viewpoint } from '../analysis/copy-status.ts';
+import { isJudged, copyStatusIn } from './analysis/copy-status.ts';
+import { freshnessLabel, nextRequestLabel } from './analysis/status-labels.ts';
+import { describeReload } from './analysis/describe-reload.ts';
+import { signsOfOldContent } from '../diagnosis/why/old.ts';
+import { verdict } from './analysis/verdict.ts';
+import type { Viewpoint } from './analysis/copy-status.ts';
 import { jsonEntry, withoutSecrets } from './json-entry.ts';
-import { fixOf, issuesOf, titleOf } from '../analysis/issue.ts';
+import { fixOf, issuesOf, titleOf } from './analysis/issue.ts';
 
 /** The whole explanation of one response, before it is given a format. */
 export interface ResponseReport {

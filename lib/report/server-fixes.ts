@@ -1,10 +1,10 @@
-import { declaredBy } from '../analysis/analysis.ts';
-import type { Judgement } from '../analysis/analysis.ts';
-import { FIXING_STACKS } from '../fixes/sender.ts';
-import { SiteAdvice } from '../fixes/site-advice.ts';
-import type { ServerFix } from '../fixes/advice.ts';
-import type { Stack } from '../stacks/stack.ts';
-import { InputError } from '../support/error.ts';
+import { declaredBy } from './analysis/analysis.ts';
+import type { Judgement } from './analysis/analysis.ts';
+import { FIXING_STACKS } from '../diagnosis/fixes/sender.ts';
+import { SiteAdvice } from '../diagnosis/fixes/site-advice.ts';
+import type { ServerFix } from '../diagnosis/fixes/advice.ts';
+import type { Stack } from '../caches/stacks/stack.ts';
+import { InputError } from '../http/support/error.ts';
 import { plain } from './escape.ts';
 
 export const NOTHING_TO_FIX = 'No issue here is fixed by a change to a header.';

@@ -1,4 +1,4 @@
-import { clip, list, plural } from '../support/words.ts';
+import { clip, list, plural } from '../http/support/words.ts';
 
 export type SkipReason = 'action' | 'query' | 'file' | 'other-origin' | 'invalid' | 'limit' | 'excluded';
 

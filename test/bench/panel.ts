@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { startDemo } from '../../demo/server.ts';
-import { exchangeFromHarEntry } from '../../lib/har/entry.ts';
+import { exchangeFromHarEntry } from '../../lib/input/har/entry.ts';
 import { scriptWeight } from '../support/bundle.ts';
 import { BLANK, launchWithExtension, openDevTools, showPanel, waitForText } from '../support/devtools.ts';
 import { harEntry } from '../support/exchanges.ts';

@@ -1,7 +1,7 @@
 import { fireEvent, waitFor } from '@testing-library/react';
 import { expect, test, vi } from 'vitest';
 import { Options } from '../../components/options/Options.tsx';
-import { findingTitle } from '../../lib/findings/catalogue.ts';
+import { findingTitle } from '../../lib/diagnosis/findings/catalogue.ts';
 import { catchDownloads, memoryStorage, renderPage, storedProfile } from '../support/render.tsx';
 
 const SHOP = {

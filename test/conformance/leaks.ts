@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { openClient } from '../../cli/client.ts';
 import { openLab } from '../../cli/lab.ts';
-import { runExperiment } from '../../lib/why/experiments.ts';
+import { runExperiment } from '../../lib/diagnosis/why/experiments.ts';
 import { writeRecording } from './apps/recording.ts';
 import { djangoHost } from './fixes/servers.ts';
 

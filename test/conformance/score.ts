@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
-import { cacheModel, predict } from '../../lib/prediction/predict.ts';
+import { cacheModel, predict } from '../../lib/caches/prediction/predict.ts';
 import { predictWithPeer } from './peer.ts';
 
 /** A run fails below these shares. `safari` is measured on WebKitGTK. */

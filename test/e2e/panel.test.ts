@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
 import { BAD, GOOD } from '../../demo/resources.ts';
 import { startDemo } from '../../demo/server.ts';
-import { nextRequestHeaders } from '../../lib/prediction/explain.ts';
+import { nextRequestHeaders } from '../../lib/caches/prediction/explain.ts';
 import { analyse, formatReport, readHar } from '../../lib/index.ts';
 import { follow } from '../../scripts/browsers/navigation.ts';
 import { click, readRows } from '../../scripts/browsers/panel-actions.ts';

@@ -3,7 +3,7 @@ import { request } from 'node:http';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { analyse, assess } from '../../lib/index.ts';
 import { siteFixes, stackNamed } from '../../lib/report/server-fixes.ts';
-import { STRIP_SUFFIX } from '../../lib/stacks/servers/apache.ts';
+import { STRIP_SUFFIX } from '../../lib/caches/stacks/servers/apache.ts';
 import {
   HASHED,
   HASHED_STYLE,

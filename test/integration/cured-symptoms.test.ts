@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { withHeader } from '../../lib/findings/trial.ts';
+import { withHeader } from '../../lib/diagnosis/findings/trial.ts';
 import { analyse, parseHttpDate } from '../../lib/index.ts';
 import { launchChromium } from '../../scripts/browsers/chromium.ts';
 import { follow, navigate } from '../../scripts/browsers/navigation.ts';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { sparesPreflight } from '../../lib/history/preflight-cache.ts';
+import { sparesPreflight } from '../../lib/caches/prediction/preflight-cache.ts';
 import { launchBrowser } from '../../scripts/browsers/launch.ts';
 import { fields } from '../support/exchanges.ts';
 import { serve } from '../support/http.ts';

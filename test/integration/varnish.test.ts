@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { startDemo } from '../../demo/server.ts';
-import { cachePath } from '../../lib/edge/path.ts';
-import { History } from '../../lib/history/history.ts';
+import { cachePath } from '../../lib/report/analysis/path.ts';
+import { History } from '../../lib/traffic/history/history.ts';
 import { analyse } from '../../lib/index.ts';
 import { siteFixes, stackNamed } from '../../lib/report/server-fixes.ts';
 import { fetchExchange, serve } from '../support/http.ts';

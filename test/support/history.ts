@@ -1,6 +1,6 @@
-import { copyStatusOf } from '../../lib/analysis/copy-status.ts';
-import { freshnessLabel, nextRequestLabel } from '../../lib/analysis/status-labels.ts';
-import { History } from '../../lib/history/history.ts';
+import { copyStatusOf } from '../../lib/report/analysis/copy-status.ts';
+import { freshnessLabel, nextRequestLabel } from '../../lib/report/analysis/status-labels.ts';
+import { History } from '../../lib/traffic/history/history.ts';
 
 /** Plays exchanges through a history. `labels` gives the two labels of an observation's row after the last one. */
 export function playIn(browser, ...exchanges) {

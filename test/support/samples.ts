@@ -1,6 +1,6 @@
-import type { Finding } from '../../lib/findings/types.ts';
-import type { ServerFix } from '../../lib/fixes/advice.ts';
-import { analyse } from '../../lib/analysis/analysis.ts';
+import type { Finding } from '../../lib/diagnosis/findings/types.ts';
+import type { ServerFix } from '../../lib/diagnosis/fixes/advice.ts';
+import { analyse } from '../../lib/report/analysis/analysis.ts';
 import { serverFixes, stackNamed } from '../../lib/report/server-fixes.ts';
 import { formatHttpDate } from '../../lib/http/dates.ts';
 import type { Exchange, Field } from '../../lib/http/exchange.ts';

@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
-import { analyse } from '../../lib/analysis/analysis.ts';
-import { compareWithBaseline, knownProblems } from '../../lib/baseline/baseline.ts';
-import { formatBaseline, parseBaseline } from '../../lib/baseline/file.ts';
-import { urlPattern } from '../../lib/baseline/url-pattern.ts';
+import { analyse } from '../../lib/report/analysis/analysis.ts';
+import { compareWithBaseline, knownProblems } from '../../lib/report/baseline/baseline.ts';
+import { formatBaseline, parseBaseline } from '../../lib/report/baseline/file.ts';
+import { urlPattern } from '../../lib/report/baseline/url-pattern.ts';
 import { Policy } from '../../lib/policy/check.ts';
 import { PRESETS } from '../../lib/policy/presets/index.ts';
 import { counted, fails } from '../../lib/report/report.ts';

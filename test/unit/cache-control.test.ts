@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { DIRECTIVES } from '../../lib/fields/directives.ts';
-import { repairCacheControl } from '../../lib/findings/repair.ts';
+import { DIRECTIVES } from '../../lib/http/fields/directives.ts';
+import { repairCacheControl } from '../../lib/diagnosis/findings/repair.ts';
 import {
   cacheControlFromJson,
   cacheControlToJson,

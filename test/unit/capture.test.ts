@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { RETENTION, Recorder } from '../../lib/extension/capture/recorder.ts';
 import { TrafficLog } from '../../lib/extension/stores/traffic-log.ts';
-import { whyInferred } from '../../lib/analysis/describe-history.ts';
+import { whyInferred } from '../../lib/traffic/history/describe-history.ts';
 import { inferExchange } from '../../lib/extension/capture/firefox/unreported.ts';
 import { T0, exchange, harEntry } from '../support/exchanges.ts';
 

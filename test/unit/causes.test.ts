@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { agendaOf } from '../../lib/analysis/agenda.ts';
-import { describeSavings, messageOf, rankCauses } from '../../lib/analysis/causes.ts';
-import { countProblems } from '../../lib/analysis/issue.ts';
-import { splitBySource } from '../../lib/analysis/totals.ts';
+import { agendaOf } from '../../lib/report/analysis/agenda.ts';
+import { describeSavings, messageOf, rankCauses } from '../../lib/report/analysis/causes.ts';
+import { countProblems } from '../../lib/report/analysis/issue.ts';
+import { splitBySource } from '../../lib/report/analysis/totals.ts';
 import { PRESETS, Policy, analyse } from '../../lib/index.ts';
 import { sampleExchanges } from '../support/samples.ts';
 

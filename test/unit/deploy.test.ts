@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { deployImpact } from '../../lib/analysis/deploy.ts';
-import { describeDeploy } from '../../lib/analysis/describe-deploy.ts';
+import { deployImpact } from '../../lib/report/analysis/deploy.ts';
+import { describeDeploy } from '../../lib/report/analysis/describe-deploy.ts';
 import { PRESETS, Policy, analyse } from '../../lib/index.ts';
 import { sampleExchanges } from '../support/samples.ts';
 

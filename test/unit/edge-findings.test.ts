@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { cookieKind } from '../../lib/facts/cookies.ts';
+import { cookieKind } from '../../lib/traffic/facts/cookies.ts';
 import { analyse } from '../../lib/index.ts';
 import { sampleExchanges } from '../support/samples.ts';
 

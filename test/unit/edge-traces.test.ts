@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { edgeLayers } from '../../lib/edge/layers.ts';
+import { edgeLayers } from '../../lib/caches/edge/layers.ts';
 import { fields } from '../support/exchanges.ts';
 
 test('responses with the same header names each get their own result and data centre', () => {

@@ -1,12 +1,12 @@
 import { describe, expect, test } from 'vitest';
-import { edgeLayers } from '../../lib/edge/layers.ts';
-import { edgeLabel } from '../../lib/edge/describe-edge.ts';
-import { edgeLifetimes } from '../../lib/edge/lifetimes.ts';
-import { verdict } from '../../lib/analysis/verdict.ts';
-import { cachePath } from '../../lib/edge/path.ts';
-import { INERT_FIELDS } from '../../lib/edge/vendors.ts';
+import { edgeLayers } from '../../lib/caches/edge/layers.ts';
+import { edgeLabel } from '../../lib/caches/edge/describe-edge.ts';
+import { edgeLifetimes } from '../../lib/caches/edge/lifetimes.ts';
+import { verdict } from '../../lib/report/analysis/verdict.ts';
+import { cachePath } from '../../lib/report/analysis/path.ts';
+import { INERT_FIELDS } from '../../lib/caches/edge/vendors.ts';
 import { assess, decodeFields, predict } from '../../lib/index.ts';
-import { History } from '../../lib/history/history.ts';
+import { History } from '../../lib/traffic/history/history.ts';
 import { T0, exchange, fields } from '../support/exchanges.ts';
 import { play } from '../support/history.ts';
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { nextRequestHeaders } from '../../lib/prediction/explain.ts';
+import { nextRequestHeaders } from '../../lib/caches/prediction/explain.ts';
 import { assess, explain, predict } from '../../lib/index.ts';
 import { T0, exchange, fields, httpDate } from '../support/exchanges.ts';
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { Policy, analyse } from '../../lib/index.ts';
-import { deployImpact } from '../../lib/analysis/deploy.ts';
-import { describeDeploy } from '../../lib/analysis/describe-deploy.ts';
+import { deployImpact } from '../../lib/report/analysis/deploy.ts';
+import { describeDeploy } from '../../lib/report/analysis/describe-deploy.ts';
 import { httpDate } from '../support/exchanges.ts';
 import { sampleExchanges } from '../support/samples.ts';
 

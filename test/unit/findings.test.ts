@@ -1,12 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { BAD, GOOD, RESOURCES } from '../../demo/resources.ts';
-import { CATALOGUE, FINDINGS, FINDING_IDS } from '../../lib/findings/catalogue.ts';
+import { CATALOGUE, FINDINGS, FINDING_IDS } from '../../lib/diagnosis/findings/catalogue.ts';
 import { EXAMPLES } from '../support/finding-examples.ts';
 import { GRADES } from '../support/finding-grades.ts';
 import { sampleExchanges } from '../support/samples.ts';
 import { Policy, analyse } from '../../lib/index.ts';
-import { rankCauses } from '../../lib/analysis/causes.ts';
+import { rankCauses } from '../../lib/report/analysis/causes.ts';
 import { GENERATED } from '../../scripts/generated.ts';
 import { exchange, httpDate } from '../support/exchanges.ts';
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { describeBackForward } from '../../lib/analysis/describe-back-forward.ts';
-import { edgeLifetimes } from '../../lib/edge/lifetimes.ts';
-import { stackToFix } from '../../lib/fixes/sender.ts';
+import { describeBackForward } from '../../lib/report/analysis/describe-back-forward.ts';
+import { edgeLifetimes } from '../../lib/caches/edge/lifetimes.ts';
+import { stackToFix } from '../../lib/diagnosis/fixes/sender.ts';
 import { analyse, decodeEtag, predictStatus } from '../../lib/index.ts';
 import { fields, httpDate } from '../support/exchanges.ts';
 import { adviceFor, sampleExchanges } from '../support/samples.ts';

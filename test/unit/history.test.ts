@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { fieldValue } from '../../lib/http/headers.ts';
-import { copyStatusOf } from '../../lib/analysis/copy-status.ts';
-import { verdict } from '../../lib/analysis/verdict.ts';
-import { exchangeFromHarEntry } from '../../lib/har/entry.ts';
-import { History } from '../../lib/history/history.ts';
+import { copyStatusOf } from '../../lib/report/analysis/copy-status.ts';
+import { verdict } from '../../lib/report/analysis/verdict.ts';
+import { exchangeFromHarEntry } from '../../lib/input/har/entry.ts';
+import { History } from '../../lib/traffic/history/history.ts';
 import { T0, exchange, harEntry, httpDate } from '../support/exchanges.ts';
 import { play, playIn } from '../support/history.ts';
 

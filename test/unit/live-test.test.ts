@@ -2,8 +2,8 @@ import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { FAILURES, PageFetcher } from '../../lib/extension/capture/page-fetcher.ts';
 import { whyNotRepeatable } from '../../lib/extension/capture/repeatable.ts';
 import { planTest, requestForCopy } from '../../lib/extension/capture/test-plan.ts';
-import { History } from '../../lib/history/history.ts';
-import { maskField } from '../../lib/secrets/mask.ts';
+import { History } from '../../lib/traffic/history/history.ts';
+import { maskField } from '../../lib/input/secrets/mask.ts';
 import { T0, exchange } from '../support/exchanges.ts';
 
 beforeEach(() => vi.useFakeTimers({ now: T0 }));

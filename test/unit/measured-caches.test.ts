@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { parseHttpDate } from '../../lib/http/dates.ts';
 import { assess, explain, predict } from '../../lib/index.ts';
-import { describeStep } from '../../lib/prediction/describe-step.ts';
-import { mainReason } from '../../lib/prediction/explain.ts';
-import { cacheName } from '../../lib/prediction/predict.ts';
+import { describeStep } from '../../lib/caches/prediction/describe-step.ts';
+import { mainReason } from '../../lib/caches/prediction/explain.ts';
+import { cacheName } from '../../lib/caches/prediction/predict.ts';
 import { T0, exchange, fields, httpDate } from '../support/exchanges.ts';
 
 // The recording has thousands of cases, but all within seconds. These are the rules by name, and the longer times.

@@ -2,7 +2,7 @@ import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { expect, test } from 'vitest';
 import { readHar } from '../../lib/index.ts';
-import { History } from '../../lib/history/history.ts';
+import { History } from '../../lib/traffic/history/history.ts';
 import { exchange, harEntry } from '../support/exchanges.ts';
 
 setFlagsFromString('--expose-gc');

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { asksForIssue } from '../../lib/analysis/row-query.ts';
-import { FINDINGS, FINDING_IDS } from '../../lib/findings/catalogue.ts';
+import { asksForIssue } from '../../lib/report/analysis/row-query.ts';
+import { FINDINGS, FINDING_IDS } from '../../lib/diagnosis/findings/catalogue.ts';
 import { Policy, analyse, formatReport } from '../../lib/index.ts';
 import { EXAMPLES } from '../support/finding-examples.ts';
 import { sampleExchanges } from '../support/samples.ts';

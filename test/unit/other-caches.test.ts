@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { decodeFields } from '../../lib/index.ts';
-import { sourceLabel, tagOf } from '../../lib/analysis/describe-history.ts';
-import { verdict } from '../../lib/analysis/verdict.ts';
+import { sourceLabel, tagOf } from '../../lib/traffic/history/describe-history.ts';
+import { verdict } from '../../lib/report/analysis/verdict.ts';
 import { exchange, httpDate } from '../support/exchanges.ts';
 import { play, playIn } from '../support/history.ts';
 

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { copyStatusOf } from '../../lib/analysis/copy-status.ts';
-import { verdict } from '../../lib/analysis/verdict.ts';
+import { copyStatusOf } from '../../lib/report/analysis/copy-status.ts';
+import { verdict } from '../../lib/report/analysis/verdict.ts';
 import { exchange } from '../support/exchanges.ts';
 import { play, playIn } from '../support/history.ts';
 

@@ -1,12 +1,12 @@
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { cachePath } from '../../lib/edge/path.ts';
-import { CACHE_MODELS } from '../../lib/prediction/cache-models.ts';
+import { cachePath } from '../../lib/report/analysis/path.ts';
+import { CACHE_MODELS } from '../../lib/caches/prediction/cache-models.ts';
 import * as lib from '../../lib/index.ts';
 import { globMatcher, patternFault } from '../../lib/policy/patterns.ts';
 import { responseReport } from '../../lib/report/response-report.ts';
-import { redactText } from '../../lib/secrets/redact.ts';
-import { maskField } from '../../lib/secrets/mask.ts';
+import { redactText } from '../../lib/input/secrets/redact.ts';
+import { maskField } from '../../lib/input/secrets/mask.ts';
 import { T0, exchange } from '../support/exchanges.ts';
 
 fc.configureGlobal({ seed: 9111, numRuns: 300 });

@@ -1,5 +1,5 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { stateAt } from '../../lib/analysis/row.ts';
+import { stateAt } from '../../lib/report/analysis/row.ts';
 import { wouldReportRead } from '../../lib/extension/capture/blocked-reads.ts';
 import { CacheReader, describeReading } from '../../lib/extension/stores/read-cache.ts';
 import { TrafficLog } from '../../lib/extension/stores/traffic-log.ts';

@@ -2,9 +2,9 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import * as lib from '../../lib/index.ts';
 import { createSettingsStore } from '../../lib/extension/stores/settings-store.ts';
-import { FINDING_IDS } from '../../lib/findings/catalogue.ts';
+import { FINDING_IDS } from '../../lib/diagnosis/findings/catalogue.ts';
 import { profileWarnings } from '../../lib/policy/warnings.ts';
-import { CACHE_MODELS } from '../../lib/prediction/cache-models.ts';
+import { CACHE_MODELS } from '../../lib/caches/prediction/cache-models.ts';
 
 // The files in test/released were written by the first release. Never write them again: add to them.
 const bytesOf = (name) => readFileSync(new URL(`../released/${name}`, import.meta.url));

@@ -13,9 +13,9 @@ import {
 import { FORMAT_NAMES } from '../../lib/report/report.ts';
 import { curlCommand } from '../../lib/report/curl.ts';
 import { exportHar, withAntecedents } from '../../lib/report/har-export.ts';
-import { redactText } from '../../lib/secrets/redact.ts';
-import { ReturnVisits } from '../../lib/analysis/totals.ts';
-import { History } from '../../lib/history/history.ts';
+import { redactText } from '../../lib/input/secrets/redact.ts';
+import { ReturnVisits } from '../../lib/report/analysis/totals.ts';
+import { History } from '../../lib/traffic/history/history.ts';
 import { HOSTILE, T0, exchange, harEntry, harText } from '../support/exchanges.ts';
 
 const report = (judgements, format) => [...formatReport({ judgements }, format)].join('');

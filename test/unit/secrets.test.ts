@@ -11,8 +11,8 @@ import {
   responseReportAsMarkdown,
   responseReportAsText,
 } from '../../lib/report/response-report.ts';
-import { maskField } from '../../lib/secrets/mask.ts';
-import { redactText } from '../../lib/secrets/redact.ts';
+import { maskField } from '../../lib/input/secrets/mask.ts';
+import { redactText } from '../../lib/input/secrets/redact.ts';
 import { T0, exchange, harEntry, harText } from '../support/exchanges.ts';
 
 // Written out here, and not taken from the product, so that a name which is dropped there fails a test.

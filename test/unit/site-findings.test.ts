@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { History } from '../../lib/history/history.ts';
+import { History } from '../../lib/traffic/history/history.ts';
 import { analyse } from '../../lib/index.ts';
-import { judge } from '../../lib/analysis/analysis.ts';
+import { judge } from '../../lib/report/analysis/analysis.ts';
 import { httpDate } from '../support/exchanges.ts';
 import { sampleExchanges } from '../support/samples.ts';
 

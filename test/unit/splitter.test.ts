@@ -1,8 +1,8 @@
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { bodyOf } from '../../lib/har/body.ts';
-import { TextHash } from '../../lib/support/hash.ts';
-import { HarSplitter } from '../../lib/har/splitter.ts';
+import { bodyOf } from '../../lib/input/har/body.ts';
+import { TextHash } from '../../lib/http/support/hash.ts';
+import { HarSplitter } from '../../lib/input/har/splitter.ts';
 
 const DROPPED = ['text', '_initiator', '_webSocketMessages', '_eventSourceMessages'];
 const awkwardText = fc.string({

@@ -1,22 +1,22 @@
 import { readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { FINDING_IDS } from '../../lib/findings/catalogue.ts';
-import { FIXING_STACKS, stackToFix } from '../../lib/fixes/sender.ts';
+import { FINDING_IDS } from '../../lib/diagnosis/findings/catalogue.ts';
+import { FIXING_STACKS, stackToFix } from '../../lib/diagnosis/fixes/sender.ts';
 import { analyse, decodeEtag, forecastValidation, predictStatus } from '../../lib/index.ts';
-import { Redactor } from '../../lib/secrets/redact.ts';
-import { cluesOf } from '../../lib/stacks/clues.ts';
-import { STACKS, isInPath } from '../../lib/stacks/index.ts';
+import { Redactor } from '../../lib/input/secrets/redact.ts';
+import { cluesOf } from '../../lib/caches/stacks/clues.ts';
+import { STACKS, isInPath } from '../../lib/caches/stacks/index.ts';
 import { HOSTILE, exchange, fields } from '../support/exchanges.ts';
 import { adviceFor, sampleExchanges } from '../support/samples.ts';
 
-const FOLDER = new URL('../../lib/stacks/', import.meta.url);
+const FOLDER = new URL('../../lib/caches/stacks/', import.meta.url);
 const files = readdirSync(FOLDER, { recursive: true }).filter((path) =>
   /^(?!rules).*[\\/](?!index\.)[^\\/]+\.ts$/.test(path),
 );
 const sample = (...lines) => sampleExchanges([lines])[0];
 const stackNamed = (id) => STACKS.find((stack) => stack.id === id);
 
-describe.each(files)('lib/stacks/%s', async (file) => {
+describe.each(files)('lib/caches/stacks/%s', async (file) => {
   const exported = Object.values(await import(new URL(file, FOLDER).href));
   const id = exported.find((value) => value?.kind && value.id)?.id;
 

@@ -1,12 +1,12 @@
 import { describe, expect, test } from 'vitest';
 import { Policy } from '../../lib/index.ts';
-import { copyStatusOf } from '../../lib/analysis/copy-status.ts';
-import { makeRow } from '../../lib/analysis/make-row.ts';
-import { stateAt, totalsOf } from '../../lib/analysis/row.ts';
-import { verdict } from '../../lib/analysis/verdict.ts';
-import { upToDate } from '../../lib/history/observation.ts';
-import { History } from '../../lib/history/history.ts';
-import { hardReloadWouldTell } from '../../lib/history/knowledge.ts';
+import { copyStatusOf } from '../../lib/report/analysis/copy-status.ts';
+import { makeRow } from '../../lib/report/analysis/make-row.ts';
+import { stateAt, totalsOf } from '../../lib/report/analysis/row.ts';
+import { verdict } from '../../lib/report/analysis/verdict.ts';
+import { upToDate } from '../../lib/traffic/history/observation.ts';
+import { History } from '../../lib/traffic/history/history.ts';
+import { hardReloadWouldTell } from '../../lib/traffic/history/knowledge.ts';
 import { T0, exchange, httpDate } from '../support/exchanges.ts';
 import { play, playIn } from '../support/history.ts';
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { decodeEtag, forecastValidation, predict, predictStatus } from '../../lib/index.ts';
-import { History } from '../../lib/history/history.ts';
-import { describeForecast } from '../../lib/prediction/describe-forecast.ts';
+import { History } from '../../lib/traffic/history/history.ts';
+import { describeForecast } from '../../lib/caches/prediction/describe-forecast.ts';
 import { T0, exchange, fields, httpDate } from '../support/exchanges.ts';
 
 const MD5 = '9e107d9d372bb6826bd81d3542a419d6';

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { expect, test } from 'vitest';
 import { splitUrl } from '../../lib/http/urls.ts';
-import { NamingHabits, versioningOf } from '../../lib/facts/versioning.ts';
+import { NamingHabits, versioningOf } from '../../lib/traffic/facts/versioning.ts';
 
 const url = (path) => splitUrl(`https://example.com/${path}`);
 const isHashed = (address) => versioningOf(address, { role: 'code' }) === 'hash';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { countProblems, headerOf } from '../../lib/analysis/issue.ts';
+import { countProblems, headerOf } from '../../lib/report/analysis/issue.ts';
 import { Policy, analyse } from '../../lib/index.ts';
 import { jsonEntry } from '../../lib/report/json-entry.ts';
 import { exchange } from '../support/exchanges.ts';

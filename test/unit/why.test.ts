@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { analyse, parsePasted, why } from '../../lib/index.ts';
 import { responseReport, responseReportAsText } from '../../lib/report/response-report.ts';
-import { runExperiment } from '../../lib/why/experiments.ts';
+import { runExperiment } from '../../lib/diagnosis/why/experiments.ts';
 import { readRecording } from '../conformance/apps/recording.ts';
 import { T0, exchange, httpDate } from '../support/exchanges.ts';
 

@@ -1,12 +1,12 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { analyse } from '../../lib/analysis/analysis.ts';
+import { analyse } from '../../lib/report/analysis/analysis.ts';
 import { chromium } from '../../lib/extension/capture/chromium/index.ts';
 import { StatusChecker } from '../../lib/extension/capture/chromium/status-checker.ts';
 import { DocumentFirst } from '../../lib/extension/capture/document-first.ts';
 import { workerAnswerFrom } from '../../lib/extension/capture/firefox/cache-storage.ts';
 import { inferExchange } from '../../lib/extension/capture/firefox/unreported.ts';
-import { exchangeFromHarEntry } from '../../lib/har/entry.ts';
-import { History } from '../../lib/history/history.ts';
+import { exchangeFromHarEntry } from '../../lib/input/har/entry.ts';
+import { History } from '../../lib/traffic/history/history.ts';
 import { T0, exchange, harEntry, httpDate } from '../support/exchanges.ts';
 
 beforeEach(() => vi.useFakeTimers({ now: T0 }));

@@ -1,8 +1,8 @@
-import { bodyOf, digestOf, hasWholeContent } from '../../har/body.ts';
+import { bodyOf, digestOf, hasWholeContent } from '../../input/har/body.ts';
 import type { Exchange } from '../../http/exchange.ts';
-import { TextHash } from '../../support/hash.ts';
-import { asObject } from '../../support/json.ts';
-import type { JsonObject } from '../../support/json.ts';
+import { TextHash } from '../../http/support/hash.ts';
+import { asObject } from '../../http/support/json.ts';
+import type { JsonObject } from '../../http/support/json.ts';
 import { pause } from '../platform/slices.ts';
 
 /** In bytes. A larger body would be slow to hand over, and is compared by its validators. */

@@ -1,7 +1,7 @@
-import type { BrowserId } from '../../freshness/types.ts';
+import type { BrowserId } from '../../caches/freshness/types.ts';
 import type { Exchange } from '../../http/exchange.ts';
 import { withoutFragment } from '../../http/urls.ts';
-import { maskField } from '../../secrets/mask.ts';
+import { maskField } from '../../input/secrets/mask.ts';
 import { awaitInPage } from './page-script.ts';
 import type { Evaluate } from './page-script.ts';
 import { READ_MARK } from './read-mark.ts';

@@ -1,10 +1,10 @@
-import { describeNotRestored } from '../../analysis/describe-back-forward.ts';
-import { wasUsed } from '../../analysis/describe-history.ts';
-import type { BrowserId } from '../../freshness/types.ts';
-import type { Observation } from '../../history/observation.ts';
+import { describeNotRestored } from '../../report/analysis/describe-back-forward.ts';
+import { wasUsed } from '../../traffic/history/describe-history.ts';
+import type { BrowserId } from '../../caches/freshness/types.ts';
+import type { Observation } from '../../traffic/history/observation.ts';
 import type { Delivery, Speculation } from '../../http/exchange.ts';
 import { resourceName } from '../../http/urls.ts';
-import { clip } from '../../support/words.ts';
+import { clip } from '../../http/support/words.ts';
 import type { WorkerState } from './page-state.ts';
 
 export const WAITING_WORKER =

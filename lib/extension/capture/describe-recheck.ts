@@ -1,12 +1,12 @@
-import { titleOf } from '../../analysis/issue.ts';
-import { isAnswered } from '../../history/rechecks.ts';
-import type { HeaderChange, Recheck } from '../../analysis/recheck.ts';
-import type { Row } from '../../analysis/row.ts';
-import { cookiesSet } from '../../facts/cookies.ts';
-import type { Observation } from '../../history/observation.ts';
+import { titleOf } from '../../report/analysis/issue.ts';
+import { isAnswered } from '../../traffic/history/rechecks.ts';
+import type { HeaderChange, Recheck } from '../../report/analysis/recheck.ts';
+import type { Row } from '../../report/analysis/row.ts';
+import { cookiesSet } from '../../traffic/facts/cookies.ts';
+import type { Observation } from '../../traffic/history/observation.ts';
 import { isConditional } from '../../http/headers.ts';
 import { resourceName } from '../../http/urls.ts';
-import { clip, list, plural } from '../../support/words.ts';
+import { clip, list, plural } from '../../http/support/words.ts';
 
 const MOST_NAMED = 10;
 

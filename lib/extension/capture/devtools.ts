@@ -1,4 +1,4 @@
-import { isTopDocument } from '../../history/bypass.ts';
+import { isTopDocument } from '../../traffic/history/bypass.ts';
 import { isHttpUrl, splitUrl } from '../../http/urls.ts';
 import type { Emit, PanelMessage } from './events.ts';
 import { PageWatcher } from './page-watcher.ts';

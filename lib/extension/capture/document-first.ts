@@ -1,4 +1,4 @@
-import { isTopDocument } from '../../history/bypass.ts';
+import { isTopDocument } from '../../traffic/history/bypass.ts';
 import { hasField } from '../../http/headers.ts';
 import type { CaptureEvent, Emit } from './events.ts';
 import { CLOCK_SLACK } from './page-script.ts';

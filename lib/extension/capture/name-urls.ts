@@ -1,5 +1,5 @@
 import { resourceName } from '../../http/urls.ts';
-import { clip, list } from '../../support/words.ts';
+import { clip, list } from '../../http/support/words.ts';
 
 const NAMED = 10;
 const LONGEST_NAME = 40;

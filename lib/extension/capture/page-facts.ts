@@ -1,4 +1,4 @@
-import { isTopDocument } from '../../history/bypass.ts';
+import { isTopDocument } from '../../traffic/history/bypass.ts';
 import type { Exchange } from '../../http/exchange.ts';
 import { withoutFragment } from '../../http/urls.ts';
 import { CLOCK_SLACK } from './page-script.ts';

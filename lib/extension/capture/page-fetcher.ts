@@ -1,4 +1,4 @@
-import type { Observation } from '../../history/observation.ts';
+import type { Observation } from '../../traffic/history/observation.ts';
 import { isPreflight } from '../../http/exchange.ts';
 import type { Exchange } from '../../http/exchange.ts';
 import { fieldValue, hasField } from '../../http/headers.ts';

@@ -1,6 +1,6 @@
 import type { Exchange, ResourceType } from '../../http/exchange.ts';
 import { typeOfExtension } from '../../http/media.ts';
-import { withoutUserInfo } from '../../secrets/mask.ts';
+import { withoutUserInfo } from '../../input/secrets/mask.ts';
 
 /** A load that the page's Resource Timing lists. */
 export interface PageLoad {

@@ -1,6 +1,6 @@
 import type { Delivery, Exchange } from '../../http/exchange.ts';
 import { isHttpUrl, splitUrl, withoutFragment } from '../../http/urls.ts';
-import { withoutUserInfo } from '../../secrets/mask.ts';
+import { withoutUserInfo } from '../../input/secrets/mask.ts';
 import { pause } from '../platform/slices.ts';
 import type { Emit } from './events.ts';
 import { CLOCK_SLACK, callInPage } from './page-script.ts';

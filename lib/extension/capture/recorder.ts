@@ -1,11 +1,11 @@
 import type { Exchange } from '../../http/exchange.ts';
 import { splitUrl } from '../../http/urls.ts';
-import { isTopDocument } from '../../history/bypass.ts';
-import type { Exporter } from '../../har/exporter.ts';
-import { readEntry } from '../../har/entry.ts';
-import { FieldInterner } from '../../har/interner.ts';
-import { asObject } from '../../support/json.ts';
-import type { JsonObject } from '../../support/json.ts';
+import { isTopDocument } from '../../traffic/history/bypass.ts';
+import type { Exporter } from '../../input/har/exporter.ts';
+import { readEntry } from '../../input/har/entry.ts';
+import { FieldInterner } from '../../input/har/interner.ts';
+import { asObject } from '../../http/support/json.ts';
+import type { JsonObject } from '../../http/support/json.ts';
 import { readDigest } from './body-reader.ts';
 import { isCacheRead } from './read-mark.ts';
 import { DocumentFirst } from './document-first.ts';

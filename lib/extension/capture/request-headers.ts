@@ -1,5 +1,5 @@
-import type { BrowserId } from '../../freshness/types.ts';
-import type { Observation } from '../../history/observation.ts';
+import type { BrowserId } from '../../caches/freshness/types.ts';
+import type { Observation } from '../../traffic/history/observation.ts';
 import type { Exchange, Field, ResourceType } from '../../http/exchange.ts';
 import { hasField, withoutFields } from '../../http/headers.ts';
 import { resourceTypeOf } from '../../http/media.ts';

@@ -1,12 +1,12 @@
-import { requestedAs } from '../../facts/role.ts';
-import { parseVary } from '../../fields/vary.ts';
-import type { BrowserId } from '../../freshness/types.ts';
-import type { Observation } from '../../history/observation.ts';
+import { requestedAs } from '../../traffic/facts/role.ts';
+import { parseVary } from '../../http/fields/vary.ts';
+import type { BrowserId } from '../../caches/freshness/types.ts';
+import type { Observation } from '../../traffic/history/observation.ts';
 import type { Exchange, ResourceType } from '../../http/exchange.ts';
 import { fieldValue, firstValue, hasField } from '../../http/headers.ts';
 import { mediaType, resourceTypeOf } from '../../http/media.ts';
 import { isHttpUrl, splitUrl, withoutFragment } from '../../http/urls.ts';
-import { hasMask } from '../../secrets/mask.ts';
+import { hasMask } from '../../input/secrets/mask.ts';
 import { headersToRepeat, withBestKnownRequest } from './request-headers.ts';
 
 /** A fetch that asks what the page asked. */

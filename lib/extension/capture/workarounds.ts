@@ -1,4 +1,4 @@
-import type { Exporter } from '../../har/exporter.ts';
+import type { Exporter } from '../../input/har/exporter.ts';
 import type { Emit } from './events.ts';
 import type { Evaluate } from './page-script.ts';
 import type { PageWatcher } from './page-watcher.ts';

@@ -1,6 +1,6 @@
 import { createStore } from 'zustand/vanilla';
 import type { StoreApi } from 'zustand/vanilla';
-import { messageOf } from '../../support/error.ts';
+import { messageOf } from '../../http/support/error.ts';
 import { describeProfileProblem, parseProfile } from '../../policy/file.ts';
 import { describeInForm } from '../../policy/form-problems.ts';
 import type { Profile } from '../../policy/schema.ts';

@@ -1,5 +1,5 @@
 import type { StoreApi } from 'zustand/vanilla';
-import { FieldInterner, withSharedFields } from '../../har/interner.ts';
+import { FieldInterner, withSharedFields } from '../../input/har/interner.ts';
 import type { Exchange } from '../../http/exchange.ts';
 import type { CaptureEvent } from '../capture/events.ts';
 import { inferExchange } from '../capture/firefox/unreported.ts';

@@ -1,10 +1,10 @@
-import { InputError } from '../../support/error.ts';
-import { chunksOf } from '../../support/gzip.ts';
-import { GUESSED_ENCODING } from '../../support/encodings.ts';
-import { replay } from '../../history/replay.ts';
-import type { Criteria } from '../../analysis/row.ts';
-import { HAR_TOO_LARGE, LARGEST_HAR, readHar } from '../../har/file.ts';
-import { upToDate } from '../../history/observation.ts';
+import { InputError } from '../../http/support/error.ts';
+import { chunksOf } from '../../http/support/gzip.ts';
+import { GUESSED_ENCODING } from '../../http/support/encodings.ts';
+import { replay } from '../../traffic/history/replay.ts';
+import type { Criteria } from '../../report/analysis/row.ts';
+import { HAR_TOO_LARGE, LARGEST_HAR, readHar } from '../../input/har/file.ts';
+import { upToDate } from '../../traffic/history/observation.ts';
 import { createYielder, inSlices } from '../platform/slices.ts';
 import { TrafficLog } from './traffic-log.ts';
 

@@ -2,8 +2,8 @@ import { Policy } from '../../policy/check.ts';
 import { TOO_LARGE, describeProfileProblem, parseProfile } from '../../policy/file.ts';
 import { LARGEST_PROFILE } from '../../policy/schema.ts';
 import { profileWarnings } from '../../policy/warnings.ts';
-import { decodeText } from '../../support/encodings.ts';
-import { InputError } from '../../support/error.ts';
+import { decodeText } from '../../http/support/encodings.ts';
+import { InputError } from '../../http/support/error.ts';
 
 const MOST_NAMED = 3;
 

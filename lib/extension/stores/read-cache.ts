@@ -1,9 +1,9 @@
-import type { Criteria, Row } from '../../analysis/row.ts';
-import type { Observation } from '../../history/observation.ts';
+import type { Criteria, Row } from '../../report/analysis/row.ts';
+import type { Observation } from '../../traffic/history/observation.ts';
 import type { Exchange } from '../../http/exchange.ts';
 import { resourceTypeOf } from '../../http/media.ts';
 import { isHttpUrl, splitUrl, withoutFragment } from '../../http/urls.ts';
-import { plural } from '../../support/words.ts';
+import { plural } from '../../http/support/words.ts';
 import { wouldReportRead } from '../capture/blocked-reads.ts';
 import { readStoredCopies } from '../capture/cache-reader.ts';
 import type { NoCopy, Refusal } from '../capture/cache-reader.ts';

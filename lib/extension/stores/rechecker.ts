@@ -1,10 +1,10 @@
-import { compareWithCopy } from '../../analysis/recheck.ts';
-import { isAnswered } from '../../history/rechecks.ts';
-import type { Criteria, Row } from '../../analysis/row.ts';
-import { edgeLayers } from '../../edge/layers.ts';
-import { seemSame } from '../../facts/content.ts';
-import { upToDate } from '../../history/observation.ts';
-import type { Observation } from '../../history/observation.ts';
+import { compareWithCopy } from '../../report/analysis/recheck.ts';
+import { isAnswered } from '../../traffic/history/rechecks.ts';
+import type { Criteria, Row } from '../../report/analysis/row.ts';
+import { edgeLayers } from '../../caches/edge/layers.ts';
+import { seemSame } from '../../traffic/facts/content.ts';
+import { upToDate } from '../../traffic/history/observation.ts';
+import type { Observation } from '../../traffic/history/observation.ts';
 import type { Aside, Exchange } from '../../http/exchange.ts';
 import { hasField } from '../../http/headers.ts';
 import { withUnusedQuery, withoutFragment } from '../../http/urls.ts';

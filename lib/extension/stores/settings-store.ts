@@ -1,7 +1,7 @@
 import { createStore } from 'zustand/vanilla';
 import type { StoreApi } from 'zustand/vanilla';
-import { messageOf } from '../../support/error.ts';
-import { asAmount, asObject } from '../../support/json.ts';
+import { messageOf } from '../../http/support/error.ts';
+import { asAmount, asObject } from '../../http/support/json.ts';
 import type { KeyValueStorage } from '../platform/host.ts';
 import { COLUMN_KEY, GROUPED_KEY, LAYOUT_KEY, MUTED_KEY, STORAGE_FORMAT } from './storage-keys.ts';
 import { readProfiles } from './stored-profiles.ts';

@@ -3,7 +3,7 @@ import { formatProfile } from '../../policy/file.ts';
 import { LARGEST_PROFILE } from '../../policy/schema.ts';
 import type { Profile } from '../../policy/schema.ts';
 import { validateProfile } from '../../policy/validate.ts';
-import { asObject } from '../../support/json.ts';
+import { asObject } from '../../http/support/json.ts';
 import type { KeyValueStorage } from '../platform/host.ts';
 import { DISABLED_KEY, PROFILE_KEY, STORAGE_FORMAT } from './storage-keys.ts';
 

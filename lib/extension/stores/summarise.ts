@@ -1,14 +1,14 @@
-import { CauseTally } from '../../analysis/causes.ts';
-import type { Cause } from '../../analysis/causes.ts';
-import { DeployTally } from '../../analysis/deploy.ts';
-import type { DeployImpact } from '../../analysis/deploy.ts';
+import { CauseTally } from '../../report/analysis/causes.ts';
+import type { Cause } from '../../report/analysis/causes.ts';
+import { DeployTally } from '../../report/analysis/deploy.ts';
+import type { DeployImpact } from '../../report/analysis/deploy.ts';
 import { isPageTraffic } from '../../http/exchange.ts';
-import { declaredIn, judgeBy } from '../../analysis/make-row.ts';
-import type { Criteria, Row } from '../../analysis/row.ts';
-import { ReturnVisits, splitBySource } from '../../analysis/totals.ts';
-import type { Split } from '../../analysis/totals.ts';
-import { SiteAdvice } from '../../fixes/site-advice.ts';
-import type { History } from '../../history/history.ts';
+import { declaredIn, judgeBy } from '../../report/analysis/make-row.ts';
+import type { Criteria, Row } from '../../report/analysis/row.ts';
+import { ReturnVisits, splitBySource } from '../../report/analysis/totals.ts';
+import type { Split } from '../../report/analysis/totals.ts';
+import { SiteAdvice } from '../../diagnosis/fixes/site-advice.ts';
+import type { History } from '../../traffic/history/history.ts';
 import { whyNoneJudged } from '../../report/not-checked.ts';
 import { inSlices } from '../platform/slices.ts';
 

@@ -1,8 +1,8 @@
 import { createStore } from 'zustand/vanilla';
 import type { StoreApi } from 'zustand/vanilla';
-import type { BrowserId } from '../../freshness/types.ts';
-import { messageOf } from '../../support/error.ts';
-import type { Criteria, Row } from '../../analysis/row.ts';
+import type { BrowserId } from '../../caches/freshness/types.ts';
+import { messageOf } from '../../http/support/error.ts';
+import type { Criteria, Row } from '../../report/analysis/row.ts';
 import { hasNewVersion } from '../capture/describe-recheck.ts';
 import type { Host } from '../platform/host.ts';
 import { CacheReader, describeReading } from './read-cache.ts';

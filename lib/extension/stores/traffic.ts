@@ -1,7 +1,7 @@
 import type { Policy } from '../../policy/check.ts';
-import type { Criteria, Row } from '../../analysis/row.ts';
-import type { Sort, TypeFilter } from '../../analysis/row-query.ts';
-import type { Bypass } from '../../history/observation.ts';
+import type { Criteria, Row } from '../../report/analysis/row.ts';
+import type { Sort, TypeFilter } from '../../report/analysis/row-query.ts';
+import type { Bypass } from '../../traffic/history/observation.ts';
 import type { PanelMessage } from '../capture/events.ts';
 import type { PageState } from '../capture/page-state.ts';
 import type { RecheckScope } from '../capture/repeatable.ts';

@@ -1,6 +1,6 @@
-import { SEVERITIES } from '../../findings/types.ts';
-import type { Severity } from '../../findings/types.ts';
-import { messageOf } from '../../analysis/causes.ts';
+import { SEVERITIES } from '../../diagnosis/findings/types.ts';
+import type { Severity } from '../../diagnosis/findings/types.ts';
+import { messageOf } from '../analysis/causes.ts';
 import { plain } from '../escape.ts';
 import { whyNothingJudged } from '../not-checked.ts';
 import { adviceOn, foldedLine, idsOf, urlsOf, outlineOf, someUrls } from '../outline.ts';

@@ -1,6 +1,6 @@
-import { messageOf } from '../../analysis/causes.ts';
-import type { Cause } from '../../analysis/causes.ts';
-import { isFinding } from '../../analysis/issue.ts';
+import { messageOf } from '../analysis/causes.ts';
+import type { Cause } from '../analysis/causes.ts';
+import { isFinding } from '../analysis/issue.ts';
 import { splitUrl } from '../../http/urls.ts';
 import { xml } from '../escape.ts';
 import { adviceOn, idsOf, urlsOf, outlineOf, someUrls } from '../outline.ts';

@@ -1,5 +1,5 @@
-import type { Judgement } from '../../analysis/analysis.ts';
-import { describeDeploy } from '../../analysis/describe-deploy.ts';
+import type { Judgement } from '../analysis/analysis.ts';
+import { describeDeploy } from '../analysis/describe-deploy.ts';
 import { json } from '../escape.ts';
 import { jsonEntry, withoutSecrets } from '../json-entry.ts';
 import { whyNotJudged } from '../not-checked.ts';

@@ -1,5 +1,5 @@
-import type { Judgement } from '../../analysis/analysis.ts';
-import { fixOf, isShown, issuesOf, titleOf } from '../../analysis/issue.ts';
+import type { Judgement } from '../analysis/analysis.ts';
+import { fixOf, isShown, issuesOf, titleOf } from '../analysis/issue.ts';
 import { xml } from '../escape.ts';
 import { whyNotJudged, whyNothingJudged } from '../not-checked.ts';
 import { outlineOf } from '../outline.ts';

@@ -1,6 +1,6 @@
-import { messageOf } from '../../analysis/causes.ts';
-import type { Cause } from '../../analysis/causes.ts';
-import { isFinding } from '../../analysis/issue.ts';
+import { messageOf } from '../analysis/causes.ts';
+import type { Cause } from '../analysis/causes.ts';
+import { isFinding } from '../analysis/issue.ts';
 import { codeBlock, markdown } from '../escape.ts';
 import { adviceOn, idsOf, urlsOf, outlineOf, someUrls } from '../outline.ts';
 import { scopeOf } from '../report.ts';

@@ -1,5 +1,5 @@
-import { messageOf } from '../../analysis/causes.ts';
-import type { Cause } from '../../analysis/causes.ts';
+import { messageOf } from '../analysis/causes.ts';
+import type { Cause } from '../analysis/causes.ts';
 import { painter } from '../colour.ts';
 import type { Paint } from '../colour.ts';
 import { plain } from '../escape.ts';

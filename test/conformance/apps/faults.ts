@@ -1,4 +1,8 @@
-import { describeDifference, isSurprise, sourceLabel } from '../../../lib/analysis/describe-history.ts';
+import {
+  describeDifference,
+  isSurprise,
+  sourceLabel,
+} from '../../../lib/traffic/history/describe-history.ts';
 import type { Judgement, Observation } from '../../../lib/index.ts';
 import type { LogLine } from './logging-proxy.ts';
 import { take } from './match-rows.ts';

@@ -1,4 +1,4 @@
-import { isSurprise } from '../../../lib/analysis/describe-history.ts';
+import { isSurprise } from '../../../lib/traffic/history/describe-history.ts';
 import { analyse, readHar } from '../../../lib/index.ts';
 import type { Judgement } from '../../../lib/index.ts';
 import { findFaults } from './faults.ts';

@@ -1,4 +1,4 @@
-import type { DifferenceCause } from '../../../lib/history/observation.ts';
+import type { DifferenceCause } from '../../../lib/traffic/history/observation.ts';
 import type { LogLine } from './logging-proxy.ts';
 import { loadsOf } from './match-rows.ts';
 import type { Match } from './match-rows.ts';

@@ -1,7 +1,7 @@
-import { readEntry } from '../../../har/entry.ts';
+import { readEntry } from '../../../input/har/entry.ts';
 import type { Exchange } from '../../../http/exchange.ts';
 import { firstValue } from '../../../http/headers.ts';
-import { RecentMap } from '../../../support/recent-map.ts';
+import { RecentMap } from '../../../http/support/recent-map.ts';
 import { pause } from '../../platform/slices.ts';
 import { keyOfEntry } from '../recorder.ts';
 

@@ -1,6 +1,6 @@
 import type { Exchange } from '../../../http/exchange.ts';
-import type { JsonObject } from '../../../support/json.ts';
-import { asObject } from '../../../support/json.ts';
+import type { JsonObject } from '../../../http/support/json.ts';
+import { asObject } from '../../../http/support/json.ts';
 import { pause } from '../../platform/slices.ts';
 import type { Emit } from '../events.ts';
 import { blankExchange } from '../page-loads.ts';

@@ -1,7 +1,7 @@
-import { isTopDocument } from '../../../history/bypass.ts';
+import { isTopDocument } from '../../../traffic/history/bypass.ts';
 import type { Exchange } from '../../../http/exchange.ts';
 import { withoutFragment } from '../../../http/urls.ts';
-import { RecentMap } from '../../../support/recent-map.ts';
+import { RecentMap } from '../../../http/support/recent-map.ts';
 import { pause } from '../../platform/slices.ts';
 import { wouldReportRead } from '../blocked-reads.ts';
 import { readStoredCopies } from '../cache-reader.ts';

@@ -1,9 +1,9 @@
 import { formatHttpDate } from '../../../http/dates.ts';
 import type { Exchange } from '../../../http/exchange.ts';
 import { withoutFragment } from '../../../http/urls.ts';
-import { predict } from '../../../prediction/predict.ts';
-import type { History } from '../../../history/history.ts';
-import type { Bypass, Observation } from '../../../history/observation.ts';
+import { predict } from '../../../caches/prediction/predict.ts';
+import type { History } from '../../../traffic/history/history.ts';
+import type { Bypass, Observation } from '../../../traffic/history/observation.ts';
 import { blankExchange } from '../page-loads.ts';
 import type { PageLoad } from '../page-loads.ts';
 import { guessNearest } from './pairing.ts';

@@ -1,0 +1,115 @@
+import { knowsLifetime } from '../../traffic/history/knowledge.ts';
+import type { Observation } from '../../traffic/history/observation.ts';
+import { Evidence } from '../../traffic/evidence/evidence.ts';
+import { FINDINGS } from './catalogue.ts';
+import { SYMPTOM_OF, savingOf, severityOf } from './fault.ts';
+import type { Fault } from './fault.ts';
+import { inquiriesFor } from './inquiries.ts';
+import type { Inquiry, Knowledge } from './inquiries.ts';
+import { adviceOfStacks, verdictOfStacks } from './stack-terms.ts';
+import { consequencesOf } from './trial.ts';
+import { bySeverity } from './types.ts';
+import type { Finding, Severity } from './types.ts';
+import { shownLine } from './wording.ts';
+
+export interface DetectOptions {
+  /** Whether a profile says that the URL is versioned. */
+  declared?: boolean;
+  /** The severity that the user gives a finding in place of its own. */
+  overrule?(id: string): Severity | 'off' | undefined;
+}
+
+const MOST_EVIDENCE = 8;
+
+/** A fault that stands for its cause so far. */
+interface Candidate {
+  fault: Fault;
+  severity: Severity;
+  inquiry: Inquiry;
+}
+
+function knowledgeOf({ observation, role }: Evidence): Knowledge | undefined {
+  const { basis, source, exchange } = observation;
+  const isGet = exchange.request.method === 'GET';
+  if (isGet && source === 'service-worker') return role === 'beacon' ? undefined : 'worker-answer';
+  if (basis === 'none') return isGet && source === 'failed' ? 'failure' : undefined;
+  if (!isGet || !knowsLifetime(observation)) return 'some-headers';
+  return role === 'beacon' ? 'beacon' : 'lifetime';
+}
+
+function findingOf(
+  { fault, severity, inquiry }: Candidate,
+  it: Evidence,
+  overrule?: DetectOptions['overrule'],
+): Finding {
+  const { id, proof, effect, message, header, lasts } = fault;
+  const [title, spec, , shown] = FINDINGS[id];
+  const evidence = (fault.evidence ?? inquiry.shows(it)).slice(0, MOST_EVIDENCE).map(shownLine);
+  const consequences = header && severity !== 'info' ? consequencesOf(header, it) : [];
+  let { fix } = fault;
+  for (const sentence of [adviceOfStacks(it, id), ...consequences]) if (sentence) fix += ` ${sentence}`;
+  const saves = savingOf(effect);
+  const onlyIfAsked = shown && !overrule?.(id);
+  const symptom = (!saves && inquiry.symptom) || SYMPTOM_OF[effect];
+  return {
+    id,
+    severity,
+    proof,
+    symptom,
+    title,
+    message,
+    evidence,
+    spec,
+    fix,
+    header,
+    saves,
+    lasts,
+    onlyIfAsked,
+  };
+}
+
+const showsHarm = ({ fault }: Candidate): number => Number(fault.proof === 'seen' && !savingOf(fault.effect));
+
+/**
+ * One cause gives one issue: the fault whose harm was seen, or else the most severe. Between equal faults the earlier
+ * check wins, since checks come in the order of their evidence.
+ */
+function candidatesIn(it: Evidence, overrule: DetectOptions['overrule']): Candidate[] {
+  const knowledge = knowledgeOf(it);
+  if (knowledge === undefined) return [];
+  const byCause = new Map<unknown, Candidate>();
+
+  function consider(fault: Fault, inquiry: Inquiry): void {
+    const verdict = verdictOfStacks(it, fault.id);
+    const severity = overrule?.(fault.id) ?? (verdict ? 'info' : severityOf(fault, it));
+    if (verdict === 'quiet' || severity === 'off') return;
+    const cause = fault.cause ?? inquiry.cause ?? inquiry;
+    const [candidate, rival] = [{ fault, severity, inquiry }, byCause.get(cause)];
+    if (!rival || (showsHarm(rival) - showsHarm(candidate) || bySeverity(candidate, rival)) < 0)
+      byCause.set(cause, candidate);
+  }
+
+  function run(checks: Inquiry['checks'], inquiry: Inquiry): void {
+    for (const check of checks) {
+      if (typeof check !== 'function') {
+        if (check.applies(it)) run(check.checks, inquiry);
+        continue;
+      }
+      const found = check(it);
+      if (found) for (const fault of 'id' in found ? [found] : found) consider(fault, inquiry);
+    }
+  }
+
+  for (const inquiry of inquiriesFor(knowledge))
+    if (inquiry.judgesTests || !it.exchange.probe || it.exchange.aside) run(inquiry.checks, inquiry);
+  return [...byCause.values()].sort(bySeverity);
+}
+
+/** One finding for each cause, worst first. One that the user has turned off makes room for the next. */
+export function detectFindings(
+  observation: Observation,
+  { declared, overrule }: DetectOptions = {},
+): Finding[] {
+  const it = new Evidence(observation, declared);
+  return candidatesIn(it, overrule).map((candidate) => findingOf(candidate, it, overrule));
+}

@@ -1,0 +1,304 @@
+import { clip, formatBytes } from '../../../http/support/words.ts';
+import { MINUTE, formatDuration, roughDuration } from '../../../http/durations.ts';
+import {
+  compareContent,
+  compareDigests,
+  compareSizes,
+  compareValidators,
+  decodedSize,
+  timeIn,
+} from '../../../traffic/facts/content.ts';
+import { isVersionParameter } from '../../../traffic/facts/names.ts';
+import { requestedAs } from '../../../traffic/facts/role.ts';
+import { skipsCache } from '../../../traffic/history/bypass.ts';
+import type { HistoryEntry } from '../../../traffic/history/history-entry.ts';
+import { mayBeRewritten } from '../../../caches/edge/rewriting.ts';
+import { CLOCK_SLACK } from '../../../traffic/evidence/copy-behind.ts';
+import { cameFrom } from '../../../traffic/evidence/copy.ts';
+import {
+  askAlike,
+  differingParameters,
+  isCacheBuster,
+  isTracking,
+} from '../../../traffic/evidence/differences.ts';
+import type { Evidence } from '../../../traffic/evidence/evidence.ts';
+import type { Reading } from '../../../traffic/evidence/reading.ts';
+import { expectedIf } from '../fault.ts';
+import type { Check, Fault } from '../fault.ts';
+import { checkedEveryTime } from '../suggestions.ts';
+import type { Proof } from '../types.ts';
+import { bothLines, capitalised, edgeLines, forTime, pathOf } from '../wording.ts';
+
+// The traffic shows a change, and a copy from before it.
+
+/** The last word of a POST that usually changes nothing that the page shows. */
+const ONLY_READS =
+  /\b(?:search|query|graphql|track|collect|metrics?|analytics|beacon|logs?|rum|ping|views?|events?)\/?$/i;
+const UPLOADS = /upload|avatar|logo|photo|picture|image|thumb|cover|banner/i;
+
+/** The write since `storedAt` that may have changed this content, and whether it is likely to have. */
+export function changingWrite(
+  it: Evidence,
+  storedAt: number,
+): [write: HistoryEntry, isLikely: boolean] | undefined {
+  const { write } = it.site;
+  // Age counts whole seconds.
+  if (!write || storedAt >= write.exchange.requestTime - (it.copy?.isShared ? 1000 : 0)) return undefined;
+  if (write.exchange.responseTime > it.exchange.requestTime || it.status >= 500 || it.type === 'font')
+    return undefined;
+  const written = it.read(write);
+  const isPost = write.exchange.request.method === 'POST';
+  if (it.isContent) return [write, !isPost || !ONLY_READS.test(written.url.path.slice(-100))];
+  const isUpload =
+    !isPost ||
+    /multipart|image|octet/.test(written.sent('content-type') ?? '') ||
+    UPLOADS.test(written.url.path.slice(-200));
+  return isUpload && it.role !== 'beacon' ? [write, true] : undefined;
+}
+
+/** What to change in the layer that gave out the copy. */
+function cureFor(it: Evidence, inBrowser: string, inSharedCache: string): Pick<Fault, 'fix' | 'header'> {
+  if (it.copy?.isShared) return { fix: inSharedCache };
+  if (it.copy?.layer === 'worker')
+    return {
+      fix: 'Make the service worker ask the network first for this URL, and use its cache only when that fails.',
+    };
+  return { fix: inBrowser, header: it.isSuccess ? checkedEveryTime(it) : undefined };
+}
+
+const copyOlderThanWrite: Check = (it) => {
+  const { copy } = it;
+  if (!copy || !it.site.write) return undefined;
+  const [write, isLikely] =
+    changingWrite(it, copy.storedAt ?? it.sharers.at(-1)?.exchange.responseTime ?? Infinity) ?? [];
+  if (!write) return undefined;
+  const { lifetime, lifetimeSource, staleWhileRevalidate } = it.browser;
+  let why = 'A browser drops its copy only for the exact URL of such a request';
+  if (copy.layer !== 'browser')
+    why = `${capitalised(copy.cache)} keeps its copy until it expires or is removed`;
+  else if (lifetimeSource === 'heuristic') why = `It states no lifetime, so the browser guessed one. ${why}`;
+  else if (lifetime === 0 && staleWhileRevalidate > 0)
+    why = 'stale-while-revalidate lets the browser show it once more';
+  return {
+    id: 'reused-after-change',
+    proof: expectedIf(isLikely),
+    effect: 'wrong-content',
+    message: `The ${clip(write.exchange.request.method, 10)} to ${pathOf(write)} ${isLikely ? 'probably' : 'may have'} changed this content, but the response ${cameFrom(it)}. ${why}, so the user does not see their own change.`,
+    evidence: [`The response ${cameFrom(it)}`, ...edgeLines(it, 'cache-control', 'last-modified')],
+    ...cureFor(
+      it,
+      'Make browsers check content that users can change before each use, or give the changed content a new URL.',
+      'Purge the related URLs with each change, or keep content that users can change out of the shared cache.',
+    ),
+  };
+};
+
+const pollingMeetsCopy: Check = (it) => {
+  const { site, copy, exchange } = it;
+  if (site.repeats === 0 || !site.sameUrl || !copy || it.status !== 200) return undefined;
+  const isPlaylist =
+    /mpegurl|dash\+xml/.test(it.mediaType ?? '') || /\.(?:m3u8|mpd)$/.test(it.url.path.slice(-5));
+  const gap = (exchange.requestTime - site.sameUrl.exchange.requestTime) / 1000;
+  // A slide show also asks for its pictures at a steady pace, but less often than a camera's page does.
+  const polls =
+    requestedAs(exchange) === 'fetch' || it.role === 'data' || (it.type === 'image' && site.repeats >= 6);
+  if (
+    isPlaylist ? gap < 1 || gap > 30 : !polls || site.pollInterval === undefined || it.versioning === 'hash'
+  )
+    return undefined;
+  const age = (exchange.requestTime - (copy.storedAt ?? Infinity)) / 1000;
+  const lifetime = Math.max(copy.isShared ? it.shared.lifetime : it.browser.lifetime, age);
+  if (lifetime < (isPlaylist ? gap * 3 : Math.max(gap * 10, 2 * MINUTE))) return undefined;
+  const shorter =
+    'Send no-cache on this URL, or a lifetime that is shorter than the time between two requests.';
+  return {
+    id: 'polled-response-cached',
+    proof: 'expected',
+    effect: 'wrong-content',
+    lasts: lifetime,
+    message: `The page requests this ${isPlaylist ? 'playlist' : 'URL'} at intervals of about ${formatDuration(Math.round(gap))}, but ${copy.cache} answers with one copy for ${roughDuration(lifetime)}. ${isPlaylist ? 'The player of a live stream finds no new segments, and stops.' : 'The page sees no change in that time.'}`,
+    ...cureFor(it, shorter, shorter),
+  };
+};
+
+/** The page should have seen a change, and met a copy. */
+export const CHANGE_UNSEEN = [copyOlderThanWrite, pollingMeetsCopy];
+
+/** A page that is made for each request differs a little every time. */
+function isMereNoise(a: Reading, b: Reading): boolean {
+  const [first = 0, second = Infinity] = [a, b].map(({ stored }) => decodedSize(stored));
+  return (
+    a.isContent &&
+    compareValidators(a.stored, b.stored) !== 'different' &&
+    Math.abs(first - second) <= Math.max(first / 100, a.type === 'document' ? 100 : 0)
+  );
+}
+
+/** Without digests. The same ETag with another size is the validator's fault, or the work of a CDN that optimises files. */
+function seemsNewer(older: Reading, newer: Reading): boolean {
+  const content = compareContent(older.stored, newer.stored);
+  if (content === 'different')
+    return older.header('etag') === undefined || compareValidators(older.stored, newer.stored) !== 'same';
+  const wasModified = timeIn(newer.stored, 'last-modified') > timeIn(older.stored, 'last-modified');
+  // A rebuild gives a file of the same size a new time. A page keeps its size when only the hashes in it change.
+  const mayBeRebuilt = newer.type !== 'document' && compareSizes(older.stored, newer.stored) === 'same';
+  return content === 'unknown' && wasModified && !mayBeRebuilt && newer.versioning === 'none';
+}
+
+/** How sure it is that two responses are two versions of one content. Undefined if they do not seem to be. */
+export function proofOfChange(older: Reading, newer: Reading, { proof, site }: Evidence): Proof | undefined {
+  if (older.status !== 200 || newer.status !== 200 || older.mediaType !== newer.mediaType) return undefined;
+  const digests = compareDigests(older.stored, newer.stored);
+  if (digests === 'same' || (digests === 'unknown' && !seemsNewer(older, newer))) return undefined;
+  const isOwn = digests === 'different' ? proof.wasMadeForLike(older, newer) : undefined;
+  if (!(isOwn ?? askAlike(older, newer)) || proof.varies) return undefined;
+  // A copy whose download was not seen can be another user's.
+  const hasOtherUser =
+    (site.signIn?.exchange.requestTime ?? 0) > (older.copy?.storedAt ?? older.stored.responseTime);
+  if (isOwn === undefined && hasOtherUser) return 'possible';
+  const isAttributed = isOwn ?? (!newer.isContent || newer.credentials.length === 0);
+  // A CDN that optimises pictures gives the original first, and other bytes later.
+  const mayBeOptimised = [older, newer].some(({ stored }) => mayBeRewritten(stored.response.headers));
+  if (digests === 'different' && proof.hasControl && isAttributed && !mayBeOptimised) return 'seen';
+  return expectedIf(!isMereNoise(older, newer) && !mayBeOptimised);
+}
+
+function versionLines(before: Reading, it: Reading): NonNullable<Fault['evidence']> {
+  const [was, is] = [before, it].map(({ stored }) => decodedSize(stored));
+  const size = (bytes: number): string =>
+    formatBytes(was ?? 0) === formatBytes(is ?? 0) ? `${bytes} B` : formatBytes(bytes);
+  const sizes = was && is && was !== is ? [`Earlier size: ${size(was)}`, `Size now: ${size(is)}`] : [];
+  return [...sizes, ...bothLines(before, it, 'etag', 'last-modified'), ...it.lines('cache-control')];
+}
+
+/** A download shows that the browser's copy, which it would still have used, is out of date. */
+const browserCopyOutdated: Check = (it) => {
+  const held = it.isDownload ? it.read(it.observation.previous) : undefined;
+  const proof = held && proofOfChange(held, it, it);
+  if (!held || !proof || proof === 'possible') return undefined;
+  const left = (held.browser.freshUntil - it.exchange.responseTime) / 1000;
+  const common = {
+    proof,
+    effect: 'wrong-content',
+    evidence: versionLines(held, it),
+    tolerated: 10 * MINUTE,
+  } as const;
+  if (it.observation.background) {
+    return {
+      id: 'stale-copy-was-outdated',
+      ...common,
+      lasts: -left,
+      message: `The browser first gave the page a copy that had been stale for ${roughDuration(-left)}, as stale-while-revalidate allows. This refresh brought new content, but the page gets that only the next time it asks.`,
+      fix: 'Shorten stale-while-revalidate. If it is meant only for your CDN, send it in CDN-Cache-Control, which browsers ignore.',
+    };
+  }
+  // A rule that has been mended since is no new fault. The deploy answer still counts the copies that were handed out.
+  const isMended = it.browser.lifetime === 0 && it.header('cache-control') !== held.header('cache-control');
+  if (held.browser.lifetime === 0 || left <= 0 || (isMended && !it.exchange.aside)) return undefined;
+  if (it.isAsset && (it.versioning === 'hash' || it.versioning === 'release')) {
+    return {
+      id: 'versioned-file-changed',
+      ...common,
+      effect:
+        it.versioning === 'hash' && it.role === 'code' && it.owner === 'site' ? 'breakage' : 'wrong-content',
+      lasts: left,
+      message: `The server now sends other bytes under the same ${it.versioning === 'hash' ? 'hashed name' : 'version'}. Visitors who have the earlier file keep it for ${roughDuration(left)} more, and it does not fit the new page or its integrity value.`,
+      fix: 'Give every change a new URL: make the hash from the final bytes, after all build steps, or raise the version. Then publish this file under a new name.',
+    };
+  }
+  return {
+    id: 'changed-while-fresh',
+    ...common,
+    lasts: left,
+    message: `The server ${proof === 'seen' ? 'has' : 'seems to have'} new content, but the browser’s copy ${it.exchange.aside ? 'is' : 'was'} still fresh. Visitors keep the old content for up to ${roughDuration(left)} more, because ${held.browser.lifetimeSource === 'heuristic' ? 'no lifetime is stated and browsers guess one' : `it may be reused ${forTime(held.browser.lifetime)}`}.`,
+    fix: 'Shorten the lifetime or make browsers check before each use. For a file, you can instead put a version in its URL.',
+    header: isMended ? undefined : checkedEveryTime(it),
+  };
+};
+
+/** What people add to a URL to see past a cache. */
+const isProbe = (name: string): boolean =>
+  isCacheBuster(name) ||
+  isVersionParameter(name) ||
+  isTracking(name) ||
+  /^(?:[axz]|foo|test|debug|fresh|new)\d*$/i.test(name);
+
+/** The same path, with a query that only gets past caches. Two versions in the query are meant to differ. */
+export function isSameButForProbe(a: Reading, b: Reading): boolean {
+  const names = differingParameters(a, b);
+  return names.every(isProbe) && !(a.url.query && b.url.query && names.some(isVersionParameter));
+}
+
+function isOlder(a: Reading, b: Reading): boolean {
+  const step = timeIn(b.stored, 'last-modified') - timeIn(a.stored, 'last-modified');
+  if (step) return step > 0;
+  const storedAt = ({ copy, exchange }: Reading): number | undefined =>
+    copy ? copy.storedAt : exchange.responseTime;
+  return (storedAt(a) ?? (b.copy ? Infinity : 0)) < (storedAt(b) ?? 0) - CLOCK_SLACK;
+}
+
+const sharedCopyOutdated: Check = (it) => {
+  if (!it.isDownload || it.earlier.length + it.otherQueries.length === 0) return undefined;
+  for (const other of [...it.earlier, ...it.otherQueries.filter((each) => isSameButForProbe(each, it))]) {
+    if (other.source !== 'network' || !(it.copy?.isShared || other.copy?.isShared)) continue;
+    const isSameUrl = other.url.query === it.url.query && it.exchange.aside !== 'origin';
+    // Under one URL, a miss after a hit is the normal end of a lifetime.
+    const wentPast =
+      !it.copy &&
+      (!isSameUrl || skipsCache(it.exchange)) &&
+      it.exchange.requestTime - other.exchange.requestTime < 120_000;
+    const [old, current] = wentPast ? [other, it] : [it, other];
+    const proof = old.copy && (wentPast || isOlder(it, other)) ? proofOfChange(old, current, it) : undefined;
+    if (!old.copy || !proof) continue;
+    const sign = !isSameUrl
+      ? 'The same path with another query got newer content.'
+      : wentPast
+        ? 'A request that skipped the caches got newer content.'
+        : 'An earlier request for this URL already got newer content. The nodes of a CDN, or its copies for different request headers, expire one by one.';
+    return {
+      id: 'edge-holds-old-version',
+      proof,
+      effect: 'wrong-content',
+      message: `The copy in ${old.copy.cache} ${proof === 'seen' ? 'is' : 'seems to be'} out of date. ${sign} Visitors keep getting the old version until that copy expires or is purged.`,
+      evidence: [...versionLines(other, it), ...edgeLines(old)],
+      fix: 'Purge the URL in every cache on the path, the one nearest the origin first. To prevent it, purge on every deploy, shorten s-maxage, or put a hash in the file’s name.',
+    };
+  }
+  return undefined;
+};
+
+const staleCopyStays: Check = (it) => {
+  const { copy, exchange } = it;
+  if (copy?.isShared && it.edge?.result === 'stale') {
+    const first = it.sharers.findLast(({ edge }) => edge?.result === 'stale');
+    const seconds = first ? (exchange.requestTime - first.exchange.responseTime) / 1000 : 0;
+    // Without Age, a copy that was refreshed and has gone stale again looks like the old one.
+    const mayBeStaleAgain = seconds >= Math.min(it.shared.lifetime || Infinity, MINUTE / 2);
+    if (seconds <= 10 || (copy.storedAt === undefined && mayBeStaleAgain)) return undefined;
+    return {
+      id: 'edge-never-refreshes',
+      proof: 'expected',
+      effect: 'wrong-content',
+      message: `A stale hit should make ${copy.cache} refresh its copy in the background, but ${roughDuration(seconds)} later it still serves the same stale copy. A change at the origin does not reach visitors.`,
+      fix: 'Look in the origin’s log for the cache’s refresh. It probably fails, takes too long, or gets an answer that may not be stored.',
+    };
+  }
+  if (exchange.cacheLayer !== 'disk' || exchange.resourceType !== 'fetch' || it.observation.deliveredFrom)
+    return undefined;
+  const { freshUntil, staleWhileRevalidate, lifetimeSource, storable } = it.browser;
+  if (!it.download || it.download.exchange.speculation || !storable || lifetimeSource === 'heuristic')
+    return undefined;
+  const staleFor = (exchange.requestTime - Math.max(freshUntil, it.stored.responseTime)) / 1000;
+  if (staleFor < staleWhileRevalidate + 5) return undefined;
+  const isLoading = exchange.requestTime - (it.site.page?.document.exchange.requestTime ?? Infinity) < 10_000;
+  return {
+    id: 'stale-copy-used-unchecked',
+    proof: expectedIf(!isLoading),
+    effect: 'wrong-content',
+    message: `The headers require a check, but the browser used a copy that had been stale for ${roughDuration(staleFor)}. It does that when a script fetches with cache: "force-cache"${isLoading ? ', and while a page loads after Back or Forward' : ''}. The page then shows old data for as long as the URL stays the same.`,
+    evidence: ['It came from the disk cache', ...it.lines('cache-control')],
+    fix: 'Look for cache: "force-cache" in the code or the framework that makes this request, and use the default mode. If old data must not appear after going back either, use cache: "no-cache".',
+  };
+};
+
+export const NEWER_CONTENT = [sharedCopyOutdated, browserCopyOutdated, staleCopyStays];

@@ -1,0 +1,271 @@
+import { clip } from '../../../http/support/words.ts';
+import { typeOfExtension } from '../../../http/media.ts';
+import { findDirective } from '../../../http/fields/cache-control.ts';
+import { cookieKind } from '../../../traffic/facts/cookies.ts';
+import { isHit, rewritesLifetime } from '../../../caches/edge/layers.ts';
+import { cameFrom } from '../../../traffic/evidence/copy.ts';
+import { credentialOnlyIn, differingCookies, knowsCookies } from '../../../traffic/evidence/differences.ts';
+import type { Evidence } from '../../../traffic/evidence/evidence.ts';
+import { expectedIf, seenIf, when } from '../fault.ts';
+import type { Check, Fault } from '../fault.ts';
+import { keptFromSharedCaches, NEVER_STORED } from '../suggestions.ts';
+import { capitalised, forTime, headerLabel, likelyOverride, obeyOrigin, pathOf } from '../wording.ts';
+import { ignoredVary } from './other-variant.ts';
+
+// A copy that was made for one user goes to another.
+
+const ABOUT_THE_USER =
+  /\/(?:me|user|current[_-]?user|whoami|userinfo|profile|session|account|dashboard|cart)(?:\.json|\/)?$/i;
+const KEEP_PRIVATE =
+  'Send private or no-store on every response that depends on the user, and make sure that no rule of the cache overrides that. Then purge the URL.';
+export const CHECK_EACH_TIME =
+  'Send “private, no-cache” on responses that depend on who is signed in, or no-store if they are sensitive. private alone keeps them out of shared caches, but not from the next user of this browser.';
+
+export const soundsPersonal = ({ url }: Evidence): boolean => ABOUT_THE_USER.test(url.path.slice(-40));
+
+/** Its headers, or the host's own way of caching, invite a shared cache to give it to everyone. */
+function isMeantToBeShared(it: Evidence): boolean {
+  const invites =
+    it.isShareable ||
+    it.has('public') ||
+    it.caches.some(({ freshness }) => freshness.lifetimeSource === 'targeted');
+  return invites && !it.has('private');
+}
+
+/** The sign-in or sign-out that came after the copy was stored. */
+function signInSinceStored({ site: { signIn }, copy, filler }: Evidence): Evidence['site']['signIn'] {
+  const storedAt = filler?.exchange.responseTime ?? copy?.storedAt ?? Infinity;
+  return signIn && signIn.exchange.requestTime > storedAt ? signIn : undefined;
+}
+
+const sharedCopyOfOtherUser: Check = (it) => {
+  const filler = it.copy?.isShared && it.hasOtherAskers ? it.filler : undefined;
+  if (!filler || !it.copy) return undefined;
+  const credential = credentialOnlyIn(filler, it);
+  const [cookie] = differingCookies(filler, it).filter(
+    (name) => cookieKind(name) === 'unknown' && filler.sent('cookie')?.includes(name),
+  );
+  const words = credential?.words ?? (cookie && `the cookie ${clip(cookie, 60)}`);
+  if (!words) return undefined;
+  const refusal = it.earlier.find(
+    ({ status, credentials }) => (status === 401 || status === 403) && credentials.length === 0,
+  );
+  if (refusal && it.isSuccess && it.credentials.length === 0) {
+    return {
+      id: 'protected-file-shared',
+      proof: 'seen',
+      effect: 'leak',
+      message: `Without credentials, this URL was refused with ${refusal.status}. Since a request with ${words}, ${it.copy.cache} gives it to anyone.`,
+      fix: 'Send private on protected files, and make sure that no rule of the cache overrides that. Or let the cache check the credentials itself. Then purge the URL.',
+    };
+  }
+  const { is } = it.audience;
+  if (is === 'everyone' || it.proof.isSameFor(filler, it)) return undefined;
+  const isDisguised =
+    it.type === 'document' && (typeOfExtension(it.exchange.request.url) ?? 'document') !== 'document';
+  // The origin itself said that this was not to be shared, and it is about one user.
+  const wasForbidden = it.shared.lifetime === 0 && it.cacheControl.lines.length > 0;
+  const isBreach = isDisguised || (wasForbidden && (it.has('private') || soundsPersonal(it)));
+  return {
+    id: 'signed-in-copy-shared',
+    proof: credential ? seenIf(isBreach && !credential.isAnonymous) : expectedIf(is === 'one-user'),
+    effect: 'leak',
+    message: `This is the copy that ${it.copy.cache} stored for a request with ${words}, and this request is not from that session. If the content depends on the user, it has leaked.${isDisguised ? ' The path ends like a static file, which is how web cache deception gets such a page stored.' : ''}`,
+    fix: KEEP_PRIVATE,
+  };
+};
+
+/** A signed-in user gets the copy that anonymous visitors get. Many sites mean that, so it takes a sign that this one does not. */
+const sharedCopyOfNoUser: Check = (it) => {
+  const anonymous =
+    it.copy?.isShared &&
+    it.isContent &&
+    it.hasOtherAskers &&
+    it.sharers.find((other) => other.credentials.length === 0 && knowsCookies(other));
+  const credential = anonymous && it.credentials.find(({ isAnonymous }) => !isAnonymous);
+  if (!anonymous || !credential || it.audience.is === 'everyone') return undefined;
+  const signIn = (it.site.signIn?.exchange.requestTime ?? 0) > anonymous.exchange.requestTime;
+  const isPersonal = it.audience.is === 'one-user' || it.vary.names.includes(credential.header);
+  if (!signIn && !isPersonal) return undefined;
+  return {
+    id: 'reused-after-sign-in',
+    proof: expectedIf(isPersonal || it.role === 'page'),
+    effect: 'wrong-content',
+    message: `This request carried ${credential.words}, but ${it.copy?.cache} answered with the copy that it gives to visitors who are not signed in.${it.vary.names.includes(credential.header) ? ` Vary names ${headerLabel(credential.header)}, so that cache removes or ignores it.` : ''} If the content depends on the user, they seem to be signed out.`,
+    fix: `Make the cache pass on every request that has ${credential.words}, and do not remove that before the cache. Then purge the URL.`,
+  };
+};
+
+type Cure = Pick<Fault, 'fix' | 'header'> & { why: string };
+
+const isFreshInBrowser = ({ copy, browser, exchange }: Evidence): boolean =>
+  copy?.layer === 'browser' &&
+  browser.freshUntil + browser.staleWhileRevalidate * 1000 > exchange.requestTime;
+
+/** Why the browser or its worker gave out a copy whoever asks, and what stops that. */
+function cureInBrowser(it: Evidence): Cure {
+  if (it.copy?.layer === 'worker')
+    return {
+      why: 'A worker’s cache does not know who is signed in',
+      fix: 'Do not let the service worker store what depends on the user, or delete that cache at each sign-in and sign-out.',
+    };
+  if (isFreshInBrowser(it))
+    return {
+      why: `It may be reused ${forTime(it.browser.lifetime + it.browser.staleWhileRevalidate)}`,
+      fix: CHECK_EACH_TIME,
+      header: keptFromSharedCaches(it),
+    };
+  return {
+    why: 'Going back reuses a copy unless it has no-store',
+    fix: 'Send no-store on pages for a signed-in user. With no-cache or private, Back still shows them.',
+    header: NEVER_STORED,
+  };
+}
+
+/** The same for any layer, with the id that names it. */
+function cureOfLeak(it: Evidence): Cure & Pick<Fault, 'id'> {
+  const { copy } = it;
+  if (copy && !copy.isShared) return { id: 'reused-after-sign-in', ...cureInBrowser(it) };
+  if (!copy && it.source === 'revalidated')
+    return {
+      id: 'not-modified-wrongly',
+      why: 'The server confirmed the browser’s copy with a 304, because the validator is the same for both',
+      fix: 'Make the ETag from the content that each user gets, and let it alone decide. Until then, send no-store.',
+      header: NEVER_STORED,
+    };
+  const isInApplication = copy?.layer !== 'edge';
+  return {
+    id: 'signed-in-copy-shared',
+    why: `The key of ${copy?.cache ?? 'a cache on the server, which shows in no header,'} leaves out who asks`,
+    fix: isInApplication
+      ? 'Take this URL out of the application’s cache, or add the user to that cache’s key. Then clear it.'
+      : KEEP_PRIVATE,
+    header: isInApplication || it.has('private') ? undefined : keptFromSharedCaches(it),
+  };
+}
+
+/** The content itself shows that this request got another user's. */
+export const provedLeak: Check = (it) => {
+  const { mixUp } = it;
+  if (!mixUp?.isOfTwoUsers) return undefined;
+  const { madeFor, own } = mixUp;
+  const isGuests = madeFor.credentials.length === 0 && own.credentials.length > 0;
+  const { why, ...cure } = cureOfLeak(it);
+  return {
+    ...cure,
+    proof: 'seen',
+    effect: isGuests ? 'wrong-content' : 'leak',
+    message: `This request got the content that the origin sends to ${isGuests ? 'a visitor who is not signed in' : 'another user'}, and not this user’s own. ${it.copy ? `It ${cameFrom(it)}. ` : ''}${why}.`,
+  };
+};
+
+/** Whether a page or data that was stored before a change of user is likely to differ between users. */
+function isLikelyPersonal(it: Evidence): boolean {
+  const { filler, role } = it;
+  const wasSignedIn = !!filler?.credentials.some(({ isAnonymous }) => !isAnonymous);
+  if (it.audience.is === 'one-user' || soundsPersonal(it)) return true;
+  if (role === 'data') return wasSignedIn;
+  // A worker's page is the same shell for everyone, and Back to a page from before a sign-in is no surprise.
+  if (role !== 'page' || it.copy?.layer === 'worker') return false;
+  return isFreshInBrowser(it) || wasSignedIn || !filler || !knowsCookies(filler);
+}
+
+export const browserKeptOtherUser: Check = (it) => {
+  const { copy, filler } = it;
+  if (!copy || copy.isShared || !it.isContent || it.status >= 300 || it.owner !== 'site') return undefined;
+  const credential = filler && (credentialOnlyIn(filler, it) ?? credentialOnlyIn(it, filler));
+  const signIn = signInSinceStored(it);
+  const hasOtherUser = signIn !== undefined || (credential !== undefined && !it.has('public'));
+  const isKeptApart = credential && it.vary.names.includes(credential.header);
+  if (!hasOtherUser || isKeptApart || it.audience.is === 'everyone') return undefined;
+  const { why, ...cure } = cureInBrowser(it);
+  return {
+    id: 'reused-after-sign-in',
+    proof: expectedIf(isLikelyPersonal(it)),
+    effect: 'leak',
+    message: `This response ${cameFrom(it)}. It was stored ${signIn ? `before the request to ${pathOf(signIn)}` : `with another value of ${credential?.words}`}. ${why}. If it depends on the user, the page shows what was true for the previous one.`,
+    ...cure,
+  };
+};
+
+const shownWithoutCredentials: Check = (it) => {
+  const filler = it.copy?.layer === 'browser' && it.isNavigation && it.isSuccess ? it.filler : undefined;
+  const authorization = filler?.isNavigation === false ? filler.sent('authorization') : undefined;
+  // The browser repeats these schemes by itself, and a hit does not show them.
+  if (!authorization || /^(?:basic|digest|negotiate|ntlm) /i.test(authorization) || it.has('public'))
+    return undefined;
+  return {
+    id: 'protected-data-shown-from-cache',
+    proof: 'expected',
+    effect: 'leak',
+    message:
+      'A script fetched this response with Authorization, and the browser stored it, because it does not say no-store. Now the browser has shown it without any credentials, as it does on going back or restoring a tab. Anyone who uses this browser can read it.',
+    evidence: ['Stored for a request with Authorization', ...it.lines('cache-control')],
+    fix: 'Send no-store on API responses that need credentials. Neither private nor no-cache keeps them off the disk.',
+    header: NEVER_STORED,
+  };
+};
+
+/** A hit whose filling was not seen. Edges rewrite Cache-Control on delivery, so the headers alone prove no leak. */
+const sharedCopyLooksPrivate: Check = (it) => {
+  const { copy } = it;
+  if (!copy?.isShared) return undefined;
+  const forbidding = ['private', 'no-store'].find(
+    (name) => it.has(name) && !findDirective(it.cacheControl, name)?.argument,
+  );
+  const credential = it.isContent ? it.credentials.find(({ isAnonymous }) => !isAnonymous) : undefined;
+  if (!forbidding && !credential) return undefined;
+  const cache = it.caches.findLast(isHit);
+  if ((!cache && it.edge?.stack && isHit(it.edge)) || it.audience.is === 'everyone') return undefined;
+  const isTargeted = cache?.freshness.lifetimeSource === 'targeted';
+  const mayRewrite = cache && !isTargeted && rewritesLifetime(cache);
+  let why = forbidding && `The response says ${forbidding}.`;
+  if (credential && !why && cache && ignoredVary(it, cache).includes(credential.header))
+    why = `Vary names ${headerLabel(credential.header)}, but ${copy.cache} ignores that by default.`;
+  else if (credential && !why && !cache)
+    why = 'Its Expires was set before its Date, which shows that it was stored earlier.';
+  else if (
+    credential?.header === 'authorization' &&
+    !why &&
+    !isMeantToBeShared(it) &&
+    !it.vary.names.includes('authorization') &&
+    !cache?.emptiedByDeploy
+  )
+    why = 'Nothing in the response allows a shared cache to reuse it.';
+  if (credential && why) {
+    const field = cache?.freshness.lifetimeField;
+    return {
+      id: 'edge-shares-signed-in-response',
+      proof: expectedIf(credential.header !== 'cookie' || (forbidding ? !mayRewrite : !it.has('public'))),
+      effect: 'leak',
+      message: `This request carried ${credential.words}, yet the response ${cameFrom(it)}. ${why} ${isTargeted ? `${field} overrides that for the CDN. ` : ''}Unless that cache keeps a copy for each user, one user can get another user’s response.`,
+      evidence: cache ? undefined : it.lines('cache-control', 'date', 'expires'),
+      fix: isTargeted
+        ? `Do not send ${field} on a response that depends on the user. Then purge the URL.`
+        : forbidding && cache
+          ? obeyOrigin(cache)
+          : KEEP_PRIVATE,
+    };
+  }
+  // A header for the CDN alone is the way to give it other rules than browsers have.
+  if (!forbidding || !cache || isTargeted) return undefined;
+  const mayBePersonal = forbidding === 'private' ? !it.isAsset : it.role === 'data';
+  return {
+    id: 'edge-serves-private',
+    proof: expectedIf(mayBePersonal && !mayRewrite),
+    effect: 'leak',
+    message: `The response says ${forbidding}, but it ${cameFrom(it)}. That is safe only if it is the same for everyone. ${mayRewrite ? `${capitalised(copy.cache)} may have written ${forbidding} itself, for browsers alone.` : likelyOverride(cache)}`,
+    fix: `If the response depends on the user: ${obeyOrigin(cache)}`,
+  };
+};
+
+export const OTHER_USER = when(
+  (it) => it.copy && it.status < 400,
+  [
+    sharedCopyOfOtherUser,
+    sharedCopyOfNoUser,
+    shownWithoutCredentials,
+    browserKeptOtherUser,
+    sharedCopyLooksPrivate,
+  ],
+);

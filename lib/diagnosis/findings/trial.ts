@@ -1,0 +1,65 @@
+import { list } from '../../http/support/words.ts';
+import { HOUR } from '../../http/durations.ts';
+import type { Exchange } from '../../http/exchange.ts';
+import { withoutFields } from '../../http/headers.ts';
+import { predictStatus } from '../../caches/prediction/origins.ts';
+import { assess, predict } from '../../caches/prediction/predict.ts';
+import { layerName } from '../../caches/edge/layers.ts';
+import type { Evidence } from '../../traffic/evidence/evidence.ts';
+import type { Finding } from './types.ts';
+import { fixForRefusal } from './validators/conditions.ts';
+import { forTime, wholeSize } from './wording.ts';
+
+// A suggested header is tried in the engine, to tell what else it needs and what it cannot reach.
+
+type Header = NonNullable<Finding['header']>;
+
+/** The response as it would be with the suggested header. */
+export function withHeader(stored: Exchange, { name, value }: Header): Exchange {
+  const others = withoutFields(stored.response.headers, [name.toLowerCase()]);
+  const headers = value === undefined ? others : [...others, { name, value }];
+  return { ...stored, response: { ...stored.response, headers } };
+}
+
+/** A header that makes browsers check is cheap only if the server then answers 304. */
+function costOfChecks(it: Evidence, fixed: Exchange): string | undefined {
+  if (it.isTiny || !it.isComplete) return undefined;
+  const cost = `each check downloads ${wholeSize(it.stored)}`;
+  if (!it.hasValidator) return `Also send an ETag, or ${cost}.`;
+  const { conditions } = predict(fixed, { at: fixed.responseTime + 1000 }, 'chrome');
+  const { origin, refusal } = predictStatus(fixed, conditions);
+  return refusal && `This needs a second change, or ${cost}. ${fixForRefusal(refusal, origin)}`;
+}
+
+function isShownOnBack(it: Evidence, fixed: Exchange): boolean {
+  if (it.role !== 'page' || (it.download ?? it).credentials.every(({ isAnonymous }) => isAnonymous))
+    return false;
+  return (
+    predict(fixed, { at: fixed.responseTime + 1000, action: 'back-forward' }, 'chrome').outcome === 'hit'
+  );
+}
+
+/** Sentences to add to the fix of a finding that suggests this header. */
+export function consequencesOf(header: Header, it: Evidence): string[] {
+  if (header.name !== 'Cache-Control' || it.stored.request.method !== 'GET') return [];
+  const fixed = withHeader(it.stored, header);
+  const [before, after] = [it.browser, assess(fixed, 'chrome')];
+  if (after.lifetime > before.lifetime) return [];
+  const startsChecking = after.storable && after.lifetime === 0 && (before.lifetime > 0 || !before.storable);
+  const holders = it.caches.filter(
+    ({ seconds = 0, emptiedByDeploy, cache }) =>
+      !emptiedByDeploy && seconds > assess(fixed, cache).lifetime + HOUR,
+  );
+  return [
+    header.value === 'no-store' &&
+      it.proof.hasFrozenValidator &&
+      it.source !== 'revalidated' &&
+      'no-cache is not enough until the validator changes with the content, because a check gets a 304 for the wrong copy.',
+    isShownOnBack(it, fixed) &&
+      'Back can still show this page after a sign-out. If that matters, send no-store instead.',
+    startsChecking && it.status === 200 && costOfChecks(it, fixed),
+    before.lifetime > after.lifetime + HOUR &&
+      `A browser that already has a copy can still use it ${forTime(before.lifetime)}.`,
+    holders.length > 0 && `Purge it from ${list([...new Set(holders.map(layerName))])} afterwards.`,
+  ].filter((sentence) => typeof sentence === 'string');
+}

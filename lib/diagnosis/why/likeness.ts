@@ -1,0 +1,55 @@
+import type { Exchange, Field } from '../../http/exchange.ts';
+import { firstValue } from '../../http/headers.ts';
+
+/** A response with its decoded content. */
+export interface Fetched {
+  exchange: Exchange;
+  /** The headers that send its validators back. Unlike those in the exchange, they have no secret hidden. */
+  conditions: Field[];
+  digest: string;
+  text: string;
+}
+
+/** The words of the content and of a redirect's target, and the status. */
+export function wordsOf({ exchange: { response }, text }: Fetched): Set<string> {
+  const words = `${firstValue(response.headers, 'location') ?? ''} ${text}`.split(/[^\p{L}\p{N}]+/u);
+  return new Set([`status ${response.status}`, ...words]);
+}
+
+function wordsOnlyIn(group: readonly Set<string>[], others: readonly Set<string>[]): string[] {
+  return [...(group[0] ?? [])].filter(
+    (word) => group.every((words) => words.has(word)) && !others.some((words) => words.has(word)),
+  );
+}
+
+/**
+ * What tells two groups of responses apart: the words that all of one have, and none of the other. A nonce or a time
+ * is in only one response, and so does not count.
+ */
+export class Likeness {
+  readonly #ofFirst: string[];
+  readonly #ofSecond: string[];
+
+  constructor(first: readonly Fetched[], second: readonly Fetched[]) {
+    const [a, b] = [first.map(wordsOf), second.map(wordsOf)];
+    this.#ofFirst = wordsOnlyIn(a, b);
+    this.#ofSecond = wordsOnlyIn(b, a);
+  }
+
+  get differ(): boolean {
+    return this.#ofFirst.length + this.#ofSecond.length > 0;
+  }
+
+  isLikeFirst(fetched: Fetched): boolean {
+    return this.#has(fetched, this.#ofFirst, this.#ofSecond);
+  }
+
+  isLikeSecond(fetched: Fetched): boolean {
+    return this.#has(fetched, this.#ofSecond, this.#ofFirst);
+  }
+
+  #has(fetched: Fetched, all: string[], none: string[]): boolean {
+    const words = wordsOf(fetched);
+    return this.differ && all.every((word) => words.has(word)) && !none.some((word) => words.has(word));
+  }
+}

@@ -1,0 +1,119 @@
+import { isConditional } from '../../http/headers.ts';
+import { BYPASSES, describeComparison } from '../../traffic/history/describe-history.ts';
+import { compareDigests } from '../../traffic/facts/content.ts';
+import { listsEntityTag } from '../../caches/freshness/preconditions.ts';
+import type { Evidence } from '../../traffic/evidence/evidence.ts';
+import { storedAndChecked } from '../findings/suggestions.ts';
+import { fixForRefusal } from '../findings/validators/conditions.ts';
+import { decodeEtag } from '../../caches/prediction/etag-decoding.ts';
+import {
+  describeForecast,
+  etagConsequence,
+  forecastReason,
+} from '../../caches/prediction/describe-forecast.ts';
+import { forecastValidation } from '../../caches/prediction/forecast.ts';
+import { predictStatus } from '../../caches/prediction/origins.ts';
+import { predict } from '../../caches/prediction/predict.ts';
+import { send, sentences } from './answer.ts';
+import type { Diagnosis } from './answer.ts';
+import { whatAllowed, whoAnswered } from './trace.ts';
+
+/** In milliseconds. */
+const AFTER_ANY_LIFETIME = 1e13;
+
+const confirmed = (message: string, fix?: string): Diagnosis => ({ proof: 'seen', message, fix });
+
+/** The request had a condition, and got the whole content. */
+function answeredInFull(it: Evidence): Diagnosis {
+  const { request, response } = it.exchange;
+  const { origin, refusal } = predictStatus(it.stored, request.headers);
+  if (refusal)
+    return confirmed(
+      `The request had a condition, but ${forecastReason({ reason: refusal, origin })}.`,
+      fixForRefusal(refusal, origin),
+    );
+  const tags = it.sent('if-none-match');
+  const name = tags === undefined ? 'Last-Modified' : 'ETag';
+  const [asked, answered] = [tags ?? it.sent('if-modified-since'), it.header(name.toLowerCase())];
+  if (answered === asked || (tags !== undefined && listsEntityTag(response, tags)))
+    return confirmed(
+      `The request sent back the same ${name} that the response has, and the server still sent the whole content. So the server does not check the condition, or a proxy in front of it removes the condition or changes the ${name}.`,
+      `Answer 304 when the condition matches, and let each proxy pass ${tags === undefined ? 'If-Modified-Since' : 'If-None-Match'} on.`,
+    );
+  const held = it.observation.previous?.stored;
+  if (held && compareDigests(held, it.stored) === 'different' && !it.proof.varies)
+    return {
+      proof: 'possible',
+      rulesOut: true,
+      message: 'The content had changed, so the full response was right.',
+    };
+  const decoded = tags === undefined ? undefined : decodeEtag(it.stored);
+  return {
+    ...confirmed(
+      sentences(
+        `The request asked with ${asked}, and the response has ${answered === undefined ? `no ${name}` : `the ${name} ${answered}`}, so the condition did not match.`,
+        decoded && etagConsequence(decoded),
+      ),
+      `If the content was the same, make the ${name} depend on the content alone, and not on the time, the server or a token in the page.`,
+    ),
+    isGeneral: true,
+    settle: 'Compare the two bodies. If they differ, the full response was right.',
+  };
+}
+
+/** What the next check of this response would get. */
+function nextCheck(it: Evidence): Diagnosis {
+  const { conditions } = predict(it.stored, { at: it.stored.responseTime + AFTER_ANY_LIFETIME }, 'chrome');
+  const forecast = forecastValidation(it.stored, conditions);
+  const { origin, refusal } = predictStatus(it.stored, conditions);
+  return {
+    proof: 'possible',
+    rulesOut: forecast.verdict === 'expected',
+    message: `This request had no If-None-Match or If-Modified-Since, and only a request with one of them can get a 304. A browser adds them once it has a copy; another program must do that itself. For the next check: ${describeForecast(forecast)}`,
+    fix: refusal ? fixForRefusal(refusal, origin) : '',
+    settle: 'Recheck in the panel, or “cachelens why no-304” with the live URL, sends such a request.',
+  };
+}
+
+export const whyNo304 = (it: Evidence): Diagnosis[] => [reasonOf(it)];
+
+function reasonOf(it: Evidence): Diagnosis {
+  const { bypass, comparison } = it.observation;
+  if (it.source === 'revalidated')
+    return {
+      proof: 'possible',
+      rulesOut: true,
+      message:
+        'The server did answer 304. The browser then hands its stored copy to the page, so a script sees the status 200.',
+    };
+  if (it.copy?.isShared === false)
+    return confirmed(
+      `No request was sent, so there was nothing to answer with a 304. ${whoAnswered(it)} ${whatAllowed(it)}`,
+    );
+  if (!it.isSuccess)
+    return confirmed(
+      `The status is ${it.status}, and servers apply conditions only to a successful response.`,
+    );
+  if (isConditional(it.exchange.request.headers)) return answeredInFull(it);
+  const reasons = [
+    !it.browser.storable &&
+      confirmed(
+        'The browser may not store it (no-store), so it has no copy to ask about.',
+        `If it may be stored, remove no-store. ${send(storedAndChecked(it), it)}`,
+      ),
+    it.isComplete &&
+      !it.hasValidator &&
+      confirmed(
+        'The response has no ETag or Last-Modified, so the browser has nothing to ask with.',
+        'Send an ETag or Last-Modified, and answer 304 when a request sends the same value back. If the application already sends one, a proxy removes it, often when it compresses.',
+      ),
+  ].filter((reason) => reason !== false);
+  if (reasons.length > 0)
+    return confirmed(
+      sentences(bypass && BYPASSES[bypass], ...reasons.map(({ message }) => message)),
+      sentences(...reasons.map(({ fix }) => fix)),
+    );
+  const cause =
+    bypass && bypass !== 'reload' ? BYPASSES[bypass] : comparison && describeComparison(comparison).cause;
+  return cause ? confirmed(`The request had no condition. ${cause}`) : nextCheck(it);
+}

@@ -1,0 +1,74 @@
+import { formatDuration, roughDuration } from '../../http/durations.ts';
+import { keepsClause } from '../../caches/edge/describe-edge.ts';
+import { answeringLayer } from '../../caches/edge/layers.ts';
+import { edgeLifetimes } from '../../caches/edge/lifetimes.ts';
+import type { EdgeLifetime } from '../../caches/edge/lifetimes.ts';
+import type { Evidence } from '../../traffic/evidence/evidence.ts';
+import { capitalised, forTime } from '../findings/wording.ts';
+import { mainReason } from '../../caches/prediction/explain.ts';
+import { sentences } from './answer.ts';
+
+// The path of one copy in words: which layer answered, when it stored the copy, what allowed that, and until when.
+
+const span = (seconds: number): string => (seconds < 60 ? formatDuration(seconds) : roughDuration(seconds));
+
+/** Seconds from the storing of the copy to this request. */
+export function ageOfCopy({ copy, exchange }: Evidence): number | undefined {
+  return copy?.storedAt === undefined ? undefined : Math.max(0, exchange.requestTime - copy.storedAt) / 1000;
+}
+
+/** The shared cache whose copy this is, also where the browser has stored it since. */
+export function holderOf(it: Evidence): EdgeLifetime | undefined {
+  return answeringLayer(edgeLifetimes(it.stored, it.layers).filter(({ result }) => result !== 'generated'));
+}
+
+export function whoAnswered(it: Evidence): string {
+  if (!it.copy)
+    return it.source === 'revalidated'
+      ? 'The server answered 304, so the browser used the copy that it had.'
+      : 'No cache shows that it answered this request.';
+  const age = ageOfCopy(it) ?? 0;
+  const when = age >= 1 ? `, with a copy that was ${span(age)} old` : '';
+  return `${capitalised(it.copy.cache)} answered in the server’s place${when}.`;
+}
+
+/** Why browsers reuse it, or do not. */
+export function browserReason({ stored }: Evidence): string {
+  return mainReason(stored, { at: stored.responseTime }, 'chrome');
+}
+
+function timeLeft(lifetime: number | undefined, age: number | undefined): string | false {
+  if (lifetime === undefined || age === undefined || lifetime <= age) return false;
+  return lifetime === Infinity
+    ? 'The copy never expires.'
+    : `The copy stays fresh for ${span(lifetime - age)} more.`;
+}
+
+export function whatAllowed(it: Evidence): string {
+  const { copy } = it;
+  if (copy?.layer === 'worker')
+    return 'A service worker’s own cache ignores Cache-Control, and keeps a copy until its code replaces it.';
+  if (copy?.layer === 'browser')
+    return sentences(browserReason(it), timeLeft(it.browser.lifetime, ageOfCopy(it)));
+  const holder = holderOf(it);
+  if (!holder) return `That cache keeps a copy ${forTime(it.seconds('max-age') ?? it.shared.lifetime)}.`;
+  return sentences(
+    it.header('cache-control') === undefined && 'The response has no Cache-Control.',
+    `That cache ${keepsClause(holder)}.`,
+    timeLeft(holder.seconds, holder.age),
+  );
+}
+
+/** For a response that came from the server: which caches may answer the next request with it. */
+export function whoMayKeep(it: Evidence): string {
+  const keepers = it.caches.filter(({ seconds }) => seconds !== 0);
+  return sentences(
+    it.browser.lifetime > 0 && `A browser may reuse it ${forTime(it.browser.lifetime)} without asking.`,
+    it.browser.lifetimeSource === 'heuristic' && it.browser.lifetime > 0 && browserReason(it),
+    ...keepers.map((cache) => `${cache.label} ${keepsClause(cache)}.`),
+    it.caches.length === 0 &&
+      it.browser.lifetime === 0 &&
+      it.isShareable &&
+      `A CDN or proxy may reuse it ${forTime(it.shared.lifetime)}.`,
+  );
+}
