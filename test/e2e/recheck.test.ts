@@ -83,7 +83,7 @@ describe.each(['chrome', 'firefox'])('Recheck in real %s DevTools', (name) => {
     expect((await rows()).map((row) => row.name)).toEqual(['fixedshop', 'fixedshop.js']);
     expect(await statusBar()).not.toMatch(/with issues/);
     await selectRow(panel, '/shop.js');
-    expect(await waitForText(panel, '.answer', /Fixed/)).toContain(`was “${YEAR}”, and is now “no-cache”`);
+    expect(await waitForText(panel, '.answer', /is fixed/)).toContain(`was “${YEAR}”, and is now “no-cache”`);
     await click(panel, '.pane-head button', 'Close');
 
     await loadInPanel(browser, panel, () => browser.reload());

@@ -6,10 +6,10 @@ import { splitUrl, withoutFragment } from '../../http/urls.ts';
 import { codingSuffix, parseEntityTag } from '../../http/fields/etag.ts';
 
 /** `ignored`: the same validators came back with the whole content. `changing`: they were new twice running. */
-export type Answer = 'not-modified' | 'ignored' | 'changed' | 'changing';
+export type ValidationResult = 'not-modified' | 'ignored' | 'changed' | 'changing';
 
 export interface Seen {
-  answer: Answer;
+  answer: ValidationResult;
   scope: 'url' | 'origin';
 }
 
@@ -47,8 +47,8 @@ function echoes({ request }: Exchange, { response }: Exchange): boolean {
 
 /** How servers have really answered conditional requests. It outranks any model. */
 export class ValidationEvidence {
-  #byUrl: RecentMap<Answer>;
-  #byFamily: RecentMap<Answer>;
+  #byUrl: RecentMap<ValidationResult>;
+  #byFamily: RecentMap<ValidationResult>;
 
   constructor(limit: number = Infinity) {
     this.#byUrl = new RecentMap(limit);

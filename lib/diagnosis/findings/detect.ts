@@ -4,8 +4,8 @@ import { Evidence } from '../../traffic/evidence/evidence.ts';
 import { FINDINGS } from './catalogue.ts';
 import { SYMPTOM_OF, savingOf, severityOf } from './fault.ts';
 import type { Fault } from './fault.ts';
-import { inquiriesFor } from './inquiries.ts';
-import type { Inquiry, Knowledge } from './inquiries.ts';
+import { checkSetsFor } from './check-sets.ts';
+import type { CheckSet, Knowledge } from './check-sets.ts';
 import { adviceOfStacks, verdictOfStacks } from './stack-terms.ts';
 import { consequencesOf } from './trial.ts';
 import { bySeverity } from './types.ts';
@@ -25,7 +25,7 @@ const MOST_EVIDENCE = 8;
 interface Candidate {
   fault: Fault;
   severity: Severity;
-  inquiry: Inquiry;
+  checkSet: CheckSet;
 }
 
 function knowledgeOf({ observation, role }: Evidence): Knowledge | undefined {
@@ -38,19 +38,19 @@ function knowledgeOf({ observation, role }: Evidence): Knowledge | undefined {
 }
 
 function findingOf(
-  { fault, severity, inquiry }: Candidate,
-  it: Evidence,
+  { fault, severity, checkSet }: Candidate,
+  judged: Evidence,
   overrule?: DetectOptions['overrule'],
 ): Finding {
   const { id, proof, effect, message, header, lasts } = fault;
   const [title, spec, , shown] = FINDINGS[id];
-  const evidence = (fault.evidence ?? inquiry.shows(it)).slice(0, MOST_EVIDENCE).map(shownLine);
-  const consequences = header && severity !== 'info' ? consequencesOf(header, it) : [];
+  const evidence = (fault.evidence ?? checkSet.shows(judged)).slice(0, MOST_EVIDENCE).map(shownLine);
+  const consequences = header && severity !== 'info' ? consequencesOf(header, judged) : [];
   let { fix } = fault;
-  for (const sentence of [adviceOfStacks(it, id), ...consequences]) if (sentence) fix += ` ${sentence}`;
+  for (const sentence of [adviceOfStacks(judged, id), ...consequences]) if (sentence) fix += ` ${sentence}`;
   const saves = savingOf(effect);
   const onlyIfAsked = shown && !overrule?.(id);
-  const symptom = (!saves && inquiry.symptom) || SYMPTOM_OF[effect];
+  const symptom = (!saves && checkSet.symptom) || SYMPTOM_OF[effect];
   return {
     id,
     severity,
@@ -74,34 +74,35 @@ const showsHarm = ({ fault }: Candidate): number => Number(fault.proof === 'seen
  * One cause gives one issue: the fault whose harm was seen, or else the most severe. Between equal faults the earlier
  * check wins, since checks come in the order of their evidence.
  */
-function candidatesIn(it: Evidence, overrule: DetectOptions['overrule']): Candidate[] {
-  const knowledge = knowledgeOf(it);
+function candidatesIn(evidence: Evidence, overrule: DetectOptions['overrule']): Candidate[] {
+  const knowledge = knowledgeOf(evidence);
   if (knowledge === undefined) return [];
   const byCause = new Map<unknown, Candidate>();
 
-  function consider(fault: Fault, inquiry: Inquiry): void {
-    const verdict = verdictOfStacks(it, fault.id);
-    const severity = overrule?.(fault.id) ?? (verdict ? 'info' : severityOf(fault, it));
+  function consider(fault: Fault, checkSet: CheckSet): void {
+    const verdict = verdictOfStacks(evidence, fault.id);
+    const severity = overrule?.(fault.id) ?? (verdict ? 'info' : severityOf(fault, evidence));
     if (verdict === 'quiet' || severity === 'off') return;
-    const cause = fault.cause ?? inquiry.cause ?? inquiry;
-    const [candidate, rival] = [{ fault, severity, inquiry }, byCause.get(cause)];
+    const cause = fault.cause ?? checkSet.cause ?? checkSet;
+    const [candidate, rival] = [{ fault, severity, checkSet }, byCause.get(cause)];
     if (!rival || (showsHarm(rival) - showsHarm(candidate) || bySeverity(candidate, rival)) < 0)
       byCause.set(cause, candidate);
   }
 
-  function run(checks: Inquiry['checks'], inquiry: Inquiry): void {
+  function run(checks: CheckSet['checks'], checkSet: CheckSet): void {
     for (const check of checks) {
       if (typeof check !== 'function') {
-        if (check.applies(it)) run(check.checks, inquiry);
+        if (check.applies(evidence)) run(check.checks, checkSet);
         continue;
       }
-      const found = check(it);
-      if (found) for (const fault of 'id' in found ? [found] : found) consider(fault, inquiry);
+      const found = check(evidence);
+      if (found) for (const fault of 'id' in found ? [found] : found) consider(fault, checkSet);
     }
   }
 
-  for (const inquiry of inquiriesFor(knowledge))
-    if (inquiry.judgesTests || !it.exchange.probe || it.exchange.aside) run(inquiry.checks, inquiry);
+  for (const checkSet of checkSetsFor(knowledge))
+    if (checkSet.judgesTests || !evidence.exchange.probe || evidence.exchange.aside)
+      run(checkSet.checks, checkSet);
   return [...byCause.values()].sort(bySeverity);
 }
 
@@ -110,6 +111,6 @@ export function detectFindings(
   observation: Observation,
   { declared, overrule }: DetectOptions = {},
 ): Finding[] {
-  const it = new Evidence(observation, declared);
-  return candidatesIn(it, overrule).map((candidate) => findingOf(candidate, it, overrule));
+  const evidence = new Evidence(observation, declared);
+  return candidatesIn(evidence, overrule).map((candidate) => findingOf(candidate, evidence, overrule));
 }

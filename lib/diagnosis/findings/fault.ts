@@ -25,7 +25,7 @@ export interface Fault extends Pick<Finding, 'message' | 'fix' | 'header' | 'las
   id: FindingId;
   proof: Proof;
   effect: Effect;
-  /** Set where it takes more than the headers that its inquiry shows. */
+  /** Set where it takes more than the headers that its set of checks shows. */
   evidence?: (Field | string)[];
   /** A site may well mean the fault to last this many seconds. */
   tolerated?: number;
@@ -39,11 +39,11 @@ export interface Fault extends Pick<Finding, 'message' | 'fix' | 'header' | 'las
 
 export type Cause = 'syntax' | 'validator' | 'outlived';
 
-export type Check = (it: Evidence) => Fault | readonly Fault[] | false | undefined;
+export type Check = (evidence: Evidence) => Fault | readonly Fault[] | false | undefined;
 
 /** Checks that apply only to some exchanges. */
 export interface Group {
-  applies(it: Evidence): unknown;
+  applies(evidence: Evidence): unknown;
   checks: readonly (Check | Group)[];
 }
 
@@ -61,17 +61,18 @@ export function savingOf(effect: Effect): Saving | undefined {
     : undefined;
 }
 
-function isSlight({ effect, proof, lasts = Infinity, tolerated = 0 }: Fault, it: Evidence): boolean {
+function isSlight({ effect, proof, lasts = Infinity, tolerated = 0 }: Fault, evidence: Evidence): boolean {
   if (effect !== 'download' && effect !== 'repeat') return effect === 'none' || lasts <= tolerated;
-  const isCheckInVain = it.isDownload && it.isFile && it.sent('if-none-match') !== undefined;
-  const least = proof === 'seen' || it.role === 'code' || isCheckInVain ? ONE_PACKET : SMALL_FILE;
-  return (downloadSize(it.stored) || Infinity) < least;
+  const isCheckInVain =
+    evidence.isDownload && evidence.isFile && evidence.sent('if-none-match') !== undefined;
+  const least = proof === 'seen' || evidence.role === 'code' || isCheckInVain ? ONE_PACKET : SMALL_FILE;
+  return (downloadSize(evidence.stored) || Infinity) < least;
 }
 
 /** An error needs proof of harm. A warning needs an effect that visitors notice, and a response that the site can change. */
-export function severityOf(fault: Fault, it: Evidence): Severity {
+export function severityOf(fault: Fault, evidence: Evidence): Severity {
   const { proof, effect, byPage, exposesCredential } = fault;
-  if (proof === 'possible' || isSlight(fault, it)) return 'info';
+  if (proof === 'possible' || isSlight(fault, evidence)) return 'info';
   if (exposesCredential || (proof === 'seen' && (effect === 'leak' || effect === 'breakage'))) return 'error';
-  return it.owner === 'site' || byPage ? 'warning' : 'info';
+  return evidence.owner === 'site' || byPage ? 'warning' : 'info';
 }

@@ -8,20 +8,20 @@ const stacksFor = remembered((id) =>
 );
 
 /** Whether the fault is a sound default of the software that sent the response. It is then dropped, or only a note. */
-export function verdictOfStacks(it: Reading, id: string): 'quiet' | 'note' | undefined {
+export function verdictOfStacks(reading: Reading, id: string): 'quiet' | 'note' | undefined {
   for (const stack of stacksFor(id)) {
-    const verdict = stack.defaults?.[id]?.(it.clues);
-    if (verdict && isInPath(stack, it.clues)) return verdict;
+    const verdict = stack.defaults?.[id]?.(reading.clues);
+    if (verdict && isInPath(stack, reading.clues)) return verdict;
   }
   return undefined;
 }
 
 /** The fix in the terms of that software. */
-export function adviceOfStacks(it: Reading, id: string): string | undefined {
+export function adviceOfStacks(reading: Reading, id: string): string | undefined {
   for (const stack of stacksFor(id)) {
     const advice = stack.advice?.[id];
-    const sentence = typeof advice === 'function' ? advice(it.clues) : advice;
-    if (sentence && isInPath(stack, it.clues)) return sentence;
+    const sentence = typeof advice === 'function' ? advice(reading.clues) : advice;
+    if (sentence && isInPath(stack, reading.clues)) return sentence;
   }
   return undefined;
 }

@@ -17,12 +17,16 @@ export const NEVER_STORED = cacheControlHeader('no-store');
 export const NOT_STORED: Header = { name: 'Cache-Control', value: 'no-store', perResponse: true };
 
 /** Nothing suggests that a shared cache must not have it. */
-export function isSafeToShare(it: Evidence): boolean {
-  return it.audience.is === 'everyone' && !it.has('private') && cookiesSet(it.stored).length === 0;
+export function isSafeToShare(evidence: Evidence): boolean {
+  return (
+    evidence.audience.is === 'everyone' &&
+    !evidence.has('private') &&
+    cookiesSet(evidence.stored).length === 0
+  );
 }
 
-function changed(it: Evidence, change: (directives: Directives) => void): Header {
-  const directives = intendedDirectives(it.cacheControl);
+function changed(evidence: Evidence, change: (directives: Directives) => void): Header {
+  const directives = intendedDirectives(evidence.cacheControl);
   change(directives);
   return cacheControlHeader(writeDirectives(directives));
 }
@@ -41,12 +45,13 @@ function makePrivate(directives: Directives): void {
 }
 
 /** Browsers check before each use. A lifetime for shared caches stays, and so does a short one that one was seen to use. */
-export function checkedEveryTime(it: Evidence): Header {
-  if (it.proof.hasFrozenValidator) return NEVER_STORED;
-  return changed(it, (directives) => {
+export function checkedEveryTime(evidence: Evidence): Header {
+  if (evidence.proof.hasFrozenValidator) return NEVER_STORED;
+  return changed(evidence, (directives) => {
     remove(directives, 'immutable', 'stale-while-revalidate');
     const maxAge = Number(directives.get('max-age'));
-    const isUsed = it.caches.some(({ seconds }) => seconds === maxAge) && it.audience.is !== 'one-user';
+    const isUsed =
+      evidence.caches.some(({ seconds }) => seconds === maxAge) && evidence.audience.is !== 'one-user';
     if (isUsed && maxAge <= 10 * MINUTE && !directives.has('s-maxage')) directives.set('s-maxage', maxAge);
     if (Number(directives.get('s-maxage')) > 0) directives.set('max-age', 0);
     else {
@@ -57,9 +62,9 @@ export function checkedEveryTime(it: Evidence): Header {
 }
 
 /** For one user's content: a lifetime would give it to the browser's next user. Also for a shared cache that ignores no-cache. */
-export function keptFromSharedCaches(it: Evidence): Header {
-  if (it.proof.hasFrozenValidator) return NEVER_STORED;
-  return changed(it, (directives) => {
+export function keptFromSharedCaches(evidence: Evidence): Header {
+  if (evidence.proof.hasFrozenValidator) return NEVER_STORED;
+  return changed(evidence, (directives) => {
     makePrivate(directives);
     remove(directives, 'max-age', 'immutable', 'stale-while-revalidate', 'proxy-revalidate');
     directives.set('no-cache', undefined);
@@ -67,48 +72,49 @@ export function keptFromSharedCaches(it: Evidence): Header {
 }
 
 /** In place of no-store. Only code and fonts that show no sign of a user become open to shared caches. */
-export function storedAndChecked(it: Evidence): Header {
-  return changed(it, (directives) => {
+export function storedAndChecked(evidence: Evidence): Header {
+  return changed(evidence, (directives) => {
     remove(directives, 'no-store', 'max-age', 's-maxage', 'immutable', 'stale-while-revalidate');
-    if (!isSafeToShare(it) || !(it.role === 'code' || it.type === 'font')) makePrivate(directives);
+    if (!isSafeToShare(evidence) || !(evidence.role === 'code' || evidence.type === 'font'))
+      makePrivate(directives);
     directives.set('no-cache', undefined);
   });
 }
 
 /** A picture's random name may be an id, and a response that varies by the visitor's choice is more than its hash says. */
-export function deservesYear(it: Evidence): boolean {
-  const variesByChoice = it.vary.names.some((name) => name === 'cookie' || name === 'accept-language');
+export function deservesYear(evidence: Evidence): boolean {
+  const variesByChoice = evidence.vary.names.some((name) => name === 'cookie' || name === 'accept-language');
   return (
-    it.versioning === 'hash' &&
-    it.isAsset &&
-    (it.type !== 'image' || it.isDeclared) &&
-    it.owner === 'site' &&
+    evidence.versioning === 'hash' &&
+    evidence.isAsset &&
+    (evidence.type !== 'image' || evidence.isDeclared) &&
+    evidence.owner === 'site' &&
     !variesByChoice
   );
 }
 
 /** Only for a file that deserves it. */
-export function keptForYear(it: Evidence): Header {
-  return changed(it, (directives) => {
+export function keptForYear(evidence: Evidence): Header {
+  return changed(evidence, (directives) => {
     remove(directives, 'no-store', 'no-cache', 'must-revalidate');
-    if (!isSafeToShare(it)) makePrivate(directives);
+    if (!isSafeToShare(evidence)) makePrivate(directives);
     directives.set('max-age', YEAR).set('immutable', undefined);
   });
 }
 
 /** No cache may reuse it for longer than this. */
-export function keptAtMost(it: Evidence, seconds: number): Header {
-  return changed(it, (directives) => {
+export function keptAtMost(evidence: Evidence, seconds: number): Header {
+  return changed(evidence, (directives) => {
     remove(directives, 'immutable', 'stale-while-revalidate');
-    if (!directives.has('max-age')) directives.set('max-age', Math.min(seconds, it.browser.lifetime));
+    if (!directives.has('max-age')) directives.set('max-age', Math.min(seconds, evidence.browser.lifetime));
     limit(directives, 'max-age', seconds);
     limit(directives, 's-maxage', seconds);
   });
 }
 
 /** One directive, made no longer than this. */
-export function withSeconds(it: Evidence, name: string, seconds: number): Header {
-  return changed(it, (directives) => limit(directives, name, seconds));
+export function withSeconds(evidence: Evidence, name: string, seconds: number): Header {
+  return changed(evidence, (directives) => limit(directives, name, seconds));
 }
 
 /** Vary, with some names taken out and others added. */

@@ -22,17 +22,20 @@ export function withHeader(stored: Exchange, { name, value }: Header): Exchange 
 }
 
 /** A header that makes browsers check is cheap only if the server then answers 304. */
-function costOfChecks(it: Evidence, fixed: Exchange): string | undefined {
-  if (it.isTiny || !it.isComplete) return undefined;
-  const cost = `each check downloads ${wholeSize(it.stored)}`;
-  if (!it.hasValidator) return `Also send an ETag, or ${cost}.`;
+function costOfChecks(evidence: Evidence, fixed: Exchange): string | undefined {
+  if (evidence.isTiny || !evidence.isComplete) return undefined;
+  const cost = `each check downloads ${wholeSize(evidence.stored)}`;
+  if (!evidence.hasValidator) return `Also send an ETag, or ${cost}.`;
   const { conditions } = predict(fixed, { at: fixed.responseTime + 1000 }, 'chrome');
   const { origin, refusal } = predictStatus(fixed, conditions);
   return refusal && `This needs a second change, or ${cost}. ${fixForRefusal(refusal, origin)}`;
 }
 
-function isShownOnBack(it: Evidence, fixed: Exchange): boolean {
-  if (it.role !== 'page' || (it.download ?? it).credentials.every(({ isAnonymous }) => isAnonymous))
+function isShownOnBack(evidence: Evidence, fixed: Exchange): boolean {
+  if (
+    evidence.role !== 'page' ||
+    (evidence.download ?? evidence).credentials.every(({ isAnonymous }) => isAnonymous)
+  )
     return false;
   return (
     predict(fixed, { at: fixed.responseTime + 1000, action: 'back-forward' }, 'chrome').outcome === 'hit'
@@ -40,24 +43,24 @@ function isShownOnBack(it: Evidence, fixed: Exchange): boolean {
 }
 
 /** Sentences to add to the fix of a finding that suggests this header. */
-export function consequencesOf(header: Header, it: Evidence): string[] {
-  if (header.name !== 'Cache-Control' || it.stored.request.method !== 'GET') return [];
-  const fixed = withHeader(it.stored, header);
-  const [before, after] = [it.browser, assess(fixed, 'chrome')];
+export function consequencesOf(header: Header, evidence: Evidence): string[] {
+  if (header.name !== 'Cache-Control' || evidence.stored.request.method !== 'GET') return [];
+  const fixed = withHeader(evidence.stored, header);
+  const [before, after] = [evidence.browser, assess(fixed, 'chrome')];
   if (after.lifetime > before.lifetime) return [];
   const startsChecking = after.storable && after.lifetime === 0 && (before.lifetime > 0 || !before.storable);
-  const holders = it.caches.filter(
+  const holders = evidence.caches.filter(
     ({ seconds = 0, emptiedByDeploy, cache }) =>
       !emptiedByDeploy && seconds > assess(fixed, cache).lifetime + HOUR,
   );
   return [
     header.value === 'no-store' &&
-      it.proof.hasFrozenValidator &&
-      it.source !== 'revalidated' &&
+      evidence.proof.hasFrozenValidator &&
+      evidence.source !== 'revalidated' &&
       'no-cache is not enough until the validator changes with the content, because a check gets a 304 for the wrong copy.',
-    isShownOnBack(it, fixed) &&
+    isShownOnBack(evidence, fixed) &&
       'Back can still show this page after a sign-out. If that matters, send no-store instead.',
-    startsChecking && it.status === 200 && costOfChecks(it, fixed),
+    startsChecking && evidence.status === 200 && costOfChecks(evidence, fixed),
     before.lifetime > after.lifetime + HOUR &&
       `A browser that already has a copy can still use it ${forTime(before.lifetime)}.`,
     holders.length > 0 && `Purge it from ${list([...new Set(holders.map(layerName))])} afterwards.`,

@@ -93,9 +93,9 @@ export function shownLine(line: Field | string): string {
 }
 
 /** The headers named, the status headers of the shared caches, and Age. */
-export function edgeLines(it: Reading, ...names: string[]): Field[] {
-  for (const { stack } of it.layers) names.push(...Object.keys(stack?.signature.statusFields ?? {}));
-  return it.lines(...names, 'x-cache', 'x-cache-status', 'cache-status', 'age');
+export function edgeLines(reading: Reading, ...names: string[]): Field[] {
+  for (const { stack } of reading.layers) names.push(...Object.keys(stack?.signature.statusFields ?? {}));
+  return reading.lines(...names, 'x-cache', 'x-cache-status', 'cache-status', 'age');
 }
 
 /** The same headers of two responses, side by side. */

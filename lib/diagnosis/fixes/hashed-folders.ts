@@ -13,12 +13,12 @@ export class HashedFolders {
   /** By origin and folder: a hashed file there that has its year already. */
   readonly #keptForYear = new Map<string, Evidence>();
 
-  add(it: Evidence): void {
-    const { origin, path } = it.url;
-    if (it.versioning !== 'hash' || it.type === 'document' || !isSafeToShare(it))
+  add(evidence: Evidence): void {
+    const { origin, path } = evidence.url;
+    if (evidence.versioning !== 'hash' || evidence.type === 'document' || !isSafeToShare(evidence))
       this.#others.add(origin + path);
-    else if (it.browser.lifetime >= YEAR && deservesYear(it))
-      this.#keptForYear.set(origin + folderOf(path), it);
+    else if (evidence.browser.lifetime >= YEAR && deservesYear(evidence))
+      this.#keptForYear.set(origin + folderOf(path), evidence);
   }
 
   /** Says why, if a year for this file's folder would reach something that can change. */
@@ -31,10 +31,11 @@ export class HashedFolders {
   }
 
   /** A file of each folder whose year probably comes from the same line as this response's Cache-Control. */
-  sharingLineWith(it: Evidence): Evidence[] {
+  sharingLineWith(evidence: Evidence): Evidence[] {
     return [...this.#keptForYear.values()].filter(
       (file) =>
-        file.url.origin === it.url.origin && file.header('cache-control') === it.header('cache-control'),
+        file.url.origin === evidence.url.origin &&
+        file.header('cache-control') === evidence.header('cache-control'),
     );
   }
 }

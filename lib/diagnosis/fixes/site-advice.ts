@@ -39,25 +39,34 @@ const isPlainPath = (path: string): boolean =>
 const isPlainValue = (value: string): boolean => /^[\w ,;=.*-]{1,200}$/.test(value);
 
 /** The class whose one value does all that the suggested header does. */
-function classOf(it: Evidence, { name, value = '', perResponse }: Header): HeaderChange['covers'] {
-  if (name !== 'Cache-Control' || perResponse || !it.isSuccess || it.exchange.request.method !== 'GET')
+function classOf(evidence: Evidence, { name, value = '', perResponse }: Header): HeaderChange['covers'] {
+  if (
+    name !== 'Cache-Control' ||
+    perResponse ||
+    !evidence.isSuccess ||
+    evidence.exchange.request.method !== 'GET'
+  )
     return undefined;
   const essence = value
     .split(', ')
     .filter((directive) => !/^(?:public|\w+-revalidate)$/.test(directive))
     .sort()
     .join();
-  if (essence === 'no-cache' && it.type === 'document') return it.has('no-store') ? undefined : 'pages';
-  if (!isPlainPath(it.url.path) || it.exchange.request.url === UNKNOWN_URL) return undefined;
+  if (essence === 'no-cache' && evidence.type === 'document')
+    return evidence.has('no-store') ? undefined : 'pages';
+  if (!isPlainPath(evidence.url.path) || evidence.exchange.request.url === UNKNOWN_URL) return undefined;
   if (essence === `immutable,max-age=${YEAR}`) return 'folder';
-  return essence === 'no-cache' && (it.isFile || it.url.path.endsWith('.json')) ? 'files' : undefined;
+  return essence === 'no-cache' && (evidence.isFile || evidence.url.path.endsWith('.json'))
+    ? 'files'
+    : undefined;
 }
 
 /** Says what to do by hand, where no stack's own words would help. */
-function generalAdvice({ name, value, perResponse }: Header, it: Evidence): string | undefined {
-  if (perResponse || it.status >= 400 || it.exchange.request.method !== 'GET')
+function generalAdvice({ name, value, perResponse }: Header, evidence: Evidence): string | undefined {
+  if (perResponse || evidence.status >= 400 || evidence.exchange.request.method !== 'GET')
     return 'Make this change in the code that sends this response. A rule for the path would also change other responses.';
-  const narrowsVary = name === 'Vary' && it.vary.names.some((old) => !parseVary(value).names.includes(old));
+  const narrowsVary =
+    name === 'Vary' && evidence.vary.names.some((old) => !parseVary(value).names.includes(old));
   if (
     value === undefined ||
     narrowsVary ||
@@ -73,13 +82,13 @@ function join(
   finding: Group['finding'],
   header: Header,
   covers: Group['covers'],
-  it: Evidence,
+  evidence: Evidence,
 ): void {
-  const sender = senderOf(it.stored);
-  const path = covers === 'folder' ? folderOf(it.url.path) : it.url.path;
+  const sender = senderOf(evidence.stored);
+  const path = covers === 'folder' ? folderOf(evidence.url.path) : evidence.url.path;
   const change = covers ? [covers, covers === 'folder' && path] : [finding.id, header.value];
-  const key = [it.url.origin, sender.stack?.id, sender.isFile, ...change].join(' ');
-  const group = groups.get(key) ?? { finding, header, covers, example: it, sender, paths: new Set() };
+  const key = [evidence.url.origin, sender.stack?.id, sender.isFile, ...change].join(' ');
+  const group = groups.get(key) ?? { finding, header, covers, example: evidence, sender, paths: new Set() };
   groups.set(key, group);
   group.paths.add(path);
 }
@@ -108,27 +117,34 @@ export class SiteAdvice {
 
   /** `findings` are the worst first. `declared` is whether a profile says that the URL is versioned. */
   add(observation: Observation, findings: readonly Finding[], declared?: boolean): void {
-    const it = new Evidence(observation, declared);
-    if (it.owner !== 'site' && !this.#isAsked) return;
-    if (it.isSuccess) this.#learnFrom(it);
+    const evidence = new Evidence(observation, declared);
+    if (evidence.owner !== 'site' && !this.#isAsked) return;
+    if (evidence.isSuccess) this.#learnFrom(evidence);
     for (const finding of findings) {
       const { id, header, severity } = finding;
-      const covers = header && classOf(it, header);
+      const covers = header && classOf(evidence, header);
       // A note on one file is too little reason to make browsers check it every time.
       const counts = this.#isAsked || severity !== 'info' || covers === 'pages' || covers === 'folder';
-      if (isSharedLeak(id)) this.#leak ??= { finding, stored: it.stored };
+      if (isSharedLeak(id)) this.#leak ??= { finding, stored: evidence.stored };
       // Two changes to one header would undo each other.
       if (counts && header && finding === findings.find((other) => other.header?.name === header.name))
-        join(this.#groups, finding, header, covers, it);
+        join(this.#groups, finding, header, covers, evidence);
     }
   }
 
-  #learnFrom(it: Evidence): void {
-    this.#folders.add(it);
-    for (const { header, identity } of [...it.credentials, ...(it.filler?.credentials ?? [])])
+  #learnFrom(evidence: Evidence): void {
+    this.#folders.add(evidence);
+    for (const { header, identity } of [
+      ...evidence.credentials,
+      ...(evidence.storingRequest?.credentials ?? []),
+    ])
       if (header === 'cookie') this.#sessionCookies.add(identity.replace(/=.*/s, ''));
-    if (it.type === 'document' && (it.has('private') || it.has('no-store')) && senderOf(it.stored).isFile)
-      this.#originsWithPrivatePages.add(it.url.origin);
+    if (
+      evidence.type === 'document' &&
+      (evidence.has('private') || evidence.has('no-store')) &&
+      senderOf(evidence.stored).isFile
+    )
+      this.#originsWithPrivatePages.add(evidence.url.origin);
   }
 
   /** Removing the line that is at fault for a page can take their year from the hashed files. */
@@ -145,27 +161,31 @@ export class SiteAdvice {
   }
 
   #adviceFor(group: Group, stack: Stack): Advice {
-    const { header, example: it, sender, paths } = group;
+    const { header, example: evidence, sender, paths } = group;
     const where =
-      generalAdvice(header, it) ?? (group.covers === 'folder' ? this.#folders.whyNoYear(it) : undefined);
+      generalAdvice(header, evidence) ??
+      (group.covers === 'folder' ? this.#folders.whyNoYear(evidence) : undefined);
     if (where) return { where };
-    const from = it.header(header.name.toLowerCase());
+    const from = evidence.header(header.name.toLowerCase());
     const value = group.covers === 'folder' ? FOR_A_YEAR : group.covers && 'no-cache';
-    const isUnsafe = group.covers === 'pages' && this.#originsWithPrivatePages.has(it.url.origin);
+    const isUnsafe = group.covers === 'pages' && this.#originsWithPrivatePages.has(evidence.url.origin);
     const change: HeaderChange = {
       name: header.name === 'Vary' ? 'Vary' : 'Cache-Control',
       from: from && clip(from),
       to: value ?? header.value ?? '',
-      kind: it.type === 'document' ? 'page' : it.isAsset ? 'file' : 'data',
+      kind: evidence.type === 'document' ? 'page' : evidence.isAsset ? 'file' : 'data',
       covers: isUnsafe ? undefined : group.covers,
       paths:
-        it.exchange.request.url === UNKNOWN_URL ? [] : [...paths].slice(0, MOST_PATHS).filter(isPlainPath),
+        evidence.exchange.request.url === UNKNOWN_URL
+          ? []
+          : [...paths].slice(0, MOST_PATHS).filter(isPlainPath),
       isFromExpires:
-        /^max-age=\d+$/.test(it.cacheControl.lines[0] ?? '') && it.header('expires') !== undefined,
+        /^max-age=\d+$/.test(evidence.cacheControl.lines[0] ?? '') &&
+        evidence.header('expires') !== undefined,
     };
     const advice = advise(stack, sender, change, namesOf(group));
     const isPartial =
-      change.covers === 'files' && paths.size > MOST_PATHS && advice.code?.includes(it.url.path);
+      change.covers === 'files' && paths.size > MOST_PATHS && advice.code?.includes(evidence.url.path);
     return isPartial ? { ...advice, scope: `Add the other files to its list. ${advice.scope}` } : advice;
   }
 

@@ -38,6 +38,8 @@ export function sentences(...parts: (string | false | undefined)[]): string {
 }
 
 /** The advice to send a header, with what its trial in the engine adds. */
-export function send(header: Finding['header'], it: Evidence): string {
-  return header ? sentences(`Send “${header.name}: ${header.value}”.`, ...consequencesOf(header, it)) : '';
+export function send(header: Finding['header'], evidence: Evidence): string {
+  return header
+    ? sentences(`Send “${header.name}: ${header.value}”.`, ...consequencesOf(header, evidence))
+    : '';
 }

@@ -69,20 +69,20 @@ async function testOld(experiment: Experiment): Promise<Answer> {
         ? trace.fix
         : 'Purge the URL in the CDN, the proxy and the application’s own cache.',
     };
-  const [it] = judged(usual);
+  const [evidence] = judged(usual);
   // A cache that ignores the query would have answered all three requests. Content that changes each time rules that out.
-  const mayBeHidden = isSteady && !it?.edge?.result;
+  const mayBeHidden = isSteady && !evidence?.edge?.result;
   const current = sentences(
     rewriter
       ? `The URL gives other bytes than under a new query, because ${rewriter} changes them. By its ETag or Last-Modified it is the same version.`
       : 'The URL gives the same content as under a new query, so no shared cache was seen to hold an old version.',
     mayBeHidden && 'This does not cover a cache that ignores the query and shows in no header.',
     mayBeHidden &&
-      it?.isShareable &&
+      evidence?.isShareable &&
       user.headers.length > 0 &&
       'Such a cache may now have stored the answer to your credentials, so purge the URL if that is personal.',
   );
-  const lifetime = it?.browser.lifetime ?? 0;
+  const lifetime = evidence?.browser.lifetime ?? 0;
   if (lifetime === 0)
     return { verdict: 'not-seen', answer: `${current} Browsers ask before each use.`, fix: '' };
   const ofOrigin = experiment.infer(after);

@@ -102,14 +102,14 @@ function mixUp({ variant, own, followers, latecomer }: Trial, plain: Fetched[]):
   const likeness = new Likeness(own, plain);
   const leaks = followers.every((each) => likeness.isLikeFirst(each));
   const victim = leaks ? followers[0] : latecomer && likeness.isLikeSecond(latecomer) && latecomer;
-  const [it] = victim ? judged(victim) : [];
-  if (!it) return undefined;
-  const culprit = it.copy
-    ? `The copy came from ${it.copy.cache}.`
+  const [evidence] = victim ? judged(victim) : [];
+  if (!evidence) return undefined;
+  const culprit = evidence.copy
+    ? `The copy came from ${evidence.copy.cache}.`
     : 'No header shows a hit, so the cache is inside the application, or is a proxy that does not announce itself.';
   const ownCache =
     'Take this URL out of that cache, or make the cache keep a copy for each user. A header that is added after the cache has stored the response, such as private or Vary, does not reach it. Then clear the cache.';
-  const userFix = it.copy?.layer === 'edge' ? keepApart(it) : ownCache;
+  const userFix = evidence.copy?.layer === 'edge' ? keepApart(evidence) : ownCache;
   return {
     verdict: 'confirmed',
     answer: leaks

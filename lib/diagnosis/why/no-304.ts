@@ -24,30 +24,30 @@ const AFTER_ANY_LIFETIME = 1e13;
 const confirmed = (message: string, fix?: string): Diagnosis => ({ proof: 'seen', message, fix });
 
 /** The request had a condition, and got the whole content. */
-function answeredInFull(it: Evidence): Diagnosis {
-  const { request, response } = it.exchange;
-  const { origin, refusal } = predictStatus(it.stored, request.headers);
+function answeredInFull(evidence: Evidence): Diagnosis {
+  const { request, response } = evidence.exchange;
+  const { origin, refusal } = predictStatus(evidence.stored, request.headers);
   if (refusal)
     return confirmed(
       `The request had a condition, but ${forecastReason({ reason: refusal, origin })}.`,
       fixForRefusal(refusal, origin),
     );
-  const tags = it.sent('if-none-match');
+  const tags = evidence.sent('if-none-match');
   const name = tags === undefined ? 'Last-Modified' : 'ETag';
-  const [asked, answered] = [tags ?? it.sent('if-modified-since'), it.header(name.toLowerCase())];
+  const [asked, answered] = [tags ?? evidence.sent('if-modified-since'), evidence.header(name.toLowerCase())];
   if (answered === asked || (tags !== undefined && listsEntityTag(response, tags)))
     return confirmed(
       `The request sent back the same ${name} that the response has, and the server still sent the whole content. So the server does not check the condition, or a proxy in front of it removes the condition or changes the ${name}.`,
       `Answer 304 when the condition matches, and let each proxy pass ${tags === undefined ? 'If-Modified-Since' : 'If-None-Match'} on.`,
     );
-  const held = it.observation.previous?.stored;
-  if (held && compareDigests(held, it.stored) === 'different' && !it.proof.varies)
+  const held = evidence.observation.previous?.stored;
+  if (held && compareDigests(held, evidence.stored) === 'different' && !evidence.proof.varies)
     return {
       proof: 'possible',
       rulesOut: true,
       message: 'The content had changed, so the full response was right.',
     };
-  const decoded = tags === undefined ? undefined : decodeEtag(it.stored);
+  const decoded = tags === undefined ? undefined : decodeEtag(evidence.stored);
   return {
     ...confirmed(
       sentences(
@@ -62,10 +62,14 @@ function answeredInFull(it: Evidence): Diagnosis {
 }
 
 /** What the next check of this response would get. */
-function nextCheck(it: Evidence): Diagnosis {
-  const { conditions } = predict(it.stored, { at: it.stored.responseTime + AFTER_ANY_LIFETIME }, 'chrome');
-  const forecast = forecastValidation(it.stored, conditions);
-  const { origin, refusal } = predictStatus(it.stored, conditions);
+function nextCheck(evidence: Evidence): Diagnosis {
+  const { conditions } = predict(
+    evidence.stored,
+    { at: evidence.stored.responseTime + AFTER_ANY_LIFETIME },
+    'chrome',
+  );
+  const forecast = forecastValidation(evidence.stored, conditions);
+  const { origin, refusal } = predictStatus(evidence.stored, conditions);
   return {
     proof: 'possible',
     rulesOut: forecast.verdict === 'expected',
@@ -75,34 +79,34 @@ function nextCheck(it: Evidence): Diagnosis {
   };
 }
 
-export const whyNo304 = (it: Evidence): Diagnosis[] => [reasonOf(it)];
+export const whyNo304 = (evidence: Evidence): Diagnosis[] => [reasonOf(evidence)];
 
-function reasonOf(it: Evidence): Diagnosis {
-  const { bypass, comparison } = it.observation;
-  if (it.source === 'revalidated')
+function reasonOf(evidence: Evidence): Diagnosis {
+  const { bypass, comparison } = evidence.observation;
+  if (evidence.source === 'revalidated')
     return {
       proof: 'possible',
       rulesOut: true,
       message:
         'The server did answer 304. The browser then hands its stored copy to the page, so a script sees the status 200.',
     };
-  if (it.copy?.isShared === false)
+  if (evidence.copy?.isShared === false)
     return confirmed(
-      `No request was sent, so there was nothing to answer with a 304. ${whoAnswered(it)} ${whatAllowed(it)}`,
+      `No request was sent, so there was nothing to answer with a 304. ${whoAnswered(evidence)} ${whatAllowed(evidence)}`,
     );
-  if (!it.isSuccess)
+  if (!evidence.isSuccess)
     return confirmed(
-      `The status is ${it.status}, and servers apply conditions only to a successful response.`,
+      `The status is ${evidence.status}, and servers apply conditions only to a successful response.`,
     );
-  if (isConditional(it.exchange.request.headers)) return answeredInFull(it);
+  if (isConditional(evidence.exchange.request.headers)) return answeredInFull(evidence);
   const reasons = [
-    !it.browser.storable &&
+    !evidence.browser.storable &&
       confirmed(
         'The browser may not store it (no-store), so it has no copy to ask about.',
-        `If it may be stored, remove no-store. ${send(storedAndChecked(it), it)}`,
+        `If it may be stored, remove no-store. ${send(storedAndChecked(evidence), evidence)}`,
       ),
-    it.isComplete &&
-      !it.hasValidator &&
+    evidence.isComplete &&
+      !evidence.hasValidator &&
       confirmed(
         'The response has no ETag or Last-Modified, so the browser has nothing to ask with.',
         'Send an ETag or Last-Modified, and answer 304 when a request sends the same value back. If the application already sends one, a proxy removes it, often when it compresses.',
@@ -115,5 +119,5 @@ function reasonOf(it: Evidence): Diagnosis {
     );
   const cause =
     bypass && bypass !== 'reload' ? BYPASSES[bypass] : comparison && describeComparison(comparison).cause;
-  return cause ? confirmed(`The request had no condition. ${cause}`) : nextCheck(it);
+  return cause ? confirmed(`The request had no condition. ${cause}`) : nextCheck(evidence);
 }

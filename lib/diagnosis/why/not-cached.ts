@@ -16,49 +16,50 @@ import { browserReason, whoAnswered, whoMayKeep } from './trace.ts';
 const STORED_STATUS =
   'The shared cache was not asked: its status and Age are stored headers, from the first download.';
 
-function lifetimeToGive(it: Evidence): string {
-  if (deservesYear(it)) return send(keptForYear(it), it);
-  if (!it.browser.storable) return `If it may be stored, remove no-store. ${send(storedAndChecked(it), it)}`;
+function lifetimeToGive(evidence: Evidence): string {
+  if (deservesYear(evidence)) return send(keptForYear(evidence), evidence);
+  if (!evidence.browser.storable)
+    return `If it may be stored, remove no-store. ${send(storedAndChecked(evidence), evidence)}`;
   return 'If visitors may see it a little late, send Cache-Control with a max-age of that many seconds, and without no-cache. A file that gets a new name whenever it changes can have a year.';
 }
 
-function refusedByBrowser(it: Evidence): Diagnosis | false {
+function refusedByBrowser(evidence: Evidence): Diagnosis | false {
   return (
-    (it.isComplete || it.cacheControl.lines.length > 0) &&
-    it.browser.lifetime === 0 && {
+    (evidence.isComplete || evidence.cacheControl.lines.length > 0) &&
+    evidence.browser.lifetime === 0 && {
       proof: 'seen',
       isGeneral: true,
       message: sentences(
-        it.copy?.isShared && whoAnswered(it),
-        it.browser.storable
+        evidence.copy?.isShared && whoAnswered(evidence),
+        evidence.browser.storable
           ? 'The browser asks the server before each use.'
           : 'The browser does not store it.',
-        browserReason(it),
+        browserReason(evidence),
       ),
-      fix: lifetimeToGive(it),
+      fix: lifetimeToGive(evidence),
     }
   );
 }
 
-function missedAtEdge(it: Evidence): Diagnosis | false {
-  const cache = it.caches.findLast(({ result }) => result);
-  if (!cache || it.source === 'cache' || it.caches.some(isHit)) return false;
-  const ownReason = cache.stack?.edge?.neverStores?.(it.stored.response.headers);
-  const misses = it.earlier.filter(({ edge }) => edge?.result === 'miss').length + 1;
+function missedAtEdge(evidence: Evidence): Diagnosis | false {
+  const cache = evidence.caches.findLast(({ result }) => result);
+  if (!cache || evidence.source === 'cache' || evidence.caches.some(isHit)) return false;
+  const ownReason = cache.stack?.edge?.neverStores?.(evidence.stored.response.headers);
+  const misses = evidence.earlier.filter(({ edge }) => edge?.result === 'miss').length + 1;
   // A host that hides s-maxage leaves its lifetime unknown, but an explicit max-age=0 with a miss each time is its default.
   const isRefused =
-    cache.seconds === 0 || (cache.seconds === undefined && misses > 1 && it.seconds('max-age') === 0);
+    cache.seconds === 0 || (cache.seconds === undefined && misses > 1 && evidence.seconds('max-age') === 0);
   const proof = isRefused || misses > 2 ? 'seen' : 'possible';
-  if (ownReason && it.isShareable)
+  if (ownReason && evidence.isShareable)
     return {
       proof,
       message: `The headers allow caching, but ${cache.label} did not answer from its cache. ${ownReason.cause}`,
       fix: ownReason.fix,
     };
-  const cookies = cookiesSet(it.stored).map(({ name }) => name);
+  const cookies = cookiesSet(evidence.stored).map(({ name }) => name);
   // The first request at each location is always a miss.
-  if (!isRefused && misses === 1 && cookies.length + it.credentials.length === 0) return false;
-  const isByHeaders = isRefused && !it.isShareable;
+  if (!isRefused && misses === 1 && cookies.length + evidence.credentials.length === 0) return false;
+  const isByHeaders = isRefused && !evidence.isShareable;
   return {
     proof,
     message: sentences(
@@ -66,9 +67,10 @@ function missedAtEdge(it: Evidence): Diagnosis | false {
         ? `${cache.label} went to the origin ${misses} times in a row.`
         : describeLayer(cache, true),
       isByHeaders &&
-        `The headers give shared caches no lifetime${it.seconds('max-age') === 0 ? ': max-age is 0, and there is no s-maxage' : ''}.`,
+        `The headers give shared caches no lifetime${evidence.seconds('max-age') === 0 ? ': max-age is 0, and there is no s-maxage' : ''}.`,
       cookies.length > 0 && `The response sets a cookie (${list(cookies)}), which stops most shared caches.`,
-      it.credentials.length > 0 && 'The request has credentials, for which many shared caches step aside.',
+      evidence.credentials.length > 0 &&
+        'The request has credentials, for which many shared caches step aside.',
       !isRefused &&
         misses > 1 &&
         `It missed ${misses} times, so it does not keep the response, or its cache key differs each time.`,
@@ -85,42 +87,42 @@ function missedAtEdge(it: Evidence): Diagnosis | false {
 }
 
 /** The browser could have reused a copy, and this request did not let it. */
-function skippedByRequest(it: Evidence): Diagnosis | false {
-  const { bypass, comparison } = it.observation;
+function skippedByRequest(evidence: Evidence): Diagnosis | false {
+  const { bypass, comparison } = evidence.observation;
   const cause = bypass ? BYPASSES[bypass] : comparison && describeComparison(comparison).cause;
-  if (!cause || it.source === 'cache' || it.browser.lifetime === 0) return false;
+  if (!cause || evidence.source === 'cache' || evidence.browser.lifetime === 0) return false;
   const isUnsure = !bypass && (comparison?.cause === 'evicted' || comparison?.cause === 'unexplained');
   return {
     proof: isUnsure ? 'possible' : 'seen',
     message: sentences(
       cause,
       bypass === 'reload' &&
-        it.isComplete &&
-        !it.hasValidator &&
+        evidence.isComplete &&
+        !evidence.hasValidator &&
         'It has no ETag or Last-Modified, so a reload downloads all of it.',
-      it.caches.length === 0 && whoMayKeep(it),
+      evidence.caches.length === 0 && whoMayKeep(evidence),
     ),
     settle: bypass && 'Open the page by a link, with “Disable cache” off, to see what visitors get.',
   };
 }
 
-function askedUnderOtherUrl(it: Evidence): Diagnosis | false {
-  const other = it.otherQueries.find(({ stored }) => seemSame(stored, it.stored));
-  if (!other || it.copy || it.earlier.length > 0) return false;
+function askedUnderOtherUrl(evidence: Evidence): Diagnosis | false {
+  const other = evidence.otherQueries.find(({ stored }) => seemSame(stored, evidence.stored));
+  if (!other || evidence.copy || evidence.earlier.length > 0) return false;
   return {
-    proof: seenIf(compareContent(other.stored, it.stored) === 'same'),
-    message: `The same content was loaded before under another query (${parameterNames(differingParameters(other, it))}), and caches keep a separate copy for each URL.`,
+    proof: seenIf(compareContent(other.stored, evidence.stored) === 'same'),
+    message: `The same content was loaded before under another query (${parameterNames(differingParameters(other, evidence))}), and caches keep a separate copy for each URL.`,
     fix: 'Use the same URL for as long as the content stays the same.',
   };
 }
 
 /** Only a 304 was seen, so the stored headers are not known. */
-function checkedWithServer(it: Evidence): Diagnosis | false {
+function checkedWithServer(evidence: Evidence): Diagnosis | false {
   // Traffic that no browser recorded can come from a proxy's own log.
-  const mayHaveProxy = it.layers.length > 0 || it.exchange.resourceType === undefined;
+  const mayHaveProxy = evidence.layers.length > 0 || evidence.exchange.resourceType === undefined;
   return (
-    it.source === 'revalidated' &&
-    !it.isComplete && {
+    evidence.source === 'revalidated' &&
+    !evidence.isComplete && {
       proof: 'possible',
       message: sentences(
         'The client has a copy, but asked the server about it and got a 304.',
@@ -133,17 +135,17 @@ function checkedWithServer(it: Evidence): Diagnosis | false {
   );
 }
 
-function hasExpired(it: Evidence): Diagnosis | false {
-  const { comparison } = it.observation;
-  if (!comparison || comparison.cause || it.copy || it.browser.lifetime === 0) return false;
+function hasExpired(evidence: Evidence): Diagnosis | false {
+  const { comparison } = evidence.observation;
+  if (!comparison || comparison.cause || evidence.copy || evidence.browser.lifetime === 0) return false;
   return {
     proof: 'seen',
-    message: `It was cached, but the browser’s copy had expired. ${browserReason(it)}`,
-    fix: lifetimeToGive(it),
+    message: `It was cached, but the browser’s copy had expired. ${browserReason(evidence)}`,
+    fix: lifetimeToGive(evidence),
   };
 }
 
-export function whyNotCached(it: Evidence): Diagnosis[] {
+export function whyNotCached(evidence: Evidence): Diagnosis[] {
   // The edge and the browser can each have a reason of their own.
   const causes = [
     missedAtEdge,
@@ -153,16 +155,19 @@ export function whyNotCached(it: Evidence): Diagnosis[] {
     hasExpired,
     checkedWithServer,
   ]
-    .map((find) => find(it))
+    .map((find) => find(evidence))
     .filter((cause) => cause !== false);
   if (causes.length > 0) return causes;
-  const message = it.copy
+  const message = evidence.copy
     ? sentences(
         'It is cached.',
-        whoAnswered(it),
-        it.source === 'cache' && it.layers.length > 0 && STORED_STATUS,
+        whoAnswered(evidence),
+        evidence.source === 'cache' && evidence.layers.length > 0 && STORED_STATUS,
       )
-    : sentences('Nothing here stops caching. A first request always goes to the server.', whoMayKeep(it));
-  const settle = it.copy ? undefined : 'Open the page a second time, by a link, and ask again.';
+    : sentences(
+        'Nothing here stops caching. A first request always goes to the server.',
+        whoMayKeep(evidence),
+      );
+  const settle = evidence.copy ? undefined : 'Open the page a second time, by a link, and ask again.';
   return [{ proof: 'possible', rulesOut: true, message, settle }];
 }

@@ -26,47 +26,49 @@ const CHECK_SERVER =
 const MOMENTS_AGO = 60_000;
 
 /** The site's latest write since the copy was stored. */
-function writeSince(it: Evidence, traffic: readonly Observation[]): string | undefined {
-  const storedAt = it.copy?.storedAt ?? Infinity;
+function writeSince(evidence: Evidence, traffic: readonly Observation[]): string | undefined {
+  const storedAt = evidence.copy?.storedAt ?? Infinity;
   const write = traffic.findLast(
     ({ exchange }) =>
       !SAFE_METHODS.includes(exchange.request.method) &&
       exchange.response.status < 400 &&
       exchange.requestTime > storedAt &&
-      exchange.requestTime <= it.exchange.requestTime &&
+      exchange.requestTime <= evidence.exchange.requestTime &&
       ownerOf(exchange) === 'site' &&
       roleOf(exchange, exchange) !== 'beacon',
   );
   return write && `It was stored before ${write.exchange.request.method} ${pathOf(write)}.`;
 }
 
-function newUrlOrCheck(it: Evidence): string {
-  const check = send(checkedEveryTime(it), it);
-  return it.isAsset ? `Give each version a new URL, or make browsers check before each use. ${check}` : check;
+function newUrlOrCheck(evidence: Evidence): string {
+  const check = send(checkedEveryTime(evidence), evidence);
+  return evidence.isAsset
+    ? `Give each version a new URL, or make browsers check before each use. ${check}`
+    : check;
 }
 
 /** Why the layer that answered kept its copy, and what stops that. */
-function holdOf(it: Evidence): [why: string, fix: string] {
-  const { copy, stored, exchange } = it;
+function holdOf(evidence: Evidence): [why: string, fix: string] {
+  const { copy, stored, exchange } = evidence;
   if (copy?.layer === 'worker')
     return [
-      whatAllowed(it),
+      whatAllowed(evidence),
       'Let the worker ask the network first for this URL. Or give its cache a new name with each release, and delete the old one when the new worker activates.',
     ];
-  if (it.versioning === 'hash')
+  if (evidence.versioning === 'hash')
     return [
       'Its name has a hash, so a new version should have a new URL. Either the page that names it is old, or the file changed while its name stayed the same.',
       'Ask the same question for the page. Make sure that the build hashes the final content of the file.',
     ];
   if (copy?.isShared) {
-    const holder = holderOf(it);
+    const holder = holderOf(evidence);
     const isOverruled = holder?.kind !== 'application' && holder?.basis === 'age';
     const purge =
       copy.layer === 'application'
         ? 'Clear this entry of the application’s cache whenever the content changes, or shorten the lifetime in its settings.'
-        : `Purge (invalidate) the URL in ${copy.cache} whenever the content changes. Or give shared caches a short lifetime with s-maxage${it.isAsset ? ', or give each version a new URL' : ''}.`;
+        : `Purge (invalidate) the URL in ${copy.cache} whenever the content changes. Or give shared caches a short lifetime with s-maxage${evidence.isAsset ? ', or give each version a new URL' : ''}.`;
     const why = sentences(
-      whatAllowed(it),
+      whatAllowed(evidence),
       isOverruled && likelyOverride(holder),
       'A reload does not help, because the copy is not in the browser.',
     );
@@ -74,10 +76,10 @@ function holdOf(it: Evidence): [why: string, fix: string] {
   }
   const { outcome } = predict(stored, { at: exchange.requestTime }, 'chrome');
   const isStale = outcome !== 'hit' && outcome !== 'stale-hit';
-  if (it.observation.comparison?.cause === 'went-back' || (isStale && it.isNavigation))
+  if (evidence.observation.comparison?.cause === 'went-back' || (isStale && evidence.isNavigation))
     return [
       'This was a step Back or Forward, which reuses the stored response without asking, even when it is stale or says no-cache.',
-      `Only no-store keeps it out of the browser’s cache. ${send(NEVER_STORED, it)} Or let the page load its data again in a pageshow handler.`,
+      `Only no-store keeps it out of the browser’s cache. ${send(NEVER_STORED, evidence)} Or let the page load its data again in a pageshow handler.`,
     ];
   if (isStale)
     return [
@@ -86,12 +88,12 @@ function holdOf(it: Evidence): [why: string, fix: string] {
     ];
   const refresh =
     outcome === 'stale-hit' && 'stale-while-revalidate lets it show the old copy while it gets a new one.';
-  return [sentences(whatAllowed(it), refresh), newUrlOrCheck(it)];
+  return [sentences(whatAllowed(evidence), refresh), newUrlOrCheck(evidence)];
 }
 
 /** An Expires that has just passed was written for an earlier Date. One that is meant to forbid caching is years old. */
-function expiredOnTheWay(it: Evidence): Diagnosis | false {
-  const overdue = timeIn(it.stored, 'date') - timeIn(it.stored, 'expires');
+function expiredOnTheWay(evidence: Evidence): Diagnosis | false {
+  const overdue = timeIn(evidence.stored, 'date') - timeIn(evidence.stored, 'expires');
   return (
     overdue > CLOCK_SLACK &&
     overdue < 30 * DAY * 1000 && {
@@ -104,71 +106,80 @@ function expiredOnTheWay(it: Evidence): Diagnosis | false {
 }
 
 /** What the origin's own answers show about this response. It goes before any guess from the headers. */
-function byOrigin(it: Evidence, traffic: readonly Observation[]): Diagnosis | undefined {
-  const { url } = it.exchange.request;
-  const [rechecked] = wasRechecked(it.observation) ? (it.observation.resource?.recheck ?? []) : [];
-  const last = it.read(
-    rechecked ?? traffic.findLast(({ exchange }) => exchange.request.url === url) ?? it.entry,
+function byOrigin(evidence: Evidence, traffic: readonly Observation[]): Diagnosis | undefined {
+  const { url } = evidence.exchange.request;
+  const [rechecked] = wasRechecked(evidence.observation)
+    ? (evidence.observation.resource?.recheck ?? [])
+    : [];
+  const last = evidence.read(
+    rechecked ?? traffic.findLast(({ exchange }) => exchange.request.url === url) ?? evidence.entry,
   );
   const serverHasIt = (message: string): Diagnosis => ({ proof: 'expected', message, fix: CHECK_SERVER });
   if (
     rechecked &&
     isAnswered(rechecked) &&
     !last.copy &&
-    compareContent(last.stored, it.stored) === 'different'
+    compareContent(last.stored, evidence.stored) === 'different'
   ) {
     const isUnusable =
-      it.browser.freshUntil + it.browser.staleWhileRevalidate * 1000 <= last.exchange.responseTime;
+      evidence.browser.freshUntil + evidence.browser.staleWhileRevalidate * 1000 <=
+      last.exchange.responseTime;
     const message =
       'The server has other content now. The browser checks before it uses its copy again, so the next load gets the new one.';
-    return isUnusable && compareValidators(last.stored, it.stored) !== 'same'
+    return isUnusable && compareValidators(last.stored, evidence.stored) !== 'same'
       ? { proof: 'expected', message, rulesOut: true }
       : undefined;
   }
-  const isLast = last.exchange === it.exchange;
-  if (it.copy && !isLast && last.isDownload && !last.copy && seemSame(last.stored, it.stored))
+  const isLast = last.exchange === evidence.exchange;
+  if (evidence.copy && !isLast && last.isDownload && !last.copy && seemSame(last.stored, evidence.stored))
     return serverHasIt(
-      `${whoAnswered(it)} But a later request reached the server and got the same content. So the server itself still has the old version, or a cache that shows in no header has.`,
+      `${whoAnswered(evidence)} But a later request reached the server and got the same content. So the server itself still has the old version, or a cache that shows in no header has.`,
     );
   if (!isLast) return undefined;
   const ago =
-    it.copy?.isShared && it.filler ? it.exchange.requestTime - it.filler.exchange.responseTime : Infinity;
-  if (ago < MOMENTS_AGO && !it.site.write)
+    evidence.copy?.isShared && evidence.storingRequest
+      ? evidence.exchange.requestTime - evidence.storingRequest.exchange.responseTime
+      : Infinity;
+  if (ago < MOMENTS_AGO && !evidence.site.write)
     return serverHasIt(
-      `${whoAnswered(it)} But the origin itself had sent that same content ${roughDuration(ago / 1000)} earlier. So unless it changed in that time, no cache is at fault, and the old version comes from the server.`,
+      `${whoAnswered(evidence)} But the origin itself had sent that same content ${roughDuration(ago / 1000)} earlier. So unless it changed in that time, no cache is at fault, and the old version comes from the server.`,
     );
-  const before = it.earlier.findLast(({ stored }) => seemSame(stored, it.stored));
+  const before = evidence.earlier.findLast(({ stored }) => seemSame(stored, evidence.stored));
   const [write, isLikely] =
-    (it.isDownload && !it.copy && before && changingWrite(it, before.exchange.responseTime)) || [];
+    (evidence.isDownload &&
+      !evidence.copy &&
+      before &&
+      changingWrite(evidence, before.exchange.responseTime)) ||
+    [];
   if (write && isLikely)
     return {
       proof: 'expected',
       message: `The origin itself sent the same content after the ${clip(write.exchange.request.method, 10)} to ${pathOf(write)} as before it. If that should have changed it, either a cache inside the application was not cleared, or the read went to a database replica that lags.`,
       fix: 'No header helps. Clear the application’s cache entry with each write, or read from the primary database after one.',
     };
-  if (it.observation.bypass && it.twin && it.isDownload && !it.copy)
+  if (evidence.observation.bypass && evidence.repeatedAnswer && evidence.isDownload && !evidence.copy)
     return serverHasIt(
       'This request went past the browser’s cache, and got the same content as before. So the old version comes from the server, or from a proxy that shows in no header.',
     );
   return undefined;
 }
 
-function byHeaders(it: Evidence, traffic: readonly Observation[]): Diagnosis {
-  if (it.copy) {
-    const [why, fix] = holdOf(it);
+function byHeaders(evidence: Evidence, traffic: readonly Observation[]): Diagnosis {
+  if (evidence.copy) {
+    const [why, fix] = holdOf(evidence);
     const message = sentences(
-      whoAnswered(it),
-      writeSince(it, traffic),
+      whoAnswered(evidence),
+      writeSince(evidence, traffic),
       why,
       'If the content is old, this is why.',
     );
     return { proof: 'possible', message, fix, settle: COMPARE };
   }
-  if (it.source === 'revalidated') {
-    const validator = it.sent('if-none-match') === undefined ? 'Last-Modified' : 'ETag';
+  if (evidence.source === 'revalidated') {
+    const validator = evidence.sent('if-none-match') === undefined ? 'Last-Modified' : 'ETag';
     return {
       proof: 'possible',
-      message: `${whoAnswered(it)} If the content has changed, then ${validator} did not change with it, and every check, also a reload, gets a 304.`,
+      message: `${whoAnswered(evidence)} If the content has changed, then ${validator} did not change with it, and every check, also a reload, gets a 304.`,
       fix:
         validator === 'ETag'
           ? 'Make the ETag from the whole content that is sent.'
@@ -176,39 +187,39 @@ function byHeaders(it: Evidence, traffic: readonly Observation[]): Diagnosis {
       settle: `A hard reload asks without ${validator}. If that shows the new content, this is the cause.`,
     };
   }
-  const keepers = it.isComplete && whoMayKeep(it);
+  const keepers = evidence.isComplete && whoMayKeep(evidence);
   const mayBeKept: Diagnosis | false = !!keepers && {
     proof: 'possible',
-    message: `${whoAnswered(it)} But a visitor who got it earlier can still have an old version. ${keepers}`,
-    fix: newUrlOrCheck(it),
+    message: `${whoAnswered(evidence)} But a visitor who got it earlier can still have an old version. ${keepers}`,
+    fix: newUrlOrCheck(evidence),
     settle: 'Record a load that shows the old content, without a hard reload, and ask again.',
     isGeneral: true,
   };
   return (
-    expiredOnTheWay(it) ||
+    expiredOnTheWay(evidence) ||
     mayBeKept || {
       proof: 'possible',
       rulesOut: true,
-      message: it.isComplete
+      message: evidence.isComplete
         ? 'HTTP caching is not the cause here: the response came from the server, and no cache may reuse it without asking. So the server itself sent old content.'
         : 'These are only some of the headers, and they show no stored copy.',
-      settle: it.isComplete
+      settle: evidence.isComplete
         ? 'Check that the deploy reached this server, and look for a cache inside the application or its database layer.'
         : 'Give all the headers of the response.',
     }
   );
 }
 
-export function whyOld(it: Evidence, traffic: readonly Observation[]): Diagnosis[] {
-  return [byOrigin(it, traffic) ?? byHeaders(it, traffic)];
+export function whyOld(evidence: Evidence, traffic: readonly Observation[]): Diagnosis[] {
+  return [byOrigin(evidence, traffic) ?? byHeaders(evidence, traffic)];
 }
 
 /** For a report that was asked no question: the answer and its fix, if the response itself shows how it can be old. */
 export function signsOfOldContent(observation: Observation): string[] {
   if (observation.basis === 'none' || observation.exchange.request.method !== 'GET') return [];
-  const it = new Evidence(observation);
-  const hasSign = it.copy?.isShared || it.source === 'revalidated' || expiredOnTheWay(it);
-  if (!hasSign || it.versioning === 'hash') return [];
-  const { message, fix } = byHeaders(it, []);
+  const evidence = new Evidence(observation);
+  const hasSign = evidence.copy?.isShared || evidence.source === 'revalidated' || expiredOnTheWay(evidence);
+  if (!hasSign || evidence.versioning === 'hash') return [];
+  const { message, fix } = byHeaders(evidence, []);
   return [message, `Fix: ${fix}`];
 }

@@ -18,18 +18,20 @@ export function ageOfCopy({ copy, exchange }: Evidence): number | undefined {
 }
 
 /** The shared cache whose copy this is, also where the browser has stored it since. */
-export function holderOf(it: Evidence): EdgeLifetime | undefined {
-  return answeringLayer(edgeLifetimes(it.stored, it.layers).filter(({ result }) => result !== 'generated'));
+export function holderOf(evidence: Evidence): EdgeLifetime | undefined {
+  return answeringLayer(
+    edgeLifetimes(evidence.stored, evidence.layers).filter(({ result }) => result !== 'generated'),
+  );
 }
 
-export function whoAnswered(it: Evidence): string {
-  if (!it.copy)
-    return it.source === 'revalidated'
+export function whoAnswered(evidence: Evidence): string {
+  if (!evidence.copy)
+    return evidence.source === 'revalidated'
       ? 'The server answered 304, so the browser used the copy that it had.'
       : 'No cache shows that it answered this request.';
-  const age = ageOfCopy(it) ?? 0;
+  const age = ageOfCopy(evidence) ?? 0;
   const when = age >= 1 ? `, with a copy that was ${span(age)} old` : '';
-  return `${capitalised(it.copy.cache)} answered in the server’s place${when}.`;
+  return `${capitalised(evidence.copy.cache)} answered in the server’s place${when}.`;
 }
 
 /** Why browsers reuse it, or do not. */
@@ -44,31 +46,35 @@ function timeLeft(lifetime: number | undefined, age: number | undefined): string
     : `The copy stays fresh for ${span(lifetime - age)} more.`;
 }
 
-export function whatAllowed(it: Evidence): string {
-  const { copy } = it;
+export function whatAllowed(evidence: Evidence): string {
+  const { copy } = evidence;
   if (copy?.layer === 'worker')
     return 'A service worker’s own cache ignores Cache-Control, and keeps a copy until its code replaces it.';
   if (copy?.layer === 'browser')
-    return sentences(browserReason(it), timeLeft(it.browser.lifetime, ageOfCopy(it)));
-  const holder = holderOf(it);
-  if (!holder) return `That cache keeps a copy ${forTime(it.seconds('max-age') ?? it.shared.lifetime)}.`;
+    return sentences(browserReason(evidence), timeLeft(evidence.browser.lifetime, ageOfCopy(evidence)));
+  const holder = holderOf(evidence);
+  if (!holder)
+    return `That cache keeps a copy ${forTime(evidence.seconds('max-age') ?? evidence.shared.lifetime)}.`;
   return sentences(
-    it.header('cache-control') === undefined && 'The response has no Cache-Control.',
+    evidence.header('cache-control') === undefined && 'The response has no Cache-Control.',
     `That cache ${keepsClause(holder)}.`,
     timeLeft(holder.seconds, holder.age),
   );
 }
 
 /** For a response that came from the server: which caches may answer the next request with it. */
-export function whoMayKeep(it: Evidence): string {
-  const keepers = it.caches.filter(({ seconds }) => seconds !== 0);
+export function whoMayKeep(evidence: Evidence): string {
+  const keepers = evidence.caches.filter(({ seconds }) => seconds !== 0);
   return sentences(
-    it.browser.lifetime > 0 && `A browser may reuse it ${forTime(it.browser.lifetime)} without asking.`,
-    it.browser.lifetimeSource === 'heuristic' && it.browser.lifetime > 0 && browserReason(it),
+    evidence.browser.lifetime > 0 &&
+      `A browser may reuse it ${forTime(evidence.browser.lifetime)} without asking.`,
+    evidence.browser.lifetimeSource === 'heuristic' &&
+      evidence.browser.lifetime > 0 &&
+      browserReason(evidence),
     ...keepers.map((cache) => `${cache.label} ${keepsClause(cache)}.`),
-    it.caches.length === 0 &&
-      it.browser.lifetime === 0 &&
-      it.isShareable &&
-      `A CDN or proxy may reuse it ${forTime(it.shared.lifetime)}.`,
+    evidence.caches.length === 0 &&
+      evidence.browser.lifetime === 0 &&
+      evidence.isShareable &&
+      `A CDN or proxy may reuse it ${forTime(evidence.shared.lifetime)}.`,
   );
 }

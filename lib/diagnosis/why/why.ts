@@ -24,7 +24,7 @@ export interface Recording {
   findingsOf?(observation: Observation, declared: boolean | undefined): Finding[];
 }
 
-const EXPLANATIONS: Record<Symptom, (it: Evidence, traffic: readonly Observation[]) => Diagnosis[]> = {
+const EXPLANATIONS: Record<Symptom, (evidence: Evidence, traffic: readonly Observation[]) => Diagnosis[]> = {
   old: whyOld,
   'not-cached': whyNotCached,
   'no-304': whyNo304,
@@ -64,12 +64,12 @@ function issuesFor(
 
 /** All that explains the symptom for one request, the surest first. Of equally sure ones, those without an id lead. */
 function diagnose(symptom: Symptom, observation: Observation, recording: Recording): Diagnosis[] {
-  const it = new Evidence(observation, recording.declares?.(urlOf(observation)));
+  const evidence = new Evidence(observation, recording.declares?.(urlOf(observation)));
   const issues = issuesFor(symptom, observation, recording).map((finding) => ({
     ...finding,
     fix: fixWithHeader(finding),
   }));
-  const explanations = EXPLANATIONS[symptom](it, recording.traffic);
+  const explanations = EXPLANATIONS[symptom](evidence, recording.traffic);
   const isWeak = ({ proof, isGeneral }: Diagnosis): boolean => proof === 'possible' || !!isGeneral;
   return [...explanations.filter((each) => !isWeak(each)), ...issues, ...explanations.filter(isWeak)].sort(
     byProof,

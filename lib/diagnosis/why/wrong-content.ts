@@ -16,48 +16,52 @@ const EXPERIMENT =
   '“cachelens why wrong-content” with the live URL and a user’s cookie tests whether one visitor gets another’s copy.';
 
 /** How another request differs from this one, as words that can follow "a request with". */
-function difference(other: Reading, it: Reading): string | undefined {
-  if (credentialOnlyIn(other, it) ?? credentialOnlyIn(it, other)) return 'other credentials';
+function difference(other: Reading, reading: Reading): string | undefined {
+  if (credentialOnlyIn(other, reading) ?? credentialOnlyIn(reading, other)) return 'other credentials';
   const names = [
-    ...differingHeaders(other, it),
-    ...(differingCookies(other, it).length > 0 ? ['cookie'] : []),
+    ...differingHeaders(other, reading),
+    ...(differingCookies(other, reading).length > 0 ? ['cookie'] : []),
   ];
   return names.length > 0 ? `a different ${headerLabels(names)}` : undefined;
 }
 
-function storedForOther(it: Evidence): string | undefined {
-  const first = it.filler ?? it.sharers.at(-1);
-  const how = first && difference(first, it);
+function storedForOther(evidence: Evidence): string | undefined {
+  const first = evidence.storingRequest ?? evidence.earlierUses.at(-1);
+  const how = first && difference(first, evidence);
   return how && `It was stored for a request with ${how}.`;
 }
 
 /** No cache shows itself, but a request of another kind got the very same content just before. */
-function sameAsForOther(it: Evidence): Diagnosis | undefined {
-  if (!it.twin) return undefined;
-  const how = difference(it.twin, it);
+function sameAsForOther(evidence: Evidence): Diagnosis | undefined {
+  if (!evidence.repeatedAnswer) return undefined;
+  const how = difference(evidence.repeatedAnswer, evidence);
   // Browsers ask for the same file with other Accept headers all the time.
-  if (!how || !(it.isContent || differingHeaders(it.twin, it).some(isSetByApplication))) return undefined;
+  if (
+    !how ||
+    !(evidence.isContent || differingHeaders(evidence.repeatedAnswer, evidence).some(isSetByApplication))
+  )
+    return undefined;
   return {
     proof: 'possible',
-    message: `${whoAnswered(it)} But it got the same content as an earlier request with ${how}. If the two should differ, a cache on the server leaves that out of its key.`,
+    message: `${whoAnswered(evidence)} But it got the same content as an earlier request with ${how}. If the two should differ, a cache on the server leaves that out of its key.`,
     fix: 'Add what the content depends on to the key of the application’s page cache, or take this URL out of that cache. Then clear it.',
     settle: EXPERIMENT,
   };
 }
 
-function whatKeyCovers(it: Evidence): string {
-  const names = it.vary.names.filter((name) => name !== 'accept-encoding');
+function whatKeyCovers(evidence: Evidence): string {
+  const names = evidence.vary.names.filter((name) => name !== 'accept-encoding');
   if (names.length === 0) return 'Vary names no request header that would tell requests apart.';
-  return `Vary asks for a separate copy only for each ${headerLabels(names)}${it.copy?.isShared ? ', and not every shared cache obeys that' : ''}.`;
+  return `Vary asks for a separate copy only for each ${headerLabels(names)}${evidence.copy?.isShared ? ', and not every shared cache obeys that' : ''}.`;
 }
 
-export function keepApart(it: Evidence): string {
-  const holder = holderOf(it);
-  if (it.copy?.layer === 'application')
+export function keepApart(evidence: Evidence): string {
+  const holder = holderOf(evidence);
+  if (evidence.copy?.layer === 'application')
     return 'Take this URL out of the application’s cache, or add what the content depends on to that cache’s key. Then clear that cache.';
-  if (holder && (it.has('private') || it.has('no-store'))) return obeyOrigin(holder);
-  const first = it.filler ?? it.sharers.at(-1);
-  const names = first && !credentialOnlyIn(first, it) ? differingHeaders(first, it) : [];
+  if (holder && (evidence.has('private') || evidence.has('no-store'))) return obeyOrigin(holder);
+  const first = evidence.storingRequest ?? evidence.earlierUses.at(-1);
+  const names = first && !credentialOnlyIn(first, evidence) ? differingHeaders(first, evidence) : [];
   if (names.length > 0 && names.length < 3)
     return sentences(
       `If the content depends on ${headerLabels(names)}, name that in Vary.`,
@@ -66,57 +70,63 @@ export function keepApart(it: Evidence): string {
     );
   return sentences(
     'If it depends on who asks, it must be private or no-store.',
-    send(keptFromSharedCaches(it), it),
+    send(keptFromSharedCaches(evidence), evidence),
     'If it depends on a request header, name that header in Vary instead.',
     holder?.stack?.edge?.advice.cacheKey,
   );
 }
 
-export const whyWrongContent = (it: Evidence): Diagnosis[] => [sharingOf(it)];
+export const whyWrongContent = (evidence: Evidence): Diagnosis[] => [sharingOf(evidence)];
 
-function sharingOf(it: Evidence): Diagnosis {
-  const { copy } = it;
+function sharingOf(evidence: Evidence): Diagnosis {
+  const { copy } = evidence;
   if (copy?.isForOneUser)
     return {
       proof: 'possible',
-      message: `${whoAnswered(it)} It keeps that copy for this user alone, and does not give it to other visitors.`,
-      fix: keepApart(it),
+      message: `${whoAnswered(evidence)} It keeps that copy for this user alone, and does not give it to other visitors.`,
+      fix: keepApart(evidence),
       settle: EXPERIMENT,
     };
   if (copy) {
-    const other = storedForOther(it);
+    const other = storedForOther(evidence);
     const sharing = copy.isShared
       ? 'It gives every visitor the same copy of this URL, whatever their address or cookies, unless its cache key says otherwise.'
       : 'It gives that copy to every request for this URL in this browser, whoever is signed in.';
     return {
       proof: 'possible',
-      message: sentences(whoAnswered(it), other, sharing, whatKeyCovers(it), whatAllowed(it)),
+      message: sentences(
+        whoAnswered(evidence),
+        other,
+        sharing,
+        whatKeyCovers(evidence),
+        whatAllowed(evidence),
+      ),
       fix:
         copy.layer === 'worker'
           ? 'Let the worker pass this URL to the network, or delete its copy when the user changes.'
-          : keepApart(it),
+          : keepApart(evidence),
       settle: EXPERIMENT,
     };
   }
-  const hidden = sameAsForOther(it);
+  const hidden = sameAsForOther(evidence);
   if (hidden) return hidden;
-  const keepers = whoMayKeep(it);
+  const keepers = whoMayKeep(evidence);
   if (keepers)
     return {
       proof: 'possible',
       message: sentences(
-        whoAnswered(it),
+        whoAnswered(evidence),
         'But a cache may give it to other requests.',
         keepers,
-        whatKeyCovers(it),
+        whatKeyCovers(evidence),
       ),
-      fix: keepApart(it),
+      fix: keepApart(evidence),
       settle: EXPERIMENT,
     };
   return {
     proof: 'possible',
     rulesOut: true,
-    message: `${whoAnswered(it)} Its headers let no cache reuse it without asking, so HTTP caching is probably not the cause. A cache inside the application can still be, because it shows in no header.`,
+    message: `${whoAnswered(evidence)} Its headers let no cache reuse it without asking, so HTTP caching is probably not the cause. A cache inside the application can still be, because it shows in no header.`,
     settle: EXPERIMENT,
   };
 }

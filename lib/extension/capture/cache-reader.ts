@@ -17,7 +17,7 @@ export type Refusal = 'service-worker' | 'blocked' | 'no-page';
 export type NoCopy = 'missing' | 'other-origin' | 'redirect';
 
 type Query = { url: string; headers: [string, string][] };
-type Answer = { status: number; headers: [string, string][] } | NoCopy;
+type ReadResult = { status: number; headers: [string, string][] } | NoCopy;
 
 /**
  * A PageScript. It fetches from an empty frame, for three reasons: the page may have replaced its own `fetch`, the
@@ -26,7 +26,7 @@ type Answer = { status: number; headers: [string, string][] } | NoCopy;
 async function readInPage(
   { queries, mark }: { queries: Query[]; mark: string },
   notes: Record<string, unknown>,
-): Promise<Answer[] | Refusal> {
+): Promise<ReadResult[] | Refusal> {
   // Each blocked fetch can send a report to the site, so one is enough.
   if (notes.readingIsBlocked) return 'blocked';
   const frame = document.createElement('iframe');
@@ -40,7 +40,7 @@ async function readInPage(
     const view = frame.contentWindow as Window;
     view.addEventListener('securitypolicyviolation', () => (notes.readingIsBlocked = true));
 
-    const read = async ({ url, headers }: Query, credentials: RequestCredentials): Promise<Answer> => {
+    const read = async ({ url, headers }: Query, credentials: RequestCredentials): Promise<ReadResult> => {
       if (new URL(url).origin !== location.origin) return 'other-origin';
       const response = await view
         .fetch(url, {
@@ -65,7 +65,7 @@ async function readInPage(
       return { status: response.status, headers: [...response.headers] };
     };
 
-    const answers: Answer[] = [];
+    const answers: ReadResult[] = [];
     for (const query of queries) {
       // A worker would get the request, and could send it on to the server.
       if (view.navigator.serviceWorker?.controller) return 'service-worker';
@@ -80,7 +80,7 @@ async function readInPage(
 }
 
 /** The exchange that stands for the stored copy of what `asked` asked for. */
-function copyFor(asked: Exchange, { status, headers }: Exclude<Answer, NoCopy>): Exchange {
+function copyFor(asked: Exchange, { status, headers }: Exclude<ReadResult, NoCopy>): Exchange {
   const now = Date.now();
   const { url, headers: sent } = asked.request;
   // Its conditions and cache directives belonged to that request alone.

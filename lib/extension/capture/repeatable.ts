@@ -11,11 +11,11 @@ const ONLY_FROM_ROW =
   'It had no lifetime and no 304, so it may do more than read. If it is safe to repeat, use Recheck in its own row.';
 
 /** A lifetime that a cache only guesses says nothing of what the server means. */
-function wasLetBeReused(it: Evidence): boolean {
-  const hasLifetime = [it.browser, it.shared].some(
+function wasLetBeReused(evidence: Evidence): boolean {
+  const hasLifetime = [evidence.browser, evidence.shared].some(
     ({ lifetime, lifetimeSource }) => lifetime > 0 && lifetimeSource !== 'heuristic',
   );
-  return hasLifetime || [it, ...it.earlier].some(({ source }) => source === 'revalidated');
+  return hasLifetime || [evidence, ...evidence.earlier].some(({ source }) => source === 'revalidated');
 }
 
 /** Says why, if a repeat of this request could change something on the server. */
@@ -24,13 +24,13 @@ export function whyNotRepeatable(
   scope: RecheckScope,
   isOpenPage: boolean,
 ): string | undefined {
-  const it = new Evidence(observation);
-  const { url } = it.exchange.request;
-  if (it.role === 'beacon') return 'It is a tracking pixel, and a repeat would be counted.';
+  const evidence = new Evidence(observation);
+  const { url } = evidence.exchange.request;
+  if (evidence.role === 'beacon') return 'It is a tracking pixel, and a repeat would be counted.';
   // delete.svg is only a picture, but an <img> or a <script> can also call /items/5/delete.
-  if (it.isAsset && typeOfExtension(url) !== undefined) return undefined;
+  if (evidence.isAsset && typeOfExtension(url) !== undefined) return undefined;
   if (mayAct(url)) return SOUNDS_LIKE_ACTION;
-  return scope === 'row' || (isOpenPage && it.role === 'page') || wasLetBeReused(it)
+  return scope === 'row' || (isOpenPage && evidence.role === 'page') || wasLetBeReused(evidence)
     ? undefined
     : ONLY_FROM_ROW;
 }

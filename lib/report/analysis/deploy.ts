@@ -60,9 +60,9 @@ function longest<Item extends { seconds: number }>(items: readonly (Item | undef
 }
 
 /** What a deploy replaces: pages, code, and the JSON files that lie beside it. API responses are data. */
-function partOf(it: Evidence): 'page' | 'code' | 'settings' | undefined {
-  if (it.role === 'media') return undefined;
-  const { role, type, url, observation } = it;
+function partOf(evidence: Evidence): 'page' | 'code' | 'settings' | undefined {
+  if (evidence.role === 'media') return undefined;
+  const { role, type, url, observation } = evidence;
   // A worker or a router fetches pages too. HTML in answer to a request for a file has a finding of its own.
   if (
     role === 'page' ||
@@ -93,9 +93,9 @@ function browserHold({ stored, role }: Reading, url: string): Hold {
 }
 
 /** Visitors who came before a rule was changed still hold a copy under the old one. */
-function holdsUnderOldRules(it: Evidence, url: string): Hold[] {
-  const rule = it.header('cache-control');
-  return [...it.earlier, it.download]
+function holdsUnderOldRules(evidence: Evidence, url: string): Hold[] {
+  const rule = evidence.header('cache-control');
+  return [...evidence.earlier, evidence.download]
     .filter((before) => before !== undefined)
     .filter(
       (before) =>
@@ -104,10 +104,10 @@ function holdsUnderOldRules(it: Evidence, url: string): Hold[] {
     .map((before) => browserHold(before, url));
 }
 
-function resourceOf(it: Evidence, url: string, isPage: boolean): Resource {
-  const { stored, observation } = it;
-  const current = browserHold(it, url);
-  const browser = longest([current, ...holdsUnderOldRules(it, url)]) ?? current;
+function resourceOf(evidence: Evidence, url: string, isPage: boolean): Resource {
+  const { stored, observation } = evidence;
+  const current = browserHold(evidence, url);
+  const browser = longest([current, ...holdsUnderOldRules(evidence, url)]) ?? current;
   const { holds, hidden, seen, hidesAge } = edgeHolds(observation);
   const edges = holds.map((hold) => ({ ...hold, url }));
   const edge = longest(edges);
@@ -142,19 +142,20 @@ export class DeployTally {
     const { exchange, stored, source } = observation;
     const { status } = stored.response;
     if (exchange.request.method !== 'GET' || exchange.probe || (status !== 200 && status !== 304)) return;
-    const it = new Evidence(observation, declared);
-    const role = partOf(it);
+    const evidence = new Evidence(observation, declared);
+    const role = partOf(evidence);
     const url = withoutFragment(exchange.request.url);
-    if (!role || !url.startsWith('http') || it.owner === 'third-party') return;
-    if (it.versioning !== 'none') {
-      this.#hasVersionedCode ||= role === 'code' && it.hasVersionInPath;
+    if (!role || !url.startsWith('http') || evidence.owner === 'third-party') return;
+    if (evidence.versioning !== 'none') {
+      this.#hasVersionedCode ||= role === 'code' && evidence.hasVersionInPath;
       return;
     }
-    if (it.owner === 'vendor') {
-      this.#vendorFile = longest([this.#vendorFile, browserHold(it, url)]);
+    if (evidence.owner === 'vendor') {
+      this.#vendorFile = longest([this.#vendorFile, browserHold(evidence, url)]);
       return;
     }
-    if (role === 'code' && it.role !== 'worker' && exchange.workerScript === undefined) this.#code.add(url);
+    if (role === 'code' && evidence.role !== 'worker' && exchange.workerScript === undefined)
+      this.#code.add(url);
     if (source === 'service-worker') {
       const fromNetwork =
         exchange.workerAnswer?.from === 'network' || exchange.workerAnswer?.from === 'http-cache';
@@ -163,7 +164,8 @@ export class DeployTally {
     }
     const isKnown = knowsLifetime(observation);
     if (!isKnown && this.#resources.has(url) && !this.#uncertain.has(url)) return;
-    if (isKnown || isJudged(observation)) this.#resources.set(url, resourceOf(it, url, role === 'page'));
+    if (isKnown || isJudged(observation))
+      this.#resources.set(url, resourceOf(evidence, url, role === 'page'));
     if (isKnown) this.#uncertain.delete(url);
     else this.#uncertain.add(url);
   }

@@ -137,21 +137,22 @@ export class ContentProof {
   }
 
   /** `signIn` is the id of the sign-in before the request. */
-  mixUpOf(it: Reading, signIn: number | undefined): MixUp | undefined {
+  mixUpOf(reading: Reading, signIn: number | undefined): MixUp | undefined {
     if (this.#ofOrigin.length < 3 || this.#allContrasts.length === 0) return undefined;
-    const isHidden = it.isDownload && !it.copy;
-    if (isHidden && skipsCache(it.exchange)) return undefined;
+    const isHidden = reading.isDownload && !reading.copy;
+    if (isHidden && skipsCache(reading.exchange)) return undefined;
     // Between two sign-ins, a hit is from the same user as the requests whose cookies are known.
     const own = this.#ofOrigin.filter(
-      (answer) => askAlike(answer, it) && (knowsCookies(it) || this.#signIns.get(answer) === signIn),
+      (answer) =>
+        askAlike(answer, reading) && (knowsCookies(reading) || this.#signIns.get(answer) === signIn),
     );
     const sure = isHidden ? own.filter(({ exchange }) => skipsCache(exchange)) : own;
     const [witness] = sure;
-    if (!witness || !sure.every((answer) => compareContent(answer.stored, it.stored) === 'different'))
+    if (!witness || !sure.every((answer) => compareContent(answer.stored, reading.stored) === 'different'))
       return undefined;
     const isProof = (contrast: Contrast): boolean =>
       !isHidden || contrast.slice(1).every(({ exchange }) => skipsCache(exchange));
-    const madeFor = this.#makersOf(it).find(
+    const madeFor = this.#makersOf(reading).find(
       (maker) => !askAlike(maker, witness) && this.#contrastsOf(maker, witness).some(isProof),
     );
     return madeFor && { madeFor, own: witness, isOfTwoUsers: areOfTwoUsers(madeFor, witness) };

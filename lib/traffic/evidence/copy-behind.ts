@@ -20,7 +20,7 @@ export interface Copy {
 }
 
 /** The part of a Reading that shows which cache answered. */
-interface Answer {
+interface ResponseFacts {
   entry: HistoryEntry;
   exchange: Exchange;
   stored: Exchange;
@@ -37,7 +37,7 @@ export const CLOCK_SLACK = 3000;
  * A framework writes Expires as max-age from now. If that "now" lies before Date, a cache that does not announce
  * itself has kept the response, and the server has given it a new Date.
  */
-function hiddenCopy(answer: Answer): Copy | undefined {
+function hiddenCopy(answer: ResponseFacts): Copy | undefined {
   const { exchange, source } = answer;
   const maxAge = source === 'network' && answer.isContent ? answer.seconds('max-age') : undefined;
   if (!maxAge || ageValue(exchange.response.headers) !== undefined) return undefined;
@@ -51,7 +51,7 @@ function hiddenCopy(answer: Answer): Copy | undefined {
   };
 }
 
-export function copyBehind(answer: Answer): Copy | undefined {
+export function copyBehind(answer: ResponseFacts): Copy | undefined {
   const { entry, exchange, stored, source, edge } = answer;
   if (source === 'service-worker') {
     const { route, storedAt } = workerActivityOf(entry, 'chrome');

@@ -23,7 +23,7 @@ export class Evidence extends Reading {
   #earlier: readonly Reading[] | undefined;
   #downloads: readonly Reading[] | undefined;
   #otherQueries: readonly Reading[] | undefined;
-  #sharers: readonly Reading[] | undefined;
+  #earlierUses: readonly Reading[] | undefined;
   #download: Reading | undefined;
   #audience: Audience | undefined;
   #hasOtherAskers: boolean | undefined;
@@ -85,7 +85,7 @@ export class Evidence extends Reading {
   }
 
   /** The last answer for this URL, if this one brings the same content over the network again. */
-  get twin(): Reading | undefined {
+  get repeatedAnswer(): Reading | undefined {
     const before = this.source === 'network' ? this.earlier[0] : undefined;
     return before && seemSame(before.stored, this.stored) ? before : undefined;
   }
@@ -114,21 +114,21 @@ export class Evidence extends Reading {
   }
 
   /** The earlier requests for this URL that filled the copy which answered, or that got it too. */
-  get sharers(): readonly Reading[] {
+  get earlierUses(): readonly Reading[] {
     if (!this.copy) return NONE;
     if (!this.copy.isShared) return this.download ? [this.download] : NONE;
-    return (this.#sharers ??= this.earlier.filter((before) => isSameCopy(before, this)));
+    return (this.#earlierUses ??= this.earlier.filter((before) => isSameCopy(before, this)));
   }
 
   /** The request for which the copy that answered was stored. */
-  get filler(): Reading | undefined {
-    return this.copy?.isShared ? this.sharers.find(({ copy }) => !copy) : this.sharers[0];
+  get storingRequest(): Reading | undefined {
+    return this.copy?.isShared ? this.earlierUses.find(({ copy }) => !copy) : this.earlierUses[0];
   }
 
   get audience(): Audience {
     const isAlone = !this.hasOtherAskers && this.copy?.isShared !== false;
     return (this.#audience ??= isAlone
       ? audienceOf(this, this, NONE, this.proof)
-      : audienceOf(this, this.filler ?? this, this.earlier, this.proof));
+      : audienceOf(this, this.storingRequest ?? this, this.earlier, this.proof));
   }
 }

@@ -20,16 +20,18 @@ import { edgeLines, forTime, headerLabels, parameterNames } from '../wording.ts'
 // A shared cache has the content, and still does not find it for this request.
 
 /** The headers tell shared caches to keep it for long enough to be found again. */
-function outlastsGap(it: Evidence, since: Reading): boolean {
-  const gap = (it.exchange.requestTime - since.exchange.responseTime) / 1000;
-  return it.isShareable && it.header('set-cookie') === undefined && it.shared.lifetime > gap + 5;
+function outlastsGap(evidence: Evidence, since: Reading): boolean {
+  const gap = (evidence.exchange.requestTime - since.exchange.responseTime) / 1000;
+  return (
+    evidence.isShareable && evidence.header('set-cookie') === undefined && evidence.shared.lifetime > gap + 5
+  );
 }
 
 /** What sets a request that went to the origin apart from one that hit, with the same content. */
 function keyDifference(
   passed: Reading,
   hit: Reading,
-  it: Evidence,
+  evidence: Evidence,
 ): Pick<Fault, 'id' | 'message' | 'fix'> | undefined {
   const cache = hit.copy?.cache;
   const isBypass = passed.edge?.result === 'bypass';
@@ -51,7 +53,7 @@ function keyDifference(
       : undefined;
   }
   // An earlier miss is simply how the copy got there.
-  if (!isBypass && !(passed === it && outlastsGap(it, hit))) return undefined;
+  if (!isBypass && !(passed === evidence && outlastsGap(evidence, hit))) return undefined;
   const cookies = differingCookies(passed, hit);
   const extra = cookies.filter((name) => !cookiesSent(hit.exchange).has(name));
   const hasAuthorization =
@@ -64,11 +66,11 @@ function keyDifference(
     };
   }
   // Another coding or another allowed origin is another response.
-  const isPerOrigin = (it.header('access-control-allow-origin') ?? '*') !== '*';
+  const isPerOrigin = (evidence.header('access-control-allow-origin') ?? '*') !== '*';
   const names = [...differingHeaders(passed, hit), ...(cookies.length > 0 ? ['cookie'] : [])].filter(
     (name) => name !== 'accept-encoding' && !(name === 'origin' && isPerOrigin),
   );
-  const varied = names.filter((name) => it.vary.names.includes(name));
+  const varied = names.filter((name) => evidence.vary.names.includes(name));
   if (isBypass || names.length === 0) return undefined;
   return {
     id: 'header-splits-cache-key',
@@ -80,18 +82,18 @@ function keyDifference(
 const DROP_TRACKING =
   'Leave these parameters out of the cache key, or remove them before the cache looks for a copy. Scripts in the page can still read them.';
 
-export const keySplits: Check = (it) => {
-  if (!it.isDownload || it.earlier.length + it.otherQueries.length === 0) return undefined;
-  for (const other of [...it.earlier, ...it.otherQueries]) {
-    if (!other.isDownload || !!other.copy === !!it.copy) continue;
-    const [passed, hit] = it.copy ? [other, it] : [it, other];
+export const keySplits: Check = (evidence) => {
+  if (!evidence.isDownload || evidence.earlier.length + evidence.otherQueries.length === 0) return undefined;
+  for (const other of [...evidence.earlier, ...evidence.otherQueries]) {
+    if (!other.isDownload || !!other.copy === !!evidence.copy) continue;
+    const [passed, hit] = evidence.copy ? [other, evidence] : [evidence, other];
     // A page that is made anew for a campaign's link differs in that link.
     const isAlike =
       seemSame(passed.stored, hit.stored) ||
-      (it.role === 'page' &&
-        other.url.query !== it.url.query &&
-        differingParameters(other, it).every(isTracking));
-    const difference = isAlike && passed.edge && keyDifference(passed, hit, it);
+      (evidence.role === 'page' &&
+        other.url.query !== evidence.url.query &&
+        differingParameters(other, evidence).every(isTracking));
+    const difference = isAlike && passed.edge && keyDifference(passed, hit, evidence);
     if (difference)
       return {
         ...difference,
@@ -103,49 +105,55 @@ export const keySplits: Check = (it) => {
   return undefined;
 };
 
-export const keepsMissing: Check = (it) => {
-  const cache = it.isDownload && !it.copy && it.edge?.result === 'miss' ? layerName(it.edge) : undefined;
-  if (!cache || it.shared.lifetime === 0) return undefined;
-  const tracking = [...queryParameters(it.url.query).keys()].filter(isTracking);
-  if (tracking.length > 0 && it.owner === 'site') {
+export const keepsMissing: Check = (evidence) => {
+  const cache =
+    evidence.isDownload && !evidence.copy && evidence.edge?.result === 'miss'
+      ? layerName(evidence.edge)
+      : undefined;
+  if (!cache || evidence.shared.lifetime === 0) return undefined;
+  const tracking = [...queryParameters(evidence.url.query).keys()].filter(isTracking);
+  if (tracking.length > 0 && evidence.owner === 'site') {
     return {
       id: 'tracking-parameters-split-cache',
-      proof: expectedIf(it.otherQueries.some((other) => differingParameters(other, it).every(isTracking))),
+      proof: expectedIf(
+        evidence.otherQueries.some((other) => differingParameters(other, evidence).every(isTracking)),
+      ),
       effect: 'origin',
       message: `This request missed ${cache}. Its key probably includes ${parameterNames(tracking)}, so each new value gets its own copy, and visitors from a campaign wait for the origin.`,
       fix: DROP_TRACKING,
     };
   }
-  const misses = it.earlier.slice(0, 2);
+  const misses = evidence.earlier.slice(0, 2);
   const [last, first = last] = misses;
-  if (!last || !first || misses.some((old) => old.copy || !seemSame(old.stored, it.stored))) return undefined;
+  if (!last || !first || misses.some((old) => old.copy || !seemSame(old.stored, evidence.stored)))
+    return undefined;
   if (
-    !outlastsGap(it, first) ||
-    it.shared.lifetime < MINUTE ||
-    it.exchange.requestTime - first.exchange.responseTime < 1000
+    !outlastsGap(evidence, first) ||
+    evidence.shared.lifetime < MINUTE ||
+    evidence.exchange.requestTime - first.exchange.responseTime < 1000
   )
     return undefined;
   const differing = [
-    ...differingHeaders(last, it),
-    ...(differingCookies(last, it).length > 0 ? ['cookie'] : []),
+    ...differingHeaders(last, evidence),
+    ...(differingCookies(last, evidence).length > 0 ? ['cookie'] : []),
   ];
   // Then each request is a variant of its own.
-  if (differing.some((name) => it.vary.names.includes(name))) return undefined;
-  const ownReason = it.edge?.stack?.edge?.neverStores?.(it.stored.response.headers);
+  if (differing.some((name) => evidence.vary.names.includes(name))) return undefined;
+  const ownReason = evidence.edge?.stack?.edge?.neverStores?.(evidence.stored.response.headers);
   let clue =
-    it.sent('cookie') === undefined
+    evidence.sent('cookie') === undefined
       ? ''
       : ' The requests carry cookies, and many caches pass such requests on.';
   if (differing.length > 0)
     clue = ` The requests differ in ${headerLabels(differing)}, which may be part of its key.`;
-  else if (/no-cache|no-store|max-age=0/.test(requestDirectives(it.exchange)))
+  else if (/no-cache|no-store|max-age=0/.test(requestDirectives(evidence.exchange)))
     clue = ' The request’s own Cache-Control asks caches not to answer, and some obey that.';
   return {
     id: 'edge-keeps-missing',
     // Two requests can simply reach two nodes.
     proof: misses.length > 1 ? 'seen' : 'possible',
     effect: 'origin',
-    message: `The headers let shared caches keep this response ${forTime(it.shared.lifetime)}, but ${cache} has fetched the same content from the origin ${misses.length > 1 ? 'three times' : 'twice'} in a row.${ownReason ? ` ${ownReason.cause}` : clue}`,
+    message: `The headers let shared caches keep this response ${forTime(evidence.shared.lifetime)}, but ${cache} has fetched the same content from the origin ${misses.length > 1 ? 'three times' : 'twice'} in a row.${ownReason ? ` ${ownReason.cause}` : clue}`,
     fix:
       ownReason?.fix ??
       'Check the cache’s own rules: its lifetime for this path, its limit on size, and which cookies and headers are in its key. If each request reaches another node, put a shield or a tiered cache behind them.',

@@ -26,10 +26,10 @@ function isClock(value: string | undefined, { exchange }: Reading, slack: number
 /** Why two URLs for the same content differ, if that is needless: a clause, a fix and how sure it is. */
 function changeOfQuery(
   before: Reading,
-  it: Evidence,
+  evidence: Evidence,
 ): [why: string, fix: string, proof?: Fault['proof']] | undefined {
-  const names = differingParameters(before, it);
-  const values = queryParameters(it.url.query);
+  const names = differingParameters(before, evidence);
+  const values = queryParameters(evidence.url.query);
   const those = parameterNames(names);
   if (names.length === 0)
     return [
@@ -46,7 +46,7 @@ function changeOfQuery(
     ];
   }
   const isNewVersion = names.every(isVersionParameter);
-  if (it.versioning === 'hash' && it.type !== 'image' && !(isNewVersion && before.url.query)) {
+  if (evidence.versioning === 'hash' && evidence.type !== 'image' && !(isNewVersion && before.url.query)) {
     return [
       `${those} was changed or added, although the name already holds a hash`,
       'Request hashed files without a cache-busting parameter. If a service worker adds it when it precaches, exclude the hashed files from that.',
@@ -55,15 +55,15 @@ function changeOfQuery(
   const isVolatile = (name: string): boolean =>
     isCacheBuster(name) ||
     /^0\.\d{8,}$/.test(values.get(name) ?? '') ||
-    (isClock(values.get(name), it, 600) && (it.isAsset || isVersionParameter(name)));
-  if (before.url.query && it.url.query && names.every(isVolatile))
+    (isClock(values.get(name), evidence, 600) && (evidence.isAsset || isVersionParameter(name)));
+  if (before.url.query && evidence.url.query && names.every(isVolatile))
     return [
-      `${those} ${names.some((name) => isClock(values.get(name), it, DAY)) ? 'holds the current time' : 'is new each time'}`,
+      `${those} ${names.some((name) => isClock(values.get(name), evidence, DAY)) ? 'holds the current time' : 'is new each time'}`,
       KEEP_URL,
     ];
-  if (!it.isAsset || !isNewVersion) return undefined;
-  return before.exchange.requestTime >= (it.site.page?.document.exchange.requestTime ?? Infinity) &&
-    it.hasValidator
+  if (!evidence.isAsset || !isNewVersion) return undefined;
+  return before.exchange.requestTime >= (evidence.site.page?.document.exchange.requestTime ?? Infinity) &&
+    evidence.hasValidator
     ? [
         `this page loads it with two values of ${those}`,
         'Use exactly the same URL everywhere, also in a preload and in the stylesheet that uses the file.',
@@ -75,42 +75,47 @@ function changeOfQuery(
       ];
 }
 
-const otherQuery: Check = (it) => {
-  if (!it.isDownload || (!it.url.query && it.otherQueries.length === 0) || it.isTiny || !it.browser.storable)
+const otherQuery: Check = (evidence) => {
+  if (
+    !evidence.isDownload ||
+    (!evidence.url.query && evidence.otherQueries.length === 0) ||
+    evidence.isTiny ||
+    !evidence.browser.storable
+  )
     return undefined;
   // Development servers change the URL of a module on purpose, to load it again after an edit.
   if (
-    it.observation.bypass === 'cache-disabled' ||
-    (it.isLocal && it.role === 'code' && /\bt=\d/.test(it.url.query))
+    evidence.observation.bypass === 'cache-disabled' ||
+    (evidence.isLocal && evidence.role === 'code' && /\bt=\d/.test(evidence.url.query))
   )
     return undefined;
   // Two answers of an API can be equally long by chance.
-  const isComparable = it.hasValidator || it.role !== 'data' || it.browser.lifetime > 0;
-  for (const before of isComparable ? it.otherQueries : []) {
+  const isComparable = evidence.hasValidator || evidence.role !== 'data' || evidence.browser.lifetime > 0;
+  for (const before of isComparable ? evidence.otherQueries : []) {
     const [why, fix, proof = 'seen'] =
-      (seemSame(before.stored, it.stored) && changeOfQuery(before, it)) || [];
+      (seemSame(before.stored, evidence.stored) && changeOfQuery(before, evidence)) || [];
     if (!why || !fix) continue;
     return {
       id: 'changing-url',
       proof,
       effect: 'repeat',
-      byPage: it.role === 'media' && differingParameters(before, it).some(isSignatureParameter),
-      message: `The same content came under another URL, because ${why}. No cache can reuse its copy, so ${wholeSize(it.stored)} is downloaded again.`,
+      byPage: evidence.role === 'media' && differingParameters(before, evidence).some(isSignatureParameter),
+      message: `The same content came under another URL, because ${why}. No cache can reuse its copy, so ${wholeSize(evidence.stored)} is downloaded again.`,
       fix,
     };
   }
   const clock =
-    it.isAsset &&
-    !it.isLocal &&
-    [...queryParameters(it.url.query)].find(
-      ([name, value]) => !isSignatureParameter(name) && !/date/i.test(name) && isClock(value, it, 10),
+    evidence.isAsset &&
+    !evidence.isLocal &&
+    [...queryParameters(evidence.url.query)].find(
+      ([name, value]) => !isSignatureParameter(name) && !/date/i.test(name) && isClock(value, evidence, 10),
     );
   return (
     clock && {
       id: 'changing-url',
-      proof: it.hasValidator ? 'expected' : 'possible',
+      proof: evidence.hasValidator ? 'expected' : 'possible',
       effect: 'repeat',
-      message: `In this file’s URL, ${parameterNames([clock[0]])} holds the current time. The URL is new on every page view, so ${wholeSize(it.stored)} is downloaded every time.`,
+      message: `In this file’s URL, ${parameterNames([clock[0]])} holds the current time. The URL is new on every page view, so ${wholeSize(evidence.stored)} is downloaded every time.`,
       evidence: ['The query holds the time of the request'],
       fix: KEEP_URL,
     }
@@ -119,24 +124,25 @@ const otherQuery: Check = (it) => {
 
 const nameOf = ({ url }: Reading): string => url.path.slice(url.path.lastIndexOf('/')).toLowerCase();
 
-const otherPath: Check = (it) => {
-  const other = it.isDownload && !it.isContent ? it.read(it.site.sameContent) : undefined;
-  if (!other || (downloadSize(it.stored) ?? 0) < 10_000 || it.owner !== 'site') return undefined;
+const otherPath: Check = (evidence) => {
+  const other =
+    evidence.isDownload && !evidence.isContent ? evidence.read(evidence.site.sameContent) : undefined;
+  if (!other || (downloadSize(evidence.stored) ?? 0) < 10_000 || evidence.owner !== 'site') return undefined;
   const common = { id: 'same-file-under-two-paths', proof: 'possible', effect: 'repeat' } as const;
-  if (compareValidators(other.stored, it.stored) !== 'same') {
+  if (compareValidators(other.stored, evidence.stored) !== 'same') {
     return {
       ...common,
-      message: `This file has a new hash, but exactly the size of ${pathOf(other)}. Probably only the names of other files in it have changed, or the build is not reproducible. Then every deploy makes visitors download ${wholeSize(it.stored)} again.`,
-      evidence: [`Both have ${it.stored.contentSize} bytes`],
+      message: `This file has a new hash, but exactly the size of ${pathOf(other)}. Probably only the names of other files in it have changed, or the build is not reproducible. Then every deploy makes visitors download ${wholeSize(evidence.stored)} again.`,
+      evidence: [`Both have ${evidence.stored.contentSize} bytes`],
       fix: 'Make the build give unchanged code the same name: use stable module ids, and keep the table of chunk names in a small file of its own or in an import map.',
     };
   }
   // An ETag that is made from time and size can be the same for two files. One from a hash cannot.
-  const isHash = (it.header('etag')?.length ?? 0) > 30;
+  const isHash = (evidence.header('etag')?.length ?? 0) > 30;
   return (
-    (isHash || it.versioning === 'hash' || nameOf(other) === nameOf(it)) && {
+    (isHash || evidence.versioning === 'hash' || nameOf(other) === nameOf(evidence)) && {
       ...common,
-      message: `This file has the same ETag and size as ${other.url.origin === it.url.origin ? '' : clip(other.url.origin)}${pathOf(other)}. Caches know a file only by its URL, so ${wholeSize(it.stored)} was downloaded again.`,
+      message: `This file has the same ETag and size as ${other.url.origin === evidence.url.origin ? '' : clip(other.url.origin)}${pathOf(other)}. Caches know a file only by its URL, so ${wholeSize(evidence.stored)} was downloaded again.`,
       fix: 'Use one URL for each file. If the path holds a release number or a signature, replace that with a hash of the file’s own content.',
     }
   );

@@ -41,17 +41,17 @@ function whyExpired({ seconds, source }: PreflightLifetime, isMisplaced: boolean
 }
 
 /** Why the browser had to ask again what an earlier preflight had answered. */
-export const preflightRepeated: Check = (it) => {
-  const { exchange, preflight: record } = it.observation;
+export const preflightRepeated: Check = (evidence) => {
+  const { exchange, preflight: record } = evidence.observation;
   const lifetime = record && preflightLifetime(exchange, record.browser);
   if (!record || !lifetime || lifetime.source === 'refused') return undefined;
   const { previous, browser, repeats, queries, isMaxAgeMisplaced } = record;
-  const stated = it.lines('access-control-max-age');
+  const stated = evidence.lines('access-control-max-age');
   if (!previous) {
     return (
       queries.count >= MANY_QUERIES && {
         id: 'preflight-per-url',
-        proof: expectedIf(ALWAYS_NEW.test(it.url.query)),
+        proof: expectedIf(ALWAYS_NEW.test(evidence.url.query)),
         effect: 'request',
         message: `A browser keeps a preflight for one exact URL, with its query, so Access-Control-Max-Age cannot help when the query is new each time. Requests to this path have waited for ${costOf(queries, 'preflight')}.`,
         evidence: [`${queries.count} different queries on this path`, ...stated],
@@ -88,11 +88,11 @@ export const preflightRepeated: Check = (it) => {
       proof: 'possible',
       effect: 'request',
       message: `The stored answer for this URL did not allow ${clip(missing)}, although the server does, so the request waited for another preflight.`,
-      evidence: it.lines('access-control-allow-methods', 'access-control-allow-headers'),
+      evidence: evidence.lines('access-control-allow-methods', 'access-control-allow-headers'),
       fix: 'List every method and header that the URL accepts in each response to OPTIONS, not only those that were asked for.',
     };
   }
-  const page = it.site.page?.document.exchange;
+  const page = evidence.site.page?.document.exchange;
   return (
     sparesPreflight(previous, exchange, browser) &&
     (skipsCache(exchange) || (!!page && skipsCache(page))) && {

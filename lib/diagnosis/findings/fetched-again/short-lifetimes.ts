@@ -11,69 +11,79 @@ import { browserOutcome, forTime, pathOf, wholeSize } from '../wording.ts';
 
 // The browser's copy goes stale sooner than it has to, so it asks for the same content again.
 
-const lifetimeCancelled: Check = (it) => {
-  const maxAge = it.seconds('max-age') ?? 0;
-  if (it.has('no-cache') || it.has('no-store') || !it.isSuccess) return undefined;
+const lifetimeCancelled: Check = (evidence) => {
+  const maxAge = evidence.seconds('max-age') ?? 0;
+  if (evidence.has('no-cache') || evidence.has('no-store') || !evidence.isSuccess) return undefined;
   const common = {
-    proof: expectedIf(it.isFile || (it.isContent && maxAge > HOUR)),
+    proof: expectedIf(evidence.isFile || (evidence.isContent && maxAge > HOUR)),
     effect: 'request',
   } as const;
-  if (maxAge > 0 && it.header('pragma') !== undefined && parsePragma(it.header('pragma')).noCache) {
+  if (
+    maxAge > 0 &&
+    evidence.header('pragma') !== undefined &&
+    parsePragma(evidence.header('pragma')).noCache
+  ) {
     return {
       id: 'pragma-overrides-lifetime',
       ...common,
       // The browser came back for a copy that max-age would have let it reuse.
-      proof: it.observation.previous && !it.copy && !it.observation.bypass ? 'expected' : common.proof,
-      message: `Pragma: no-cache contradicts max-age=${maxAge}.${browserOutcome(it)}`,
-      evidence: it.lines('pragma', 'cache-control'),
+      proof:
+        evidence.observation.previous && !evidence.copy && !evidence.observation.bypass
+          ? 'expected'
+          : common.proof,
+      message: `Pragma: no-cache contradicts max-age=${maxAge}.${browserOutcome(evidence)}`,
+      evidence: evidence.lines('pragma', 'cache-control'),
       fix: 'If the response may be cached, remove Pragma. Session middleware often adds it.',
       // On a page, Pragma may be all that keeps one user's content from being reused.
-      header: it.isAsset && isSafeToShare(it) ? { name: 'Pragma' } : undefined,
+      header: evidence.isAsset && isSafeToShare(evidence) ? { name: 'Pragma' } : undefined,
     };
   }
-  if (it.vary.any && it.browser.lifetime > 0) {
+  if (evidence.vary.any && evidence.browser.lifetime > 0) {
     return {
       id: 'vary-star',
       ...common,
-      message: `The response would be fresh ${forTime(it.browser.lifetime)}, but no later request matches Vary: *. It is requested again every time.`,
-      evidence: it.lines('vary', 'cache-control'),
+      message: `The response would be fresh ${forTime(evidence.browser.lifetime)}, but no later request matches Vary: *. It is requested again every time.`,
+      evidence: evidence.lines('vary', 'cache-control'),
       fix: 'Instead of *, name the request headers on which the content depends. If it must never be reused, send no-store.',
     };
   }
   return (
-    it.has('immutable') &&
-    !it.has('max-age') &&
-    it.cacheControl.problems.length === 0 &&
-    it.header('expires') === undefined && {
+    evidence.has('immutable') &&
+    !evidence.has('max-age') &&
+    evidence.cacheControl.problems.length === 0 &&
+    evidence.header('expires') === undefined && {
       id: 'immutable-without-lifetime',
       ...common,
-      message: `immutable applies only while a response is fresh, and without max-age this one has no stated lifetime in browsers.${browserOutcome(it)}`,
+      message: `immutable applies only while a response is fresh, and without max-age this one has no stated lifetime in browsers.${browserOutcome(evidence)}`,
       fix: 'Add max-age if the content at this URL never changes. Otherwise remove immutable.',
     }
   );
 };
 
-const spentInSharedCache: Check = (it) => {
-  const { lifetime, lifetimeSource, staleWhileRevalidate } = it.browser;
-  const age = ageValue(it.stored.response.headers) ?? 0;
-  if (lifetime < 10 || age < lifetime || lifetimeSource === 'heuristic' || it.status >= 400) return undefined;
+const spentInSharedCache: Check = (evidence) => {
+  const { lifetime, lifetimeSource, staleWhileRevalidate } = evidence.browser;
+  const age = ageValue(evidence.stored.response.headers) ?? 0;
+  if (lifetime < 10 || age < lifetime || lifetimeSource === 'heuristic' || evidence.status >= 400)
+    return undefined;
   const grace = lifetime + staleWhileRevalidate - age;
   return {
     id: 'stale-on-arrival',
     // Little is lost where the lifetime was short anyway.
-    proof: expectedIf(lifetime >= 10 * MINUTE && it.role !== 'page' && (grace <= 0 || it.role === 'code')),
+    proof: expectedIf(
+      lifetime >= 10 * MINUTE && evidence.role !== 'page' && (grace <= 0 || evidence.role === 'code'),
+    ),
     effect: 'request',
     message: `The time in a shared cache (Age: ${age}) counts against the lifetime of ${formatDuration(lifetime)}. The response ${age > lifetime ? `has been stale for ${formatDuration(age - lifetime)}` : 'is already stale'} when it arrives, so browsers ask for it again on every use.${grace > 0 ? ` For the ${formatDuration(grace)} of stale-while-revalidate that is left, they do that in the background.` : ''}`,
-    evidence: it.lines('age', 'cache-control', 'expires'),
+    evidence: evidence.lines('age', 'cache-control', 'expires'),
     fix: 'Make the CDN reset Age, or make s-maxage no longer than max-age.',
   };
 };
 
-const spentByClock: Check = (it) => {
-  const behind = (it.stored.responseTime - timeIn(it.stored, 'date')) / 1000;
-  if (!(Math.abs(behind) >= MINUTE) || it.source === 'cache') return undefined;
-  const { lifetime, initialAge, lifetimeSource } = it.browser;
-  const age = ageValue(it.stored.response.headers);
+const spentByClock: Check = (evidence) => {
+  const behind = (evidence.stored.responseTime - timeIn(evidence.stored, 'date')) / 1000;
+  if (!(Math.abs(behind) >= MINUTE) || evidence.source === 'cache') return undefined;
+  const { lifetime, initialAge, lifetimeSource } = evidence.browser;
+  const age = ageValue(evidence.stored.response.headers);
   const isCostly =
     lifetime > 0 && lifetimeSource !== 'heuristic' && behind - (age ?? 0) >= Math.max(lifetime / 2, MINUTE);
   // Clocks are never exact, and the one that captured the traffic may be the wrong one.
@@ -85,58 +95,63 @@ const spentByClock: Check = (it) => {
     message: isCostly
       ? `Date is ${formatDuration(behind)} behind the clock, and Age does not explain that. Browsers count the difference as age, so the lifetime of ${formatDuration(lifetime)} ${initialAge >= lifetime ? 'is over' : `has ${formatDuration(lifetime - initialAge)} left`} when the response arrives.`
       : `Date is ${formatDuration(behind)} ${behind > 0 ? 'behind' : 'ahead of'} the client’s clock, so caches can calculate a wrong age.`,
-    evidence: it.lines('date', 'age', 'cache-control'),
+    evidence: evidence.lines('date', 'age', 'cache-control'),
     fix: 'Correct the server’s clock, or whatever overwrites Date. A cache that keeps the old Date must send Age.',
   };
 };
 
-const expiresHasPassed: Check = (it) => {
-  if (it.browser.lifetimeSource !== 'expires' || it.browser.lifetime > 0 || it.header('age') !== undefined)
+const expiresHasPassed: Check = (evidence) => {
+  if (
+    evidence.browser.lifetimeSource !== 'expires' ||
+    evidence.browser.lifetime > 0 ||
+    evidence.header('age') !== undefined
+  )
     return undefined;
-  const expires = timeIn(it.stored, 'expires');
-  const passed = (it.stored.responseTime - expires) / 1000;
+  const expires = timeIn(evidence.stored, 'expires');
+  const passed = (evidence.stored.responseTime - expires) / 1000;
   return (
-    expires > timeIn(it.stored, 'last-modified') &&
+    expires > timeIn(evidence.stored, 'last-modified') &&
     passed > 5 * MINUTE && {
       id: 'expires-has-passed',
       proof: 'expected',
       effect: 'request',
       message: `Expires passed ${roughDuration(passed)} ago, so every cache asks for the file again on every use. The date was probably set once, when the file was published${passed < DAY / 2 ? ', or is written in local time' : ''}.`,
-      evidence: it.lines('expires', 'last-modified', 'date'),
+      evidence: evidence.lines('expires', 'last-modified', 'date'),
       fix: 'Use max-age instead of Expires. It counts from each response, so it never runs out.',
     }
   );
 };
 
 /** What file servers send until they are told otherwise. It is correct, and cheap to check. */
-function isServerDefault(it: Evidence): boolean {
-  const value = it.header('cache-control');
-  const isUnset = value === undefined && it.header('expires') === undefined;
+function isServerDefault(evidence: Evidence): boolean {
+  const value = evidence.header('cache-control');
+  const isUnset = value === undefined && evidence.header('expires') === undefined;
   return (
-    it.hasValidator &&
+    evidence.hasValidator &&
     (isUnset ||
       value === 'public, max-age=0' ||
-      (value === 'no-cache' && !!it.header('etag')?.startsWith('W/')))
+      (value === 'no-cache' && !!evidence.header('etag')?.startsWith('W/')))
   );
 }
 
-const hashedFileChecked: Check = (it) => {
-  const { storable, lifetime, lifetimeSource } = it.browser;
+const hashedFileChecked: Check = (evidence) => {
+  const { storable, lifetime, lifetimeSource } = evidence.browser;
   const isGuessed = lifetimeSource === 'heuristic';
-  if (!storable || (lifetime >= WEEK && !isGuessed) || it.versioning !== 'hash') return undefined;
-  const isSure = deservesYear(it);
-  if (!isSure && it.type !== 'image' && it.owner === 'site') return undefined;
-  const hasCostVisitor = it.source === 'revalidated' && !it.observation.bypass && !it.isLocal;
+  if (!storable || (lifetime >= WEEK && !isGuessed) || evidence.versioning !== 'hash') return undefined;
+  const isSure = deservesYear(evidence);
+  if (!isSure && evidence.type !== 'image' && evidence.owner === 'site') return undefined;
+  const hasCostVisitor =
+    evidence.source === 'revalidated' && !evidence.observation.bypass && !evidence.isLocal;
   const when =
     lifetime === 0
       ? 'on every page view'
       : isGuessed
         ? 'when their guessed lifetime ends'
         : `after ${roughDuration(lifetime)}`;
-  const waste = `browsers ${it.hasValidator ? 'ask for it' : `download ${wholeSize(it.stored)}`} again ${when}`;
+  const waste = `browsers ${evidence.hasValidator ? 'ask for it' : `download ${wholeSize(evidence.stored)}`} again ${when}`;
   return {
     id: 'hashed-asset-short-lifetime',
-    proof: expectedIf(isSure && (hasCostVisitor || (!isServerDefault(it) && lifetime < DAY))),
+    proof: expectedIf(isSure && (hasCostVisitor || (!isServerDefault(evidence) && lifetime < DAY))),
     effect: 'request',
     message: isSure
       ? `The name holds a content hash, so the file never changes. Yet ${waste}.`
@@ -144,15 +159,20 @@ const hashedFileChecked: Check = (it) => {
     fix: isSure
       ? 'Cache files with a hash in their name for a year. A changed file gets a new name, so nobody keeps an old version.'
       : 'If a changed file always gets a new name, cache these files for a year.',
-    header: isSure ? keptForYear(it) : undefined,
+    header: isSure ? keptForYear(evidence) : undefined,
   };
 };
 
-const ruleMissesType: Check = (it) => {
-  const { lifetime } = it.browser;
-  if (!it.site.otherType || lifetime >= 6 * MONTH || it.versioning === 'none' || it.owner !== 'site')
+const ruleMissesType: Check = (evidence) => {
+  const { lifetime } = evidence.browser;
+  if (
+    !evidence.site.otherType ||
+    lifetime >= 6 * MONTH ||
+    evidence.versioning === 'none' ||
+    evidence.owner !== 'site'
+  )
     return undefined;
-  const other = it.read(it.site.otherType);
+  const other = evidence.read(evidence.site.otherType);
   if ((other.seconds('max-age') ?? Infinity) < 6 * MONTH) return undefined;
   const { lifetime: longer, lifetimeSource } = other.browser;
   if (
@@ -165,23 +185,23 @@ const ruleMissesType: Check = (it) => {
     id: 'header-rule-misses-type',
     proof: 'possible',
     effect: 'request',
-    message: `This ${clip(it.mediaType ?? '')} file has a version in its URL, but ${lifetime > 0 ? `is fresh for only ${roughDuration(lifetime)}` : 'has no lifetime'}. ${pathOf(other)} (${clip(other.mediaType ?? '')}) is fresh for ${roughDuration(longer)}. The rule for long lifetimes may miss this type.`,
-    evidence: it.lines('content-type', 'cache-control', 'expires'),
+    message: `This ${clip(evidence.mediaType ?? '')} file has a version in its URL, but ${lifetime > 0 ? `is fresh for only ${roughDuration(lifetime)}` : 'has no lifetime'}. ${pathOf(other)} (${clip(other.mediaType ?? '')}) is fresh for ${roughDuration(longer)}. The rule for long lifetimes may miss this type.`,
+    evidence: evidence.lines('content-type', 'cache-control', 'expires'),
     fix: 'If the server sets lifetimes by type, check that the rule names this exact Content-Type. Scripts are often sent as text/javascript while the rule says application/javascript.',
   };
 };
 
-const fileChecked: Check = (it) => {
-  const { lifetime, lifetimeSource, staleWhileRevalidate } = it.browser;
+const fileChecked: Check = (evidence) => {
+  const { lifetime, lifetimeSource, staleWhileRevalidate } = evidence.browser;
   const isGuessed = lifetimeSource === 'heuristic';
-  if (lifetime > (isGuessed ? DAY : 5 * MINUTE) || staleWhileRevalidate > 0 || it.owner !== 'site')
+  if (lifetime > (isGuessed ? DAY : 5 * MINUTE) || staleWhileRevalidate > 0 || evidence.owner !== 'site')
     return undefined;
   const short = isGuessed
     ? `The file states no lifetime, and browsers guess only ${roughDuration(lifetime)}.`
     : lifetime > 0
       ? `The file is fresh for only ${roughDuration(lifetime)}.`
       : 'The file has no lifetime in browsers.';
-  if (it.role === 'code' && it.versioning === 'none') {
+  if (evidence.role === 'code' && evidence.versioning === 'none') {
     return (
       lifetime > 0 &&
       !isGuessed && {
@@ -194,13 +214,13 @@ const fileChecked: Check = (it) => {
     );
   }
   return (
-    it.source === 'revalidated' &&
-    !it.observation.bypass &&
-    !it.isLocal && {
+    evidence.source === 'revalidated' &&
+    !evidence.observation.bypass &&
+    !evidence.isLocal && {
       id: 'checked-on-every-view',
       proof: 'possible',
       effect: 'request',
-      message: `${short}${it.has('s-maxage') ? ' s-maxage applies only to shared caches.' : ''} Visitors often wait for a 304 before the page can use it.`,
+      message: `${short}${evidence.has('s-maxage') ? ' s-maxage applies only to shared caches.' : ''} Visitors often wait for a 304 before the page can use it.`,
       fix: 'If these files seldom change, give them a max-age of some hours. With a hash in the name, they can be cached for a year.',
     }
   );
@@ -210,5 +230,5 @@ export const SHORT_LIFETIMES = [
   lifetimeCancelled,
   spentInSharedCache,
   spentByClock,
-  when((it) => it.isAsset, [expiresHasPassed, hashedFileChecked, ruleMissesType, fileChecked]),
+  when((evidence) => evidence.isAsset, [expiresHasPassed, hashedFileChecked, ruleMissesType, fileChecked]),
 ];

@@ -10,27 +10,29 @@ import { forTime, headerLabels } from '../wording.ts';
 // Vary names a header on which the content does not depend, so caches keep many copies of one content.
 
 /** Taking a name out of Vary is safe only where the content can hardly depend on it. */
-export function varyWithout(it: Evidence, names: string[]): Fault['header'] {
-  return it.isAsset && it.type !== 'image' && isSafeToShare(it) ? varyHeader(it, names) : undefined;
+export function varyWithout(evidence: Evidence, names: string[]): Fault['header'] {
+  return evidence.isAsset && evidence.type !== 'image' && isSafeToShare(evidence)
+    ? varyHeader(evidence, names)
+    : undefined;
 }
 
-const sameContentForOtherValue: Check = (it) => {
-  if (it.observation.bypass || it.browser.lifetime === 0) return undefined;
-  const before = it.source === 'revalidated' ? it.earlier[0] : it.twin;
-  if (!before || before.exchange.request.headersWithheld || it.exchange.request.headersWithheld)
+const sameContentForOtherValue: Check = (evidence) => {
+  if (evidence.observation.bypass || evidence.browser.lifetime === 0) return undefined;
+  const before = evidence.source === 'revalidated' ? evidence.earlier[0] : evidence.repeatedAnswer;
+  if (!before || before.exchange.request.headersWithheld || evidence.exchange.request.headersWithheld)
     return undefined;
-  const differs = (name: string): boolean => before.sent(name) !== it.sent(name);
-  const changed = it.vary.names.filter(differs);
+  const differs = (name: string): boolean => before.sent(name) !== evidence.sent(name);
+  const changed = evidence.vary.names.filter(differs);
   // These differ between clients or users, who rightly have a copy each.
   const isPerClient = (name: string): boolean =>
     /^(?:accept-.*|origin|authorization)$/.test(name) || differs('user-agent');
   if (
     changed.length === 0 ||
     changed.some(isPerClient) ||
-    before.browser.freshUntil <= it.exchange.requestTime
+    before.browser.freshUntil <= evidence.exchange.requestTime
   )
     return undefined;
-  const cookies = changed.includes('cookie') ? differingCookies(before, it) : [];
+  const cookies = changed.includes('cookie') ? differingCookies(before, evidence) : [];
   return {
     id: 'vary-prevents-reuse',
     proof: 'seen',
@@ -43,41 +45,44 @@ const sameContentForOtherValue: Check = (it) => {
   };
 };
 
-const manyValues: Check = (it) => {
-  const { members, names } = it.vary;
-  if (it.browser.lifetime + it.shared.lifetime === 0) return undefined;
+const manyValues: Check = (evidence) => {
+  const { members, names } = evidence.vary;
+  if (evidence.browser.lifetime + evidence.shared.lifetime === 0) return undefined;
   // A cache that ignores the name keeps no more copies for it.
   const splits = (name: string): boolean =>
     names.includes(name) &&
-    it.shared.lifetime > 0 &&
-    !(it.caches.length > 0 && it.caches.every((cache) => ignoredVary(it, cache).includes(name)));
+    evidence.shared.lifetime > 0 &&
+    !(
+      evidence.caches.length > 0 &&
+      evidence.caches.every((cache) => ignoredVary(evidence, cache).includes(name))
+    );
 
   const faults: Fault[] = [];
   if (splits('cookie')) {
     faults.push({
       id: 'vary-cookie',
-      proof: expectedIf(it.isAsset),
+      proof: expectedIf(evidence.isAsset),
       effect: 'origin',
-      message: `The response could be reused ${forTime(it.shared.lifetime)}, but it has Vary: Cookie. Shared caches keep a separate copy for each visitor, and browsers stop using theirs whenever any cookie changes.`,
+      message: `The response could be reused ${forTime(evidence.shared.lifetime)}, but it has Vary: Cookie. Shared caches keep a separate copy for each visitor, and browsers stop using theirs whenever any cookie changes.`,
       fix: 'If the content is the same for everyone, take Cookie out of Vary. If it is not, mark the response private.',
-      header: varyWithout(it, ['cookie']),
+      header: varyWithout(evidence, ['cookie']),
     });
   }
   if (splits('user-agent')) {
     faults.push({
       id: 'vary-user-agent',
-      proof: expectedIf(it.isAsset && it.edge?.result === 'miss'),
+      proof: expectedIf(evidence.isAsset && evidence.edge?.result === 'miss'),
       effect: 'origin',
       message:
         'With Vary: User-Agent, shared caches keep a separate copy for each browser version, so most visitors get a miss.',
       fix: 'If the content is the same for all browsers, take User-Agent out of Vary. If it is not, let the CDN reduce User-Agent to a few classes, such as mobile and desktop.',
-      header: varyWithout(it, ['user-agent']),
+      header: varyWithout(evidence, ['user-agent']),
     });
   }
   const odd = members.filter(
     ({ name, wellFormed }) => !wellFormed || ['host', 'negotiate', 'referer'].includes(name),
   );
-  if (odd.length > 0 || (it.isAsset && names.filter(splits).length > 4)) {
+  if (odd.length > 0 || (evidence.isAsset && names.filter(splits).length > 4)) {
     faults.push({
       id: 'vary-needless',
       proof: 'possible',
@@ -90,6 +95,6 @@ const manyValues: Check = (it) => {
 };
 
 export const NEEDLESS_VARIANTS = when(
-  (it) => it.isSuccess && it.vary.members.some(({ name }) => name !== 'accept-encoding'),
+  (evidence) => evidence.isSuccess && evidence.vary.members.some(({ name }) => name !== 'accept-encoding'),
   [sameContentForOtherValue, manyValues],
 );

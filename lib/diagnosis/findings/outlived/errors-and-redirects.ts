@@ -15,26 +15,26 @@ import { browserTreatments, forTime, likelyOverride, pathOf } from '../wording.t
 
 // An error or a redirect was true for a moment, and a cache keeps it.
 
-const keptError: Check = (it) => {
-  const { status, copy } = it;
+const keptError: Check = (evidence) => {
+  const { status, copy } = evidence;
   if (status < 400) return undefined;
   const passes = status === 401 || status === 403 || status === 429 || status >= 500;
   // A missing picture or icon is usually missing for good. A missing script is there after the deploy.
   const matters = passes
-    ? it.role !== 'media' || status >= 429
-    : it.role === 'code' || it.isContent || it.versioning === 'hash';
-  const own = it.browser.lifetime;
-  const lifetime = Math.max(own, it.has('s-maxage') ? it.shared.lifetime : 0);
+    ? evidence.role !== 'media' || status >= 429
+    : evidence.role === 'code' || evidence.isContent || evidence.versioning === 'hash';
+  const own = evidence.browser.lifetime;
+  const lifetime = Math.max(own, evidence.has('s-maxage') ? evidence.shared.lifetime : 0);
   const cache =
-    copy?.isShared && lifetime <= MINUTE && status !== 410 ? it.caches.findLast(isHit) : undefined;
-  const refusal = ['no-store', 'private', 'no-cache'].find((name) => it.has(name));
+    copy?.isShared && lifetime <= MINUTE && status !== 410 ? evidence.caches.findLast(isHit) : undefined;
+  const refusal = ['no-store', 'private', 'no-cache'].find((name) => evidence.has(name));
   if (cache && !cache.emptiedByDeploy && (cache.age ?? 0) > (passes || refusal ? MINUTE : HOUR)) {
     return {
       id: 'edge-keeps-error',
       proof: expectedIf(matters),
       effect: 'breakage',
       lasts: cache.age,
-      message: `This ${status} error ${cameFrom(it)}. Visitors keep getting it after the cause has been fixed. ${refusal ? `Cache-Control says ${refusal}` : 'The headers do not ask for that'}. ${likelyOverride(cache)}`,
+      message: `This ${status} error ${cameFrom(evidence)}. Visitors keep getting it after the cause has been fixed. ${refusal ? `Cache-Control says ${refusal}` : 'The headers do not ask for that'}. ${likelyOverride(cache)}`,
       fix: 'Send no-store on errors, and make any rule or header that sets a lifetime for the CDN apply to successful responses only. Then purge the URL.',
     };
   }
@@ -42,7 +42,7 @@ const keptError: Check = (it) => {
   const isLong = lifetime > (status < 500 ? 10 * MINUTE : MINUTE);
   // A 410 is meant to last, so it counts only when the browser keeps it without having been told to.
   if (status === 410 ? !(isReused && own === Infinity) : !isLong && !isReused) return undefined;
-  const who = it.has('private')
+  const who = evidence.has('private')
     ? 'Browsers'
     : lifetime > own
       ? 'Shared caches'
@@ -51,12 +51,17 @@ const keptError: Check = (it) => {
     id: 'cached-error',
     proof:
       matters && status !== 410 && (isLong || passes)
-        ? seenIf(it.versioning === 'hash' && own > DAY && it.role === 'code' && it.owner === 'site')
+        ? seenIf(
+            evidence.versioning === 'hash' &&
+              own > DAY &&
+              evidence.role === 'code' &&
+              evidence.owner === 'site',
+          )
         : 'possible',
     effect: 'breakage',
     lasts: lifetime,
-    message: `${who} may reuse this ${status} error ${forTime(lifetime)}. Visitors keep getting it after the cause has been fixed.${copy ? ` This one ${cameFrom(it)}.` : ''}`,
-    evidence: [`Status: ${status}`, ...it.lines('cache-control', 'expires')],
+    message: `${who} may reuse this ${status} error ${forTime(lifetime)}. Visitors keep getting it after the cause has been fixed.${copy ? ` This one ${cameFrom(evidence)}.` : ''}`,
+    evidence: [`Status: ${status}`, ...evidence.lines('cache-control', 'expires')],
     fix: 'Send no-store on errors. A rule that sets headers by path also applies to errors, unless you exclude them.',
     header: NOT_STORED,
   };
@@ -78,20 +83,20 @@ function lostDifference(from: string, to: string): string | undefined {
   return a.path.toLowerCase() === b.path.toLowerCase() ? 'upper and lower case' : undefined;
 }
 
-const redirectLoop: Check = (it) => {
-  const target = redirectTarget(it.stored);
+const redirectLoop: Check = (evidence) => {
+  const target = redirectTarget(evidence.stored);
   if (target === undefined) return undefined;
-  const url = withoutFragment(it.exchange.request.url);
-  const [redirect, before] = [it.read(it.site.redirect), it.site.sameUrl];
+  const url = withoutFragment(evidence.exchange.request.url);
+  const [redirect, before] = [evidence.read(evidence.site.redirect), evidence.site.sameUrl];
   const from = redirect && withoutFragment(redirect.exchange.request.url);
   const justSeen =
     before &&
     redirectTarget(before.stored) === target &&
-    it.exchange.requestTime - before.exchange.requestTime < 2000;
+    evidence.exchange.requestTime - before.exchange.requestTime < 2000;
   if (target !== url && target !== from && !(redirect && justSeen)) return undefined;
-  const cached = it.copy ? it : redirect?.copy && redirect;
+  const cached = evidence.copy ? evidence : redirect?.copy && redirect;
   const lost =
-    target === url && from && it.copy?.layer !== 'browser' && (it.copy || it.isShareable)
+    target === url && from && evidence.copy?.layer !== 'browser' && (evidence.copy || evidence.isShareable)
       ? lostDifference(from, url)
       : undefined;
   const common = {
@@ -102,14 +107,14 @@ const redirectLoop: Check = (it) => {
   if (lost) {
     return {
       ...common,
-      message: `This URL redirects to itself. It got the redirect that was meant for the URL before it, so the key of ${it.copy?.cache ?? 'a shared cache'} probably ignores ${lost}.`,
+      message: `This URL redirects to itself. It got the redirect that was meant for the URL before it, so the key of ${evidence.copy?.cache ?? 'a shared cache'} probably ignores ${lost}.`,
       fix: `Make the cache key tell the two URLs apart by ${lost}, or redirect before the cache, or do not store this redirect. Then purge the URL.`,
     };
   }
   return (
     cached && {
       ...common,
-      message: `${target === url ? 'This URL redirects to itself' : `This redirect to ${targetName(target, it)} leads back here`}, so it never loads. The redirect ${cached === it ? '' : `from ${pathOf(cached)} `}${cameFrom(cached)}. It was probably stored for another request, or before the redirects were changed.`,
+      message: `${target === url ? 'This URL redirects to itself' : `This redirect to ${targetName(target, evidence)} leads back here`}, so it never loads. The redirect ${cached === evidence ? '' : `from ${pathOf(cached)} `}${cameFrom(cached)}. It was probably stored for another request, or before the redirects were changed.`,
       fix: cached.copy?.isShared
         ? 'Remove the stored redirect by a purge, and send no-store on redirects that depend on more than the URL.'
         : 'Correct the redirect and purge it from shared caches. Browsers keep their copy until it expires, so serve the content at its target, or answer there once with Clear-Site-Data: "cache".',
@@ -123,67 +128,70 @@ const isInternal = (url: string): boolean => INTERNAL_ORIGIN.test(splitUrl(url).
 const canonical = (url: string): string =>
   url.replace(/^https?:\/\/(?:www\.)?/i, '').replace(/\/(?=\?|$)/, '');
 
-const keptRedirect: Check = (it) => {
-  const target = redirectTarget(it.stored);
+const keptRedirect: Check = (evidence) => {
+  const target = redirectTarget(evidence.stored);
   if (target === undefined) return undefined;
-  const { url } = it.exchange.request;
-  const name = targetName(target, it);
-  if (it.copy && isInternal(target) && !isInternal(url)) {
+  const { url } = evidence.exchange.request;
+  const name = targetName(target, evidence);
+  if (evidence.copy && isInternal(target) && !isInternal(url)) {
     return {
       id: 'cached-redirect-to-internal-host',
       proof: 'seen',
       effect: 'breakage',
-      message: `This redirect points to ${name}, which visitors cannot reach. It ${cameFrom(it)}, so everyone gets it. The origin probably built it from the host name of another request.`,
+      message: `This redirect points to ${name}, which visitors cannot reach. It ${cameFrom(evidence)}, so everyone gets it. The origin probably built it from the host name of another request.`,
       fix: 'Build redirects from a fixed public address or make them relative, and do not trust Host or X-Forwarded-Host for them. Then purge the URL.',
     };
   }
-  const lifetime = Math.max(it.browser.lifetime, it.seconds('s-maxage') ?? 0);
+  const lifetime = Math.max(evidence.browser.lifetime, evidence.seconds('s-maxage') ?? 0);
   const { path } = splitUrl(target);
   const isTemporary =
-    (soundsLike(path) === 'sign-in' || path.includes('maintenance')) && !soundsLike(it.url.path);
+    (soundsLike(path) === 'sign-in' || path.includes('maintenance')) && !soundsLike(evidence.url.path);
   // The origin gave this URL's content at another time, or the user has signed in since.
   const isOutdated =
-    !!it.copy &&
-    (it.earlier[0]?.isSuccess ||
-      (it.site.signIn?.exchange.requestTime ?? 0) > (it.copy.storedAt ?? Infinity));
+    !!evidence.copy &&
+    (evidence.earlier[0]?.isSuccess ||
+      (evidence.site.signIn?.exchange.requestTime ?? 0) > (evidence.copy.storedAt ?? Infinity));
   if (
-    (isTemporary || (isOutdated && it.site.signIn && canonical(target) !== canonical(url))) &&
-    (it.copy || lifetime > 0) &&
-    (it.copy || !it.vary.names.includes('cookie'))
+    (isTemporary || (isOutdated && evidence.site.signIn && canonical(target) !== canonical(url))) &&
+    (evidence.copy || lifetime > 0) &&
+    (evidence.copy || !evidence.vary.names.includes('cookie'))
   ) {
     return {
       id: 'cached-sign-in-redirect',
       proof: seenIf(isOutdated),
       effect: 'wrong-content',
-      message: `This redirect to ${name} ${it.copy ? cameFrom(it) : `can be reused ${forTime(lifetime)}`}. Visitors are still sent there when the reason has gone, for example after they have signed in.`,
+      message: `This redirect to ${name} ${evidence.copy ? cameFrom(evidence) : `can be reused ${forTime(lifetime)}`}. Visitors are still sent there when the reason has gone, for example after they have signed in.`,
       fix: 'Use 302 or 307 with no-store for a redirect that depends on the user or on the moment.',
       header: NOT_STORED,
     };
   }
-  const isPermanent = it.status === 301 || it.status === 308;
-  const isLong = isPermanent ? it.browser.lifetime === Infinity : it.browser.lifetime > DAY;
+  const isPermanent = evidence.status === 301 || evidence.status === 308;
+  const isLong = isPermanent ? evidence.browser.lifetime === Infinity : evidence.browser.lifetime > DAY;
   const mayChange = canonical(target) !== canonical(url);
-  const isSitesOwnMove = path === it.url.path && siteOf(target) === siteOf(url);
-  if (!isLong && !isOutdated && !(mayChange && it.copy?.layer === 'browser')) return undefined;
+  const isSitesOwnMove = path === evidence.url.path && siteOf(target) === siteOf(url);
+  if (!isLong && !isOutdated && !(mayChange && evidence.copy?.layer === 'browser')) return undefined;
   return {
     id: 'cached-redirect',
     proof: expectedIf(
       isOutdated ||
         (isLong &&
           mayChange &&
-          (!!it.copy || !isSitesOwnMove) &&
-          it.role !== 'code' &&
-          it.role !== 'media' &&
-          it.role !== 'frame'),
+          (!!evidence.copy || !isSitesOwnMove) &&
+          evidence.role !== 'code' &&
+          evidence.role !== 'media' &&
+          evidence.role !== 'frame'),
     ),
     effect: 'wrong-content',
-    message: `Visitors who have seen this ${it.status} redirect keep going to ${name}, even after you change it. ${it.copy ? `This one ${cameFrom(it)}` : browserTreatments(it.stored)}.`,
+    message: `Visitors who have seen this ${evidence.status} redirect keep going to ${name}, even after you change it. ${evidence.copy ? `This one ${cameFrom(evidence)}` : browserTreatments(evidence.stored)}.`,
     fix: isLong
       ? 'Use 302 or 307 while the target can still change, or give the redirect a short max-age.'
       : 'Send no-store on a redirect whose target can change or depends on the visitor.',
-    lasts: it.browser.lifetime,
-    header: isLong ? keptAtMost(it, HOUR) : NOT_STORED,
+    lasts: evidence.browser.lifetime,
+    header: isLong ? keptAtMost(evidence, HOUR) : NOT_STORED,
   };
 };
 
-export const KEPT_ANSWERS = when((it) => it.status >= 300, [redirectLoop, keptRedirect, keptError]);
+export const KEPT_ANSWERS = when(
+  (evidence) => evidence.status >= 300,
+  [redirectLoop, keptRedirect, keptError],
+);

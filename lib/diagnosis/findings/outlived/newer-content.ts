@@ -38,41 +38,53 @@ const UPLOADS = /upload|avatar|logo|photo|picture|image|thumb|cover|banner/i;
 
 /** The write since `storedAt` that may have changed this content, and whether it is likely to have. */
 export function changingWrite(
-  it: Evidence,
+  evidence: Evidence,
   storedAt: number,
 ): [write: HistoryEntry, isLikely: boolean] | undefined {
-  const { write } = it.site;
+  const { write } = evidence.site;
   // Age counts whole seconds.
-  if (!write || storedAt >= write.exchange.requestTime - (it.copy?.isShared ? 1000 : 0)) return undefined;
-  if (write.exchange.responseTime > it.exchange.requestTime || it.status >= 500 || it.type === 'font')
+  if (!write || storedAt >= write.exchange.requestTime - (evidence.copy?.isShared ? 1000 : 0))
     return undefined;
-  const written = it.read(write);
+  if (
+    write.exchange.responseTime > evidence.exchange.requestTime ||
+    evidence.status >= 500 ||
+    evidence.type === 'font'
+  )
+    return undefined;
+  const written = evidence.read(write);
   const isPost = write.exchange.request.method === 'POST';
-  if (it.isContent) return [write, !isPost || !ONLY_READS.test(written.url.path.slice(-100))];
+  if (evidence.isContent) return [write, !isPost || !ONLY_READS.test(written.url.path.slice(-100))];
   const isUpload =
     !isPost ||
     /multipart|image|octet/.test(written.sent('content-type') ?? '') ||
     UPLOADS.test(written.url.path.slice(-200));
-  return isUpload && it.role !== 'beacon' ? [write, true] : undefined;
+  return isUpload && evidence.role !== 'beacon' ? [write, true] : undefined;
 }
 
 /** What to change in the layer that gave out the copy. */
-function cureFor(it: Evidence, inBrowser: string, inSharedCache: string): Pick<Fault, 'fix' | 'header'> {
-  if (it.copy?.isShared) return { fix: inSharedCache };
-  if (it.copy?.layer === 'worker')
+function cureFor(
+  evidence: Evidence,
+  inBrowser: string,
+  inSharedCache: string,
+): Pick<Fault, 'fix' | 'header'> {
+  if (evidence.copy?.isShared) return { fix: inSharedCache };
+  if (evidence.copy?.layer === 'worker')
     return {
       fix: 'Make the service worker ask the network first for this URL, and use its cache only when that fails.',
     };
-  return { fix: inBrowser, header: it.isSuccess ? checkedEveryTime(it) : undefined };
+  return { fix: inBrowser, header: evidence.isSuccess ? checkedEveryTime(evidence) : undefined };
 }
 
-const copyOlderThanWrite: Check = (it) => {
-  const { copy } = it;
-  if (!copy || !it.site.write) return undefined;
+const copyOlderThanWrite: Check = (evidence) => {
+  const { copy } = evidence;
+  if (!copy || !evidence.site.write) return undefined;
   const [write, isLikely] =
-    changingWrite(it, copy.storedAt ?? it.sharers.at(-1)?.exchange.responseTime ?? Infinity) ?? [];
+    changingWrite(
+      evidence,
+      copy.storedAt ?? evidence.earlierUses.at(-1)?.exchange.responseTime ?? Infinity,
+    ) ?? [];
   if (!write) return undefined;
-  const { lifetime, lifetimeSource, staleWhileRevalidate } = it.browser;
+  const { lifetime, lifetimeSource, staleWhileRevalidate } = evidence.browser;
   let why = 'A browser drops its copy only for the exact URL of such a request';
   if (copy.layer !== 'browser')
     why = `${capitalised(copy.cache)} keeps its copy until it expires or is removed`;
@@ -83,31 +95,38 @@ const copyOlderThanWrite: Check = (it) => {
     id: 'reused-after-change',
     proof: expectedIf(isLikely),
     effect: 'wrong-content',
-    message: `The ${clip(write.exchange.request.method, 10)} to ${pathOf(write)} ${isLikely ? 'probably' : 'may have'} changed this content, but the response ${cameFrom(it)}. ${why}, so the user does not see their own change.`,
-    evidence: [`The response ${cameFrom(it)}`, ...edgeLines(it, 'cache-control', 'last-modified')],
+    message: `The ${clip(write.exchange.request.method, 10)} to ${pathOf(write)} ${isLikely ? 'probably' : 'may have'} changed this content, but the response ${cameFrom(evidence)}. ${why}, so the user does not see their own change.`,
+    evidence: [
+      `The response ${cameFrom(evidence)}`,
+      ...edgeLines(evidence, 'cache-control', 'last-modified'),
+    ],
     ...cureFor(
-      it,
+      evidence,
       'Make browsers check content that users can change before each use, or give the changed content a new URL.',
       'Purge the related URLs with each change, or keep content that users can change out of the shared cache.',
     ),
   };
 };
 
-const pollingMeetsCopy: Check = (it) => {
-  const { site, copy, exchange } = it;
-  if (site.repeats === 0 || !site.sameUrl || !copy || it.status !== 200) return undefined;
+const pollingMeetsCopy: Check = (evidence) => {
+  const { site, copy, exchange } = evidence;
+  if (site.repeats === 0 || !site.sameUrl || !copy || evidence.status !== 200) return undefined;
   const isPlaylist =
-    /mpegurl|dash\+xml/.test(it.mediaType ?? '') || /\.(?:m3u8|mpd)$/.test(it.url.path.slice(-5));
+    /mpegurl|dash\+xml/.test(evidence.mediaType ?? '') || /\.(?:m3u8|mpd)$/.test(evidence.url.path.slice(-5));
   const gap = (exchange.requestTime - site.sameUrl.exchange.requestTime) / 1000;
   // A slide show also asks for its pictures at a steady pace, but less often than a camera's page does.
   const polls =
-    requestedAs(exchange) === 'fetch' || it.role === 'data' || (it.type === 'image' && site.repeats >= 6);
+    requestedAs(exchange) === 'fetch' ||
+    evidence.role === 'data' ||
+    (evidence.type === 'image' && site.repeats >= 6);
   if (
-    isPlaylist ? gap < 1 || gap > 30 : !polls || site.pollInterval === undefined || it.versioning === 'hash'
+    isPlaylist
+      ? gap < 1 || gap > 30
+      : !polls || site.pollInterval === undefined || evidence.versioning === 'hash'
   )
     return undefined;
   const age = (exchange.requestTime - (copy.storedAt ?? Infinity)) / 1000;
-  const lifetime = Math.max(copy.isShared ? it.shared.lifetime : it.browser.lifetime, age);
+  const lifetime = Math.max(copy.isShared ? evidence.shared.lifetime : evidence.browser.lifetime, age);
   if (lifetime < (isPlaylist ? gap * 3 : Math.max(gap * 10, 2 * MINUTE))) return undefined;
   const shorter =
     'Send no-cache on this URL, or a lifetime that is shorter than the time between two requests.';
@@ -117,7 +136,7 @@ const pollingMeetsCopy: Check = (it) => {
     effect: 'wrong-content',
     lasts: lifetime,
     message: `The page requests this ${isPlaylist ? 'playlist' : 'URL'} at intervals of about ${formatDuration(Math.round(gap))}, but ${copy.cache} answers with one copy for ${roughDuration(lifetime)}. ${isPlaylist ? 'The player of a live stream finds no new segments, and stops.' : 'The page sees no change in that time.'}`,
-    ...cureFor(it, shorter, shorter),
+    ...cureFor(evidence, shorter, shorter),
   };
 };
 
@@ -163,27 +182,31 @@ export function proofOfChange(older: Reading, newer: Reading, { proof, site }: E
   return expectedIf(!isMereNoise(older, newer) && !mayBeOptimised);
 }
 
-function versionLines(before: Reading, it: Reading): NonNullable<Fault['evidence']> {
-  const [was, is] = [before, it].map(({ stored }) => decodedSize(stored));
+function versionLines(before: Reading, reading: Reading): NonNullable<Fault['evidence']> {
+  const [was, is] = [before, reading].map(({ stored }) => decodedSize(stored));
   const size = (bytes: number): string =>
     formatBytes(was ?? 0) === formatBytes(is ?? 0) ? `${bytes} B` : formatBytes(bytes);
   const sizes = was && is && was !== is ? [`Earlier size: ${size(was)}`, `Size now: ${size(is)}`] : [];
-  return [...sizes, ...bothLines(before, it, 'etag', 'last-modified'), ...it.lines('cache-control')];
+  return [
+    ...sizes,
+    ...bothLines(before, reading, 'etag', 'last-modified'),
+    ...reading.lines('cache-control'),
+  ];
 }
 
 /** A download shows that the browser's copy, which it would still have used, is out of date. */
-const browserCopyOutdated: Check = (it) => {
-  const held = it.isDownload ? it.read(it.observation.previous) : undefined;
-  const proof = held && proofOfChange(held, it, it);
+const browserCopyOutdated: Check = (evidence) => {
+  const held = evidence.isDownload ? evidence.read(evidence.observation.previous) : undefined;
+  const proof = held && proofOfChange(held, evidence, evidence);
   if (!held || !proof || proof === 'possible') return undefined;
-  const left = (held.browser.freshUntil - it.exchange.responseTime) / 1000;
+  const left = (held.browser.freshUntil - evidence.exchange.responseTime) / 1000;
   const common = {
     proof,
     effect: 'wrong-content',
-    evidence: versionLines(held, it),
+    evidence: versionLines(held, evidence),
     tolerated: 10 * MINUTE,
   } as const;
-  if (it.observation.background) {
+  if (evidence.observation.background) {
     return {
       id: 'stale-copy-was-outdated',
       ...common,
@@ -193,16 +216,19 @@ const browserCopyOutdated: Check = (it) => {
     };
   }
   // A rule that has been mended since is no new fault. The deploy answer still counts the copies that were handed out.
-  const isMended = it.browser.lifetime === 0 && it.header('cache-control') !== held.header('cache-control');
-  if (held.browser.lifetime === 0 || left <= 0 || (isMended && !it.exchange.aside)) return undefined;
-  if (it.isAsset && (it.versioning === 'hash' || it.versioning === 'release')) {
+  const isMended =
+    evidence.browser.lifetime === 0 && evidence.header('cache-control') !== held.header('cache-control');
+  if (held.browser.lifetime === 0 || left <= 0 || (isMended && !evidence.exchange.aside)) return undefined;
+  if (evidence.isAsset && (evidence.versioning === 'hash' || evidence.versioning === 'release')) {
     return {
       id: 'versioned-file-changed',
       ...common,
       effect:
-        it.versioning === 'hash' && it.role === 'code' && it.owner === 'site' ? 'breakage' : 'wrong-content',
+        evidence.versioning === 'hash' && evidence.role === 'code' && evidence.owner === 'site'
+          ? 'breakage'
+          : 'wrong-content',
       lasts: left,
-      message: `The server now sends other bytes under the same ${it.versioning === 'hash' ? 'hashed name' : 'version'}. Visitors who have the earlier file keep it for ${roughDuration(left)} more, and it does not fit the new page or its integrity value.`,
+      message: `The server now sends other bytes under the same ${evidence.versioning === 'hash' ? 'hashed name' : 'version'}. Visitors who have the earlier file keep it for ${roughDuration(left)} more, and it does not fit the new page or its integrity value.`,
       fix: 'Give every change a new URL: make the hash from the final bytes, after all build steps, or raise the version. Then publish this file under a new name.',
     };
   }
@@ -210,9 +236,9 @@ const browserCopyOutdated: Check = (it) => {
     id: 'changed-while-fresh',
     ...common,
     lasts: left,
-    message: `The server ${proof === 'seen' ? 'has' : 'seems to have'} new content, but the browser’s copy ${it.exchange.aside ? 'is' : 'was'} still fresh. Visitors keep the old content for up to ${roughDuration(left)} more, because ${held.browser.lifetimeSource === 'heuristic' ? 'no lifetime is stated and browsers guess one' : `it may be reused ${forTime(held.browser.lifetime)}`}.`,
+    message: `The server ${proof === 'seen' ? 'has' : 'seems to have'} new content, but the browser’s copy ${evidence.exchange.aside ? 'is' : 'was'} still fresh. Visitors keep the old content for up to ${roughDuration(left)} more, because ${held.browser.lifetimeSource === 'heuristic' ? 'no lifetime is stated and browsers guess one' : `it may be reused ${forTime(held.browser.lifetime)}`}.`,
     fix: 'Shorten the lifetime or make browsers check before each use. For a file, you can instead put a version in its URL.',
-    header: isMended ? undefined : checkedEveryTime(it),
+    header: isMended ? undefined : checkedEveryTime(evidence),
   };
 };
 
@@ -237,18 +263,22 @@ function isOlder(a: Reading, b: Reading): boolean {
   return (storedAt(a) ?? (b.copy ? Infinity : 0)) < (storedAt(b) ?? 0) - CLOCK_SLACK;
 }
 
-const sharedCopyOutdated: Check = (it) => {
-  if (!it.isDownload || it.earlier.length + it.otherQueries.length === 0) return undefined;
-  for (const other of [...it.earlier, ...it.otherQueries.filter((each) => isSameButForProbe(each, it))]) {
-    if (other.source !== 'network' || !(it.copy?.isShared || other.copy?.isShared)) continue;
-    const isSameUrl = other.url.query === it.url.query && it.exchange.aside !== 'origin';
+const sharedCopyOutdated: Check = (evidence) => {
+  if (!evidence.isDownload || evidence.earlier.length + evidence.otherQueries.length === 0) return undefined;
+  for (const other of [
+    ...evidence.earlier,
+    ...evidence.otherQueries.filter((each) => isSameButForProbe(each, evidence)),
+  ]) {
+    if (other.source !== 'network' || !(evidence.copy?.isShared || other.copy?.isShared)) continue;
+    const isSameUrl = other.url.query === evidence.url.query && evidence.exchange.aside !== 'origin';
     // Under one URL, a miss after a hit is the normal end of a lifetime.
     const wentPast =
-      !it.copy &&
-      (!isSameUrl || skipsCache(it.exchange)) &&
-      it.exchange.requestTime - other.exchange.requestTime < 120_000;
-    const [old, current] = wentPast ? [other, it] : [it, other];
-    const proof = old.copy && (wentPast || isOlder(it, other)) ? proofOfChange(old, current, it) : undefined;
+      !evidence.copy &&
+      (!isSameUrl || skipsCache(evidence.exchange)) &&
+      evidence.exchange.requestTime - other.exchange.requestTime < 120_000;
+    const [old, current] = wentPast ? [other, evidence] : [evidence, other];
+    const proof =
+      old.copy && (wentPast || isOlder(evidence, other)) ? proofOfChange(old, current, evidence) : undefined;
     if (!old.copy || !proof) continue;
     const sign = !isSameUrl
       ? 'The same path with another query got newer content.'
@@ -260,20 +290,20 @@ const sharedCopyOutdated: Check = (it) => {
       proof,
       effect: 'wrong-content',
       message: `The copy in ${old.copy.cache} ${proof === 'seen' ? 'is' : 'seems to be'} out of date. ${sign} Visitors keep getting the old version until that copy expires or is purged.`,
-      evidence: [...versionLines(other, it), ...edgeLines(old)],
+      evidence: [...versionLines(other, evidence), ...edgeLines(old)],
       fix: 'Purge the URL in every cache on the path, the one nearest the origin first. To prevent it, purge on every deploy, shorten s-maxage, or put a hash in the file’s name.',
     };
   }
   return undefined;
 };
 
-const staleCopyStays: Check = (it) => {
-  const { copy, exchange } = it;
-  if (copy?.isShared && it.edge?.result === 'stale') {
-    const first = it.sharers.findLast(({ edge }) => edge?.result === 'stale');
+const staleCopyStays: Check = (evidence) => {
+  const { copy, exchange } = evidence;
+  if (copy?.isShared && evidence.edge?.result === 'stale') {
+    const first = evidence.earlierUses.findLast(({ edge }) => edge?.result === 'stale');
     const seconds = first ? (exchange.requestTime - first.exchange.responseTime) / 1000 : 0;
     // Without Age, a copy that was refreshed and has gone stale again looks like the old one.
-    const mayBeStaleAgain = seconds >= Math.min(it.shared.lifetime || Infinity, MINUTE / 2);
+    const mayBeStaleAgain = seconds >= Math.min(evidence.shared.lifetime || Infinity, MINUTE / 2);
     if (seconds <= 10 || (copy.storedAt === undefined && mayBeStaleAgain)) return undefined;
     return {
       id: 'edge-never-refreshes',
@@ -283,20 +313,30 @@ const staleCopyStays: Check = (it) => {
       fix: 'Look in the origin’s log for the cache’s refresh. It probably fails, takes too long, or gets an answer that may not be stored.',
     };
   }
-  if (exchange.cacheLayer !== 'disk' || exchange.resourceType !== 'fetch' || it.observation.deliveredFrom)
+  if (
+    exchange.cacheLayer !== 'disk' ||
+    exchange.resourceType !== 'fetch' ||
+    evidence.observation.deliveredFrom
+  )
     return undefined;
-  const { freshUntil, staleWhileRevalidate, lifetimeSource, storable } = it.browser;
-  if (!it.download || it.download.exchange.speculation || !storable || lifetimeSource === 'heuristic')
+  const { freshUntil, staleWhileRevalidate, lifetimeSource, storable } = evidence.browser;
+  if (
+    !evidence.download ||
+    evidence.download.exchange.speculation ||
+    !storable ||
+    lifetimeSource === 'heuristic'
+  )
     return undefined;
-  const staleFor = (exchange.requestTime - Math.max(freshUntil, it.stored.responseTime)) / 1000;
+  const staleFor = (exchange.requestTime - Math.max(freshUntil, evidence.stored.responseTime)) / 1000;
   if (staleFor < staleWhileRevalidate + 5) return undefined;
-  const isLoading = exchange.requestTime - (it.site.page?.document.exchange.requestTime ?? Infinity) < 10_000;
+  const isLoading =
+    exchange.requestTime - (evidence.site.page?.document.exchange.requestTime ?? Infinity) < 10_000;
   return {
     id: 'stale-copy-used-unchecked',
     proof: expectedIf(!isLoading),
     effect: 'wrong-content',
     message: `The headers require a check, but the browser used a copy that had been stale for ${roughDuration(staleFor)}. It does that when a script fetches with cache: "force-cache"${isLoading ? ', and while a page loads after Back or Forward' : ''}. The page then shows old data for as long as the URL stays the same.`,
-    evidence: ['It came from the disk cache', ...it.lines('cache-control')],
+    evidence: ['It came from the disk cache', ...evidence.lines('cache-control')],
     fix: 'Look for cache: "force-cache" in the code or the framework that makes this request, and use the default mode. If old data must not appear after going back either, use cache: "no-cache".',
   };
 };

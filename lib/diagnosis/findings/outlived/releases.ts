@@ -20,12 +20,12 @@ import { proofOfChange } from './newer-content.ts';
 const KEEP_OLD_FILES = 'Keep the files of earlier releases on the server for some days after a deploy.';
 
 /** The cached file that asked for it. Failing that, the oldest of the cached page and its cached loaders. */
-function cachedSuspect(it: Evidence): Reading | undefined {
-  const { page, referrer, reusedFiles } = it.site;
+function cachedSuspect(evidence: Evidence): Reading | undefined {
+  const { page, referrer, reusedFiles } = evidence.site;
   const entries =
     referrer && reusedFiles.includes(referrer) ? [referrer] : [page?.document ?? [], reusedFiles].flat();
   return entries
-    .map((entry) => it.read(entry))
+    .map((entry) => evidence.read(entry))
     .filter(({ copy, type, entry }) => copy && (type !== 'stylesheet' || entry === referrer))
     .sort(
       (a, b) => (a.copy?.storedAt ?? Number.MAX_SAFE_INTEGER) - (b.copy?.storedAt ?? Number.MAX_SAFE_INTEGER),
@@ -74,71 +74,74 @@ function blameDeploy(
 }
 
 /** The name of a data file is often an id, so only its folder can show a release. */
-function isBuildOutput(it: Evidence): boolean {
-  if (it.role === 'code') return it.hasVersionInPath;
-  const { url } = it;
+function isBuildOutput(evidence: Evidence): boolean {
+  if (evidence.role === 'code') return evidence.hasVersionInPath;
+  const { url } = evidence;
   const folder = url.path.slice(0, url.path.lastIndexOf('/') + 1);
   return url.path.endsWith('.json') && versionInUrl({ ...url, path: folder, query: '' }) !== 'none';
 }
 
-const fileIsGone: Check = (it) => {
+const fileIsGone: Check = (evidence) => {
   if (
-    ![403, 404, 410].includes(it.status) ||
-    it.source === 'cache' ||
-    it.owner !== 'site' ||
-    !isBuildOutput(it)
+    ![403, 404, 410].includes(evidence.status) ||
+    evidence.source === 'cache' ||
+    evidence.owner !== 'site' ||
+    !isBuildOutput(evidence)
   )
     return undefined;
-  const [suspect, page] = [cachedSuspect(it), it.read(it.site.page?.document)];
+  const [suspect, page] = [cachedSuspect(evidence), evidence.read(evidence.site.page?.document)];
   // Without a hash, the name may just be wrong, unless a cached response points to it.
   const [message, fix] = suspect
     ? blameCopy(suspect)
-    : page && it.versioning === 'hash'
-      ? blameDeploy(it, page)
+    : page && evidence.versioning === 'hash'
+      ? blameDeploy(evidence, page)
       : [];
   if (!message || !fix) return undefined;
   return {
     id: 'missing-chunk',
-    proof: seenIf(it.versioning === 'hash'),
+    proof: seenIf(evidence.versioning === 'hash'),
     effect: 'breakage',
-    message: `This file has a version in its URL, and the server answers ${it.status}. ${message}`,
-    evidence: [`Status: ${it.status}`, ...it.lines('cache-control')],
+    message: `This file has a version in its URL, and the server answers ${evidence.status}. ${message}`,
+    evidence: [`Status: ${evidence.status}`, ...evidence.lines('cache-control')],
     fix,
   };
 };
 
 /** What the request was for, where HTML cannot be the right answer. */
-function wantedFile(it: Evidence): string | undefined {
-  const asked = requestedAs(it.exchange);
+function wantedFile(evidence: Evidence): string | undefined {
+  const asked = requestedAs(evidence.exchange);
   if (asked === 'stylesheet') return 'a stylesheet';
   // A classic script still runs as text/html, and some services send theirs so. Only the name makes it sure.
   const named =
-    asked === 'document' || it.role === 'beacon' ? 'document' : typeOfExtension(it.exchange.request.url);
+    asked === 'document' || evidence.role === 'beacon'
+      ? 'document'
+      : typeOfExtension(evidence.exchange.request.url);
   if (named === 'script' || named === 'stylesheet' || named === 'font') return `a ${named}`;
   if (named === 'image') return 'an image';
-  return named === undefined && it.url.path.endsWith('.json') ? 'a JSON file' : undefined;
+  return named === undefined && evidence.url.path.endsWith('.json') ? 'a JSON file' : undefined;
 }
 
-const fallbackInPlaceOfFile: Check = (it) => {
-  const wanted = it.status === 200 && it.mediaType === 'text/html' ? wantedFile(it) : undefined;
+const fallbackInPlaceOfFile: Check = (evidence) => {
+  const wanted =
+    evidence.status === 200 && evidence.mediaType === 'text/html' ? wantedFile(evidence) : undefined;
   const isCode = wanted === 'a script' || wanted === 'a stylesheet';
-  const { lifetime } = it.browser;
-  if (!wanted || (!isCode && (it.isTiny || !(lifetime > 0 || it.copy)))) return undefined;
-  const suspect = isCode ? cachedSuspect(it) : undefined;
+  const { lifetime } = evidence.browser;
+  if (!wanted || (!isCode && (evidence.isTiny || !(lifetime > 0 || evidence.copy)))) return undefined;
+  const suspect = isCode ? cachedSuspect(evidence) : undefined;
   const effect =
     lifetime > 0
       ? `Caches keep that HTML under this URL ${forTime(lifetime)}, even after the file is there.`
-      : it.copy
-        ? `That HTML ${cameFrom(it)}.`
+      : evidence.copy
+        ? `That HTML ${cameFrom(evidence)}.`
         : '';
   // Only a module or a stylesheet is refused for its type, and only a built file is surely no script with a wrong label.
   const isRefused =
-    it.versioning === 'hash' ||
+    evidence.versioning === 'hash' ||
     wanted === 'a stylesheet' ||
-    /nosniff/i.test(it.header('x-content-type-options') ?? '');
+    /nosniff/i.test(evidence.header('x-content-type-options') ?? '');
   return {
     id: 'html-for-asset',
-    proof: seenIf(isCode && isRefused && it.owner === 'site'),
+    proof: seenIf(isCode && isRefused && evidence.owner === 'site'),
     effect: 'breakage',
     cause: 'outlived',
     message: [
@@ -148,39 +151,42 @@ const fallbackInPlaceOfFile: Check = (it) => {
     ]
       .filter(Boolean)
       .join(' '),
-    evidence: it.lines('content-type', 'cache-control'),
+    evidence: evidence.lines('content-type', 'cache-control'),
     fix: `Answer a request for a missing file with 404 and no-store. Use the index.html fallback only for page routes. Then purge the URL.${suspect ? ` ${blameCopy(suspect)[1]}` : ''}`,
   };
 };
 
 export const MISSING_FILES = [fileIsGone, fallbackInPlaceOfFile];
 
-const isChange = (older: Reading, newer: Reading, it: Evidence): boolean =>
-  (proofOfChange(older, newer, it) ?? 'possible') !== 'possible';
+const isChange = (older: Reading, newer: Reading, evidence: Evidence): boolean =>
+  (proofOfChange(older, newer, evidence) ?? 'possible') !== 'possible';
 
 /** The page or file of this load that has changed since this copy was stored, and whether that surely was a deploy. */
-function newerPart(it: Evidence, storedAt: number): [Reading, isDeploy: boolean] | undefined {
-  const file = it.read(it.site.changedFile);
+function newerPart(evidence: Evidence, storedAt: number): [Reading, isDeploy: boolean] | undefined {
+  const file = evidence.read(evidence.site.changedFile);
   if (file && !(timeIn(file.stored, 'last-modified') < storedAt)) return [file, true];
-  const [page, before] = [it.read(it.site.page?.document), it.read(it.site.page?.before)];
+  const [page, before] = [
+    evidence.read(evidence.site.page?.document),
+    evidence.read(evidence.site.page?.before),
+  ];
   if (page?.source !== 'network' || page.exchange.requestTime <= storedAt) return undefined;
   const modified = timeIn(page.stored, 'last-modified');
   // A page that is made for each request, or for a shared cache, changes without a deploy.
   if (modified > storedAt && modified < page.stored.responseTime - 2000) return [page, !page.copy];
-  return before && page.header('etag') !== undefined && isChange(before, page, it)
+  return before && page.header('etag') !== undefined && isChange(before, page, evidence)
     ? [page, false]
     : undefined;
 }
 
 /** The page or file of this load that the browser had stored before this download's content was made. */
-function olderPart(it: Evidence, page: HistoryEntry): Reading | undefined {
-  const held = it.read(it.observation.previous);
-  const modified = timeIn(it.stored, 'last-modified');
-  const hasChanged = held && isChange(held, it, it);
+function olderPart(evidence: Evidence, page: HistoryEntry): Reading | undefined {
+  const held = evidence.read(evidence.observation.previous);
+  const modified = timeIn(evidence.stored, 'last-modified');
+  const hasChanged = held && isChange(held, evidence, evidence);
   // Without an earlier version to compare, it takes a Last-Modified that is not simply the time of the request.
-  if (!hasChanged && !(modified < timeIn(it.stored, 'date') - 2000)) return undefined;
-  return [page, ...(hasChanged ? it.site.reusedFiles : [])]
-    .map((entry) => it.read(entry))
+  if (!hasChanged && !(modified < timeIn(evidence.stored, 'date') - 2000)) return undefined;
+  return [page, ...(hasChanged ? evidence.site.reusedFiles : [])]
+    .map((entry) => evidence.read(entry))
     .find(
       ({ copy }) =>
         copy &&
@@ -189,21 +195,29 @@ function olderPart(it: Evidence, page: HistoryEntry): Reading | undefined {
     );
 }
 
-export const mixedReleases: Check = (it) => {
-  if (it.status !== 200 || !it.site.page || (it.role !== 'code' && !it.url.path.endsWith('.json')))
+export const mixedReleases: Check = (evidence) => {
+  if (
+    evidence.status !== 200 ||
+    !evidence.site.page ||
+    (evidence.role !== 'code' && !evidence.url.path.endsWith('.json'))
+  )
     return undefined;
-  if (it.versioning !== 'none' || it.owner !== 'site') return undefined;
+  if (evidence.versioning !== 'none' || evidence.owner !== 'site') return undefined;
   const common = {
     id: 'mixed-releases',
     effect: 'breakage',
     fix: 'Put a hash of the content in each file’s name. Until then, make browsers check files without a version before each use.',
   } as const;
-  const [newer, isDeploy] = (it.copy?.layer === 'browser' && newerPart(it, it.stored.responseTime)) || [];
+  const [newer, isDeploy] =
+    (evidence.copy?.layer === 'browser' && newerPart(evidence, evidence.stored.responseTime)) || [];
   if (newer) {
-    const message = `This file ${cameFrom(it)}, but ${nameOf(newer)} has changed since. This URL has no version, so if a deploy changed this file too, the page now runs with a mix of old and new files.`;
-    return { ...common, proof: expectedIf(isDeploy), message, header: checkedEveryTime(it) };
+    const message = `This file ${cameFrom(evidence)}, but ${nameOf(newer)} has changed since. This URL has no version, so if a deploy changed this file too, the page now runs with a mix of old and new files.`;
+    return { ...common, proof: expectedIf(isDeploy), message, header: checkedEveryTime(evidence) };
   }
-  const old = it.role === 'code' && it.isDownload ? olderPart(it, it.site.page.document) : undefined;
+  const old =
+    evidence.role === 'code' && evidence.isDownload
+      ? olderPart(evidence, evidence.site.page.document)
+      : undefined;
   return (
     old && {
       ...common,

@@ -14,12 +14,12 @@ const SHORTER_REDIRECT =
 
 const expiryLine = (expiry: number): string => `The signed URL expires at ${new Date(expiry).toUTCString()}`;
 
-const linkRefused: Check = (it) => {
-  const { status, site, exchange } = it;
+const linkRefused: Check = (evidence) => {
+  const { status, site, exchange } = evidence;
   if (status < 400 || status >= 500) return undefined;
   const expiry = signatureExpiry(exchange.request.url) ?? Infinity;
   const hasExpired = expiry <= exchange.responseTime;
-  const redirect = it.read(site.redirect);
+  const redirect = evidence.read(site.redirect);
   if (redirect?.copy) {
     return {
       id: 'redirect-outlives-target',
@@ -33,7 +33,7 @@ const linkRefused: Check = (it) => {
   if (!hasExpired) return undefined;
   const holder = [site.page?.document ?? [], site.reusedFiles]
     .flat()
-    .map((entry) => it.read(entry))
+    .map((entry) => evidence.read(entry))
     .find(({ copy }) => (copy?.storedAt ?? Infinity) < expiry);
   return {
     id: 'expired-signed-url',
@@ -46,46 +46,51 @@ const linkRefused: Check = (it) => {
   };
 };
 
-const redirectOutlivesLink: Check = (it) => {
-  const target = redirectTarget(it.stored);
+const redirectOutlivesLink: Check = (evidence) => {
+  const target = redirectTarget(evidence.stored);
   const expiry = target && signatureExpiry(target);
   if (!expiry) return undefined;
-  const outliving = [it.browser, ...(it.has('s-maxage') ? [it.shared] : [])].find(
+  const outliving = [evidence.browser, ...(evidence.has('s-maxage') ? [evidence.shared] : [])].find(
     ({ lifetime, freshUntil, staleWhileRevalidate }) =>
       lifetime > 0 && freshUntil + staleWhileRevalidate * 1000 > expiry + 5000,
   );
   if (!outliving) return undefined;
-  const valid = (expiry - it.stored.responseTime) / 1000 + outliving.initialAge;
+  const valid = (expiry - evidence.stored.responseTime) / 1000 + outliving.initialAge;
   return {
     id: 'redirect-outlives-target',
-    proof: seenIf(!!it.copy && expiry < it.exchange.requestTime),
+    proof: seenIf(!!evidence.copy && expiry < evidence.exchange.requestTime),
     effect: 'breakage',
     cause: 'outlived',
     lasts: outliving.lifetime,
     message: `Caches reuse this redirect ${forTime(outliving.lifetime + outliving.staleWhileRevalidate)}, but the signed URL that it points to ${valid > 0 ? `is valid for only ${formatDuration(Math.round(valid))}` : 'has already expired'}. After that, visitors are sent to a URL that refuses them.`,
-    evidence: [...it.lines('cache-control', 'expires'), expiryLine(expiry)],
+    evidence: [...evidence.lines('cache-control', 'expires'), expiryLine(expiry)],
     fix: SHORTER_REDIRECT,
-    header: keptAtMost(it, Math.max(0, Math.round(valid / 2))),
+    header: keptAtMost(evidence, Math.max(0, Math.round(valid / 2))),
   };
 };
 
-const copyOutlivesLink: Check = (it) => {
-  const expiry = it.isSuccess && it.source !== 'cache' ? signatureExpiry(it.exchange.request.url) : undefined;
+const copyOutlivesLink: Check = (evidence) => {
+  const expiry =
+    evidence.isSuccess && evidence.source !== 'cache'
+      ? signatureExpiry(evidence.exchange.request.url)
+      : undefined;
   if (expiry === undefined) return undefined;
-  const left = (expiry - it.stored.responseTime) / 1000;
-  const isSeen = left < -60 && !!it.copy;
+  const left = (expiry - evidence.stored.responseTime) / 1000;
+  const isSeen = left < -60 && !!evidence.copy;
   const isAllowed =
-    left > 0 && (it.has('public') || it.has('s-maxage')) && it.shared.freshUntil > expiry + 60_000;
+    left > 0 &&
+    (evidence.has('public') || evidence.has('s-maxage')) &&
+    evidence.shared.freshUntil > expiry + 60_000;
   if (!isSeen && !isAllowed) return undefined;
   return {
     id: 'cached-beyond-signature',
     // Many CDNs check a signature before they look into their cache.
-    proof: isSeen ? seenIf(it.owner === 'site') : 'possible',
+    proof: isSeen ? seenIf(evidence.owner === 'site') : 'possible',
     effect: 'leak',
     message: isSeen
-      ? `This signed URL expired ${formatDuration(left, 1)} ago, but it still works. The response ${cameFrom(it)}, so the origin never checked the signature.`
-      : `This signed URL expires in ${formatDuration(Math.round(left))}, but shared caches may reuse the response ${forTime(it.shared.lifetime)}. Unless they check the signature, the link keeps working after it has expired.`,
-    evidence: [...it.lines('cache-control', 'age'), expiryLine(expiry)],
+      ? `This signed URL expired ${formatDuration(left, 1)} ago, but it still works. The response ${cameFrom(evidence)}, so the origin never checked the signature.`
+      : `This signed URL expires in ${formatDuration(Math.round(left))}, but shared caches may reuse the response ${forTime(evidence.shared.lifetime)}. Unless they check the signature, the link keeps working after it has expired.`,
+    evidence: [...evidence.lines('cache-control', 'age'), expiryLine(expiry)],
     fix: 'Limit the lifetime to the time that the link has left, or mark the response private, or let the CDN check the signature itself.',
   };
 };

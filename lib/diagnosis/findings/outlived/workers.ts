@@ -9,18 +9,20 @@ import { isSameButForProbe, proofOfChange } from './newer-content.ts';
 
 // A service worker, and what it has stored, stay until a newer worker replaces them.
 
-export const workerScriptGone: Check = (it) => {
-  const isGone = it.role === 'worker' && (it.status >= 300 ? it.status < 500 : it.type === 'document');
+export const workerScriptGone: Check = (evidence) => {
+  const isGone =
+    evidence.role === 'worker' &&
+    (evidence.status >= 300 ? evidence.status < 500 : evidence.type === 'document');
   if (!isGone) return undefined;
-  const isInstalled = it.site.page?.document.source === 'service-worker';
+  const isInstalled = evidence.site.page?.document.source === 'service-worker';
   return {
     id: 'worker-script-gone',
     proof: isInstalled ? 'expected' : 'possible',
     effect: 'wrong-content',
     cause: 'outlived',
     lasts: Infinity,
-    message: `The service worker’s script answers ${it.status < 300 ? 'with HTML' : it.status}, so the browser cannot update the worker. ${isInstalled ? 'The installed one stays, and it still answered this page' : 'Visitors who have one installed keep it'}, with whatever it has stored.`,
-    evidence: [`Status: ${it.status}`, ...it.lines('content-type', 'location')],
+    message: `The service worker’s script answers ${evidence.status < 300 ? 'with HTML' : evidence.status}, so the browser cannot update the worker. ${isInstalled ? 'The installed one stays, and it still answered this page' : 'Visitors who have one installed keep it'}, with whatever it has stored.`,
+    evidence: [`Status: ${evidence.status}`, ...evidence.lines('content-type', 'location')],
     fix: 'Serve a script at this URL again. To remove the worker, let that script call self.skipWaiting(), and then delete its caches and call self.registration.unregister().',
   };
 };
@@ -41,55 +43,60 @@ function oldVersion(answer: Reading, sign: string, proof: Proof): Fault {
 }
 
 /** A request that went past the worker, as a hard reload does, shows that its last answer was out of date. */
-export const downloadPastWorker: Check = (it) => {
-  const answer = it.isDownload && !it.observation.byWorker ? it.read(it.site.sameUrl) : undefined;
-  const proof = answer?.copy?.layer === 'worker' && it.owner === 'site' && proofOfChange(answer, it, it);
+export const downloadPastWorker: Check = (evidence) => {
+  const answer =
+    evidence.isDownload && !evidence.observation.byWorker ? evidence.read(evidence.site.sameUrl) : undefined;
+  const proof =
+    answer?.copy?.layer === 'worker' &&
+    evidence.owner === 'site' &&
+    proofOfChange(answer, evidence, evidence);
   return proof && oldVersion(answer, 'this request went past it and got a newer version', proof);
 };
 
-export const workerCopyOutdated: Check = (it) => {
-  const { copy } = it;
-  if (!copy || it.status !== 200 || it.versioning === 'hash' || it.owner !== 'site') return undefined;
-  const storedAt = copy.storedAt ?? timeIn(it.stored, 'date');
-  const own = it.read(it.observation.workerRequest);
+export const workerCopyOutdated: Check = (evidence) => {
+  const { copy } = evidence;
+  if (!copy || evidence.status !== 200 || evidence.versioning === 'hash' || evidence.owner !== 'site')
+    return undefined;
+  const storedAt = copy.storedAt ?? timeIn(evidence.stored, 'date');
+  const own = evidence.read(evidence.observation.workerRequest);
   const fetched = [
     own ?? [],
-    it.earlier,
-    it.otherQueries.filter((other) => isSameButForProbe(other, it)),
+    evidence.earlier,
+    evidence.otherQueries.filter((other) => isSameButForProbe(other, evidence)),
   ].flat();
   const newer = fetched.find(
     (other) =>
       other.source !== 'service-worker' &&
       other.exchange.responseTime > storedAt &&
-      proofOfChange(it, other, it),
+      proofOfChange(evidence, other, evidence),
   );
-  const proof = (newer && proofOfChange(it, newer, it)) ?? 'expected';
-  const script = it.read(it.site.worker);
+  const proof = (newer && proofOfChange(evidence, newer, evidence)) ?? 'expected';
+  const script = evidence.read(evidence.site.worker);
   const isUpdated =
-    it.role === 'page' && script?.status === 200 && timeIn(script.stored, 'last-modified') > storedAt;
+    evidence.role === 'page' && script?.status === 200 && timeIn(script.stored, 'last-modified') > storedAt;
   const common = {
     id: 'worker-holds-old-version',
     effect: 'wrong-content',
-    evidence: [`The response ${cameFrom(it)}`, ...it.lines('date', 'etag')],
+    evidence: [`The response ${cameFrom(evidence)}`, ...evidence.lines('date', 'etag')],
   } satisfies Partial<Fault>;
   if (newer === own && own) {
     return {
       ...common,
-      proof: it.role === 'media' ? 'possible' : proof,
+      proof: evidence.role === 'media' ? 'possible' : proof,
       message:
         'The service worker answered from its cache, and then fetched a newer version. The page gets that only the next time it asks, so it is always one version behind.',
       fix: 'Make the worker ask the network first for this URL, or let it tell the page when it has found a newer version.',
     };
   }
-  if (newer) return oldVersion(it, 'the server has been seen to send a newer version', proof);
+  if (newer) return oldVersion(evidence, 'the server has been seen to send a newer version', proof);
   if (isUpdated)
-    return oldVersion(it, `a newer worker (${pathOf(script)}) has been published since`, 'expected');
-  const age = (it.exchange.requestTime - storedAt) / 1000;
+    return oldVersion(evidence, `a newer worker (${pathOf(script)}) has been published since`, 'expected');
+  const age = (evidence.exchange.requestTime - storedAt) / 1000;
   return (
     !own &&
-    (it.isContent || it.role === 'code') &&
-    it.versioning === 'none' &&
-    (age > DAY || (it.role === 'page' && copy.storedAt !== undefined)) && {
+    (evidence.isContent || evidence.role === 'code') &&
+    evidence.versioning === 'none' &&
+    (age > DAY || (evidence.role === 'page' && copy.storedAt !== undefined)) && {
       ...common,
       proof: 'possible',
       message: `The service worker answered with a copy that is ${roughDuration(age)} old, and was not seen to ask the server. Visitors keep it until a changed worker replaces it.`,

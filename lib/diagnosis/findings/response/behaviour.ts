@@ -6,14 +6,14 @@ import { withHeader } from '../trial.ts';
 import type { Finding } from '../types.ts';
 
 /** Whether any browser, or any shared cache, would treat the response differently with the corrected header. */
-export function changesBehaviour(it: Evidence, header: Finding['header']): boolean {
-  if (!header || it.role === 'beacon') return false;
-  const { stored } = it;
+export function changesBehaviour(evidence: Evidence, header: Finding['header']): boolean {
+  if (!header || evidence.role === 'beacon') return false;
+  const { stored } = evidence;
   const corrected = withHeader(stored, header);
-  return [...BROWSERS, 'shared' as const, ...it.layers.map(({ cache }) => cache)].some((cache) => {
+  return [...BROWSERS, 'shared' as const, ...evidence.layers.map(({ cache }) => cache)].some((cache) => {
     const [is, meant] = [assess(stored, cache), assess(corrected, cache)];
     // Nobody notices whether a file is kept for a month or for a year.
-    if (it.isAsset && Math.min(is.lifetime, meant.lifetime) >= DAY) return false;
+    if (evidence.isAsset && Math.min(is.lifetime, meant.lifetime) >= DAY) return false;
     return (
       is.lifetime !== meant.lifetime ||
       is.staleWhileRevalidate !== meant.staleWhileRevalidate ||

@@ -20,9 +20,9 @@ const CANCELS: [string, string[]][] = [
   ['must-revalidate', ['stale-while-revalidate', 'stale-if-error']],
 ];
 
-const conflict: Check = (it) => {
-  const { cacheControl } = it;
-  if (cacheControl.directives.length < 2 || it.has('must-understand')) return undefined;
+const conflict: Check = (evidence) => {
+  const { cacheControl } = evidence;
+  if (cacheControl.directives.length < 2 || evidence.has('must-understand')) return undefined;
   for (const [name, others] of CANCELS) {
     const strict = findDirective(cacheControl, name);
     if (!strict || strict.argument !== undefined) continue;
@@ -33,13 +33,15 @@ const conflict: Check = (it) => {
     const names = cancelled.map((other) => other.name);
     const isForEdge = names.includes('s-maxage');
     // The stricter one wins everywhere. That costs something only where the lifetime was clearly meant.
-    const isLost = isForEdge ? it.edge?.result === 'miss' : it.isAsset && names.includes('max-age');
+    const isLost = isForEdge
+      ? evidence.edge?.result === 'miss'
+      : evidence.isAsset && names.includes('max-age');
     return {
       id: 'cache-control-conflict',
       proof: expectedIf(isLost),
       effect: isForEdge ? 'origin' : 'request',
       cause: 'syntax',
-      message: `${name} cancels ${clip(list(cancelled.map(({ text }) => text)))}.${name === 'private' ? ' Shared caches should not store it, but some do.' : browserOutcome(it)}`,
+      message: `${name} cancels ${clip(list(cancelled.map(({ text }) => text)))}.${name === 'private' ? ' Shared caches should not store it, but some do.' : browserOutcome(evidence)}`,
       fix:
         isForEdge && name === 'no-cache'
           ? 'If a CDN may keep the response while browsers always check, replace no-cache with max-age=0. Otherwise keep only the stricter directive.'
@@ -59,16 +61,16 @@ const USUAL_MILLISECONDS = new Set(
 );
 
 /** A number that is no duration in seconds. It does harm only where the content changes under its URL. */
-const wrongUnit: Check = (it) => {
-  const now = Math.floor(it.stored.responseTime / 1000);
-  for (const { name, argument, text, wellFormed } of it.cacheControl.directives) {
+const wrongUnit: Check = (evidence) => {
+  const now = Math.floor(evidence.stored.responseTime / 1000);
+  for (const { name, argument, text, wellFormed } of evidence.cacheControl.directives) {
     const seconds = Number(argument);
     const isTime = now > YEAR && seconds > now - DAY && seconds <= now + YEAR + DAY && seconds % YEAR !== 0;
     const isMilliseconds = USUAL_MILLISECONDS.has(seconds);
     if (!isTime && !isMilliseconds && !(seconds > MAX_DELTA_SECONDS)) continue;
     if (!wellFormed || directiveGrammar(name)?.response !== 'seconds') continue;
     const common = {
-      proof: expectedIf(it.versioning === 'none' && (it.isContent || it.role === 'code')),
+      proof: expectedIf(evidence.versioning === 'none' && (evidence.isContent || evidence.role === 'code')),
       effect: 'wrong-content',
       cause: 'outlived',
       lasts: seconds,
@@ -79,16 +81,16 @@ const wrongUnit: Check = (it) => {
         id: isTime ? 'lifetime-is-timestamp' : 'lifetime-in-milliseconds',
         message: `${text} looks like ${isTime ? 'a Unix time' : `${formatDuration(seconds / 1000)} in milliseconds`}. Caches read it as a number of seconds, which makes it ${formatDuration(seconds, 1)}.`,
         fix: 'Give the number of seconds for which the response may be reused.',
-        header: withSeconds(it, name, isTime ? Math.max(0, seconds - now) : seconds / 1000),
+        header: withSeconds(evidence, name, isTime ? Math.max(0, seconds - now) : seconds / 1000),
       };
     }
-    const header = withSeconds(it, name, YEAR);
+    const header = withSeconds(evidence, name, YEAR);
     return {
       ...common,
       id: 'lifetime-too-large',
-      proof: expectedIf(changesBehaviour(it, header)),
+      proof: expectedIf(changesBehaviour(evidence, header)),
       cause: 'syntax',
-      message: `${clip(text)} is a larger number than a cache has to support.${browserOutcome(it)}`,
+      message: `${clip(text)} is a larger number than a cache has to support.${browserOutcome(evidence)}`,
       fix: 'Use one year, which is 31536000 seconds. Caches remove a response long before that anyway.',
       header,
     };
@@ -96,20 +98,27 @@ const wrongUnit: Check = (it) => {
   return undefined;
 };
 
-const expiresOverruled: Check = (it) => {
-  if (it.header('expires') === undefined || !it.isSuccess || it.cacheControl.lines.length === 0)
+const expiresOverruled: Check = (evidence) => {
+  if (
+    evidence.header('expires') === undefined ||
+    !evidence.isSuccess ||
+    evidence.cacheControl.lines.length === 0
+  )
     return undefined;
-  const { lifetime, lifetimeSource } = it.browser;
+  const { lifetime, lifetimeSource } = evidence.browser;
   const ahead =
-    ((timeIn(it.stored, 'expires') || 0) - (timeIn(it.stored, 'date') || it.stored.responseTime)) / 1000;
-  const isPragmaTheCause = (it.seconds('max-age') ?? 0) > 0 && parsePragma(it.header('pragma')).noCache;
+    ((timeIn(evidence.stored, 'expires') || 0) -
+      (timeIn(evidence.stored, 'date') || evidence.stored.responseTime)) /
+    1000;
+  const isPragmaTheCause =
+    (evidence.seconds('max-age') ?? 0) > 0 && parsePragma(evidence.header('pragma')).noCache;
   const message =
     lifetime === 0 && ahead > HOUR && lifetimeSource !== 'expires' && !isPragmaTheCause
       ? `Expires allows reuse ${forTime(ahead)}, but caches follow Cache-Control, which allows none.`
       : lifetimeSource === 'max-age' &&
         lifetime > 10 * MINUTE &&
         ahead < -YEAR &&
-        !it.isAsset &&
+        !evidence.isAsset &&
         `Expires says that the response is already stale, but caches follow max-age and reuse it ${forTime(lifetime)}.`;
   return (
     !!message && {
@@ -117,14 +126,14 @@ const expiresOverruled: Check = (it) => {
       proof: 'possible',
       effect: 'none',
       message,
-      evidence: it.lines('cache-control', 'expires'),
+      evidence: evidence.lines('cache-control', 'expires'),
       fix: 'Put the lifetime that you mean in Cache-Control, and remove Expires. Two places probably set these headers.',
     }
   );
 };
 
-const unknownDirective: Check = (it) => {
-  const unknown = it.cacheControl.directives.filter(({ name }) => !directiveGrammar(name));
+const unknownDirective: Check = (evidence) => {
+  const unknown = evidence.cacheControl.directives.filter(({ name }) => !directiveGrammar(name));
   return (
     unknown.length > 0 && {
       id: 'cache-control-unknown-directive',
@@ -137,8 +146,8 @@ const unknownDirective: Check = (it) => {
   );
 };
 
-const responseDirectiveInRequest: Check = (it) => {
-  const sent = it.sent('cache-control');
+const responseDirectiveInRequest: Check = (evidence) => {
+  const sent = evidence.sent('cache-control');
   const problem =
     sent && parseCacheControl(sent, 'request').problems.find(({ kind }) => kind === 'wrong-message');
   return (
@@ -153,9 +162,10 @@ const responseDirectiveInRequest: Check = (it) => {
   );
 };
 
-const lifetimeOnPost: Check = (it) => {
-  if (it.exchange.request.method !== 'POST' || it.status !== 200 || it.owner !== 'site') return undefined;
-  const seconds = Math.max(it.seconds('max-age') ?? 0, it.seconds('s-maxage') ?? 0);
+const lifetimeOnPost: Check = (evidence) => {
+  if (evidence.exchange.request.method !== 'POST' || evidence.status !== 200 || evidence.owner !== 'site')
+    return undefined;
+  const seconds = Math.max(evidence.seconds('max-age') ?? 0, evidence.seconds('s-maxage') ?? 0);
   return (
     seconds > 0 && {
       id: 'lifetime-on-post',

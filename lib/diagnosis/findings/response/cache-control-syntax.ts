@@ -52,25 +52,25 @@ const KINDS: [id: FindingId, kinds: CacheControlProblemKind[], fix: string][] = 
   ],
 ];
 
-function describe(it: Evidence, problem: CacheControlProblem): string {
+function describe(evidence: Evidence, problem: CacheControlProblem): string {
   const { kind, directive } = problem;
   if (kind === 'repeated') {
-    const first = it.cacheControl.directives.find(({ name }) => name === directive.name) ?? directive;
+    const first = evidence.cacheControl.directives.find(({ name }) => name === directive.name) ?? directive;
     return first.argument === directive.argument
       ? `Cache-Control has ${clip(first.name)} twice, which shows that two places set the header.`
-      : `Cache-Control has both ${clip(first.text)} and ${clip(directive.text)}. A cache may use either of them, or neither.${browserOutcome(it)}`;
+      : `Cache-Control has both ${clip(first.text)} and ${clip(directive.text)}. A cache may use either of them, or neither.${browserOutcome(evidence)}`;
   }
   const effect =
     kind === 'missing-argument' && directive.name.startsWith('stale-')
       ? ' Without one, caches ignore the directive, and visitors wait for the server when the copy is stale.'
-      : browserOutcome(it);
+      : browserOutcome(evidence);
   return `In Cache-Control, ${clip(describeProblem(problem))}.${effect}`;
 }
 
 /** It matters only if some cache does other than what was meant. */
-function withRepair(it: Evidence, repaired: string): Pick<Fault, 'proof' | 'effect' | 'header'> {
+function withRepair(evidence: Evidence, repaired: string): Pick<Fault, 'proof' | 'effect' | 'header'> {
   const header = cacheControlHeader(repaired);
-  return { proof: 'expected', effect: changesBehaviour(it, header) ? 'wrong-content' : 'none', header };
+  return { proof: 'expected', effect: changesBehaviour(evidence, header) ? 'wrong-content' : 'none', header };
 }
 
 /** Quotes and the header's own name are slips that a repair can undo. Other strange characters in a name are not. */
@@ -78,43 +78,45 @@ const isGarbled = ({ kind, directive }: CacheControlProblem): boolean =>
   kind === 'invalid-token' && directive.argument === undefined && /[^\w\s"':=-]/.test(directive.text);
 
 /** A web server's rule adds a max-age at the end, with an Expires to match. The application's own is then the one meant. */
-function addedByServer(it: Evidence): Fault | undefined {
-  const maxAges = it.cacheControl.directives.filter(({ name }) => name === 'max-age');
+function addedByServer(evidence: Evidence): Fault | undefined {
+  const maxAges = evidence.cacheControl.directives.filter(({ name }) => name === 'max-age');
   const [own, added] = maxAges.map(({ argument }) => Number(argument));
-  const byExpires = (timeIn(it.stored, 'expires') - timeIn(it.stored, 'date')) / 1000;
-  const [problem, ...others] = it.cacheControl.problems;
+  const byExpires = (timeIn(evidence.stored, 'expires') - timeIn(evidence.stored, 'date')) / 1000;
+  const [problem, ...others] = evidence.cacheControl.problems;
   if (!problem || others.length > 0 || maxAges.length !== 2 || added !== byExpires || own === added)
     return undefined;
   return {
     id: 'cache-control-repeated',
-    ...withRepair(it, writeDirectives(intendedDirectives(it.cacheControl).set('max-age', own))),
-    message: `${describe(it, problem)} Expires agrees with the second, so the web server adds both after the application’s header.`,
+    ...withRepair(evidence, writeDirectives(intendedDirectives(evidence.cacheControl).set('max-age', own))),
+    message: `${describe(evidence, problem)} Expires agrees with the second, so the web server adds both after the application’s header.`,
     fix: 'Remove that rule (expires in nginx, ExpiresDefault or ExpiresByType in Apache) for these responses, and keep the application’s value.',
   };
 }
 
-export const cacheControlSyntax: Check = (it) => {
-  const { problems } = it.cacheControl;
+export const cacheControlSyntax: Check = (evidence) => {
+  const { problems } = evidence.cacheControl;
   if (problems.length === 0) return undefined;
   const garbled = problems.find(isGarbled);
   if (garbled) {
     return {
       id: 'cache-control-malformed',
       proof: 'expected',
-      effect: it.cacheControl.directives.some(({ wellFormed }) => wellFormed) ? 'none' : 'wrong-content',
-      message: `In Cache-Control, ${clip(garbled.directive.text)} is garbled, and does not show what was meant.${browserOutcome(it)}`,
+      effect: evidence.cacheControl.directives.some(({ wellFormed }) => wellFormed)
+        ? 'none'
+        : 'wrong-content',
+      message: `In Cache-Control, ${clip(garbled.directive.text)} is garbled, and does not show what was meant.${browserOutcome(evidence)}`,
       fix: 'Find where the header is set, and write its value again. If that is right, something on the way damages it.',
     };
   }
-  const byServer = addedByServer(it);
+  const byServer = addedByServer(evidence);
   if (byServer) return byServer;
-  const repair = withRepair(it, repairCacheControl(it.cacheControl));
+  const repair = withRepair(evidence, repairCacheControl(evidence.cacheControl));
   return KINDS.flatMap(([id, kinds, fix]) => {
     // Of repeats, one with another value says more.
     const found = problems.filter(({ kind }) => kinds.includes(kind));
     const problem =
       found.find(({ kind, directive }) => kind === 'repeated' && directive.argument) ?? found[0];
-    return problem ? { id, ...repair, message: describe(it, problem), fix } : [];
+    return problem ? { id, ...repair, message: describe(evidence, problem), fix } : [];
   });
 };
 
@@ -135,17 +137,17 @@ const readName = remembered((sent): [what: string, start: string] | undefined =>
   return isNear ? ['is a misspelling of Cache-Control', ''] : undefined;
 });
 
-export const misplacedDirective: Check = (it) => {
-  const field = it.stored.response.headers.find(({ name }) => readName(name));
+export const misplacedDirective: Check = (evidence) => {
+  const field = evidence.stored.response.headers.find(({ name }) => readName(name));
   const [what, start] = (field && readName(field.name)) ?? [];
   if (!field || !what) return undefined;
   const name = field.name.toLowerCase();
   const meant = `${start}${field.value}`.replace(/=(?:true)?$/, '');
   return {
     id: isDirectiveName(name) ? 'directive-as-header' : 'cache-control-header-name',
-    ...withRepair(it, repairCacheControl(parseCacheControl([...it.cacheControl.lines, meant]))),
-    message: `${clip(name)} ${what}, so no cache reads it.${browserOutcome(it)}`,
-    evidence: it.lines(name, 'cache-control'),
+    ...withRepair(evidence, repairCacheControl(parseCacheControl([...evidence.cacheControl.lines, meant]))),
+    message: `${clip(name)} ${what}, so no cache reads it.${browserOutcome(evidence)}`,
+    evidence: evidence.lines(name, 'cache-control'),
     fix: 'Name the header Cache-Control, and put the directives in its value.',
   };
 };

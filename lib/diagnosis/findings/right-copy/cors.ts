@@ -11,19 +11,19 @@ import type { Check } from '../fault.ts';
 export const ALLOW_ORIGIN = 'access-control-allow-origin';
 
 /** The origin for which a request needs the server's permission, if it is a CORS request to another origin. */
-function corsOrigin(it: Evidence): string | undefined {
-  const { resourceType, frameUrl, pageUrl } = it.exchange;
-  const mode = it.sent('sec-fetch-mode');
+function corsOrigin(evidence: Evidence): string | undefined {
+  const { resourceType, frameUrl, pageUrl } = evidence.exchange;
+  const mode = evidence.sent('sec-fetch-mode');
   const usesCors = mode === undefined ? resourceType === 'fetch' || resourceType === 'font' : mode === 'cors';
-  const page = it.copy?.isShared ? undefined : (frameUrl ?? pageUrl);
-  const origin = it.sent('origin') ?? (usesCors && page ? splitUrl(page).origin : undefined);
-  return origin === it.url.origin || mode === 'no-cors' || mode === 'navigate' ? undefined : origin;
+  const page = evidence.copy?.isShared ? undefined : (frameUrl ?? pageUrl);
+  const origin = evidence.sent('origin') ?? (usesCors && page ? splitUrl(page).origin : undefined);
+  return origin === evidence.url.origin || mode === 'no-cors' || mode === 'navigate' ? undefined : origin;
 }
 
 /** The fresh copy in the browser that a request met, if it was stored for another origin or without CORS. */
-function copyForOthers(it: Evidence, origin: string): Reading | undefined {
-  const { source, exchange } = it;
-  const met = source === 'failed' ? it.read(it.site.sameUrl) : it.filler;
+function copyForOthers(evidence: Evidence, origin: string): Reading | undefined {
+  const { source, exchange } = evidence;
+  const met = source === 'failed' ? evidence.read(evidence.site.sameUrl) : evidence.storingRequest;
   if (
     !met ||
     /abort|cancel|blocked/i.test(exchange.error ?? '') ||
@@ -34,23 +34,23 @@ function copyForOthers(it: Evidence, origin: string): Reading | undefined {
   if (storedFor !== undefined) return storedFor === origin ? undefined : met;
   // A hit may not show its Origin, and two fetches in the mode no-cors need no permission.
   const isOtherUse = requestedAs(met.exchange) !== requestedAs(exchange);
-  return isOtherUse || source === 'failed' || it.sent('origin') ? met : undefined;
+  return isOtherUse || source === 'failed' || evidence.sent('origin') ? met : undefined;
 }
 
-export const copyFailsCors: Check = (it) => {
-  const origin = it.copy || it.source === 'failed' ? corsOrigin(it) : undefined;
-  const copy = origin && (it.copy?.isShared ? it : copyForOthers(it, origin));
+export const copyFailsCors: Check = (evidence) => {
+  const origin = evidence.copy || evidence.source === 'failed' ? corsOrigin(evidence) : undefined;
+  const copy = origin && (evidence.copy?.isShared ? evidence : copyForOthers(evidence, origin));
   if (!origin || !copy || copy.status !== 200 || copy.vary.any) return undefined;
   const allowed = copy.header(ALLOW_ORIGIN);
   const varies = copy.vary.names.includes('origin');
-  const ignoresVary = varies && it.copy?.isShared && allowed !== undefined;
+  const ignoresVary = varies && evidence.copy?.isShared && allowed !== undefined;
   if (allowed === '*' || allowed === origin || (varies && !ignoresVary)) return undefined;
   return {
     id: 'cached-copy-fails-cors',
-    proof: seenIf(!it.copy?.isShared),
+    proof: seenIf(!evidence.copy?.isShared),
     effect: 'breakage',
-    byPage: !it.copy?.isShared || allowed !== undefined,
-    message: `This CORS request from ${clip(origin)} met a copy in ${it.copy?.cache ?? 'the browser’s cache'} that ${allowed === undefined ? 'has no Access-Control-Allow-Origin' : `allows only ${clip(allowed)}`}. The copy was probably stored for a request from another origin, or for one without CORS, such as a plain image or script tag. ${ignoresVary ? 'That cache seems to ignore Vary: Origin' : 'Vary does not name Origin'}, so the copy is reused and the browser blocks it.`,
+    byPage: !evidence.copy?.isShared || allowed !== undefined,
+    message: `This CORS request from ${clip(origin)} met a copy in ${evidence.copy?.cache ?? 'the browser’s cache'} that ${allowed === undefined ? 'has no Access-Control-Allow-Origin' : `allows only ${clip(allowed)}`}. The copy was probably stored for a request from another origin, or for one without CORS, such as a plain image or script tag. ${ignoresVary ? 'That cache seems to ignore Vary: Origin' : 'Vary does not name Origin'}, so the copy is reused and the browser blocks it.`,
     evidence: [
       `Access-Control-Allow-Origin: ${allowed ?? '(none)'}`,
       `Vary: ${copy.header('vary') ?? '(none)'}`,

@@ -19,110 +19,125 @@ import { edgeLines, forTime, parameterNames, pathOf } from '../wording.ts';
 const isPointless = (name: string): boolean =>
   isTracking(name) || isSignatureParameter(name) || /^x-\w+-|^_[a-z]/i.test(name);
 
-const keyIgnoresQuery: Check = (it) => {
-  if (it.otherQueries.length === 0 || !it.copy?.isShared || it.status >= 400) return undefined;
-  if (it.owner !== 'site' || it.versioning === 'hash') return undefined;
+const keyIgnoresQuery: Check = (evidence) => {
+  if (evidence.otherQueries.length === 0 || !evidence.copy?.isShared || evidence.status >= 400)
+    return undefined;
+  if (evidence.owner !== 'site' || evidence.versioning === 'hash') return undefined;
   // A redirect that passes the query on depends on all of it.
-  const keepsQuery = it.header('location')?.includes('?');
-  for (const before of it.otherQueries) {
-    const names = differingParameters(before, it).filter((name) => keepsQuery || !isPointless(name));
-    if (names.length === 0 || before.source === 'cache' || !isSameCopy(before, it)) continue;
+  const keepsQuery = evidence.header('location')?.includes('?');
+  for (const before of evidence.otherQueries) {
+    const names = differingParameters(before, evidence).filter((name) => keepsQuery || !isPointless(name));
+    if (names.length === 0 || before.source === 'cache' || !isSameCopy(before, evidence)) continue;
     const busts = names.every((name) => isVersionParameter(name) || isCacheBuster(name));
     // A file or a static page is rightly the same for every query, unless that is meant to get a new version.
-    const isStatic = it.role !== 'data' && (it.role !== 'page' || it.header('last-modified') !== undefined);
+    const isStatic =
+      evidence.role !== 'data' &&
+      (evidence.role !== 'page' || evidence.header('last-modified') !== undefined);
     return {
       id: 'cache-key-ignores-query',
-      proof: expectedIf(busts ? it.role !== 'page' || !isStatic : !isStatic || it.type === 'image'),
+      proof: expectedIf(
+        busts ? evidence.role !== 'page' || !isStatic : !isStatic || evidence.type === 'image',
+      ),
       effect: 'wrong-content',
-      message: `This URL differs from an earlier one in ${parameterNames(names)}, but ${it.copy.cache} answered with the same copy. Its key leaves out the query, so ${busts ? 'a new version in the query does not get the new content' : 'every query gets the answer that was stored first'}.`,
-      evidence: edgeLines(it, 'etag'),
-      fix: `${it.edge?.stack?.edge?.advice.query ?? 'Add the parameters on which the content depends to the cache key.'}${busts ? ' Or put the version in the file’s name.' : ''} Then purge the path.`,
+      message: `This URL differs from an earlier one in ${parameterNames(names)}, but ${evidence.copy.cache} answered with the same copy. Its key leaves out the query, so ${busts ? 'a new version in the query does not get the new content' : 'every query gets the answer that was stored first'}.`,
+      evidence: edgeLines(evidence, 'etag'),
+      fix: `${evidence.edge?.stack?.edge?.advice.query ?? 'Add the parameters on which the content depends to the cache key.'}${busts ? ' Or put the version in the file’s name.' : ''} Then purge the path.`,
     };
   }
   return undefined;
 };
 
-const keyIgnoresAddress: Check = (it) => {
-  const before = it.copy?.isShared && it.isContent && !it.isTiny ? it.read(it.site.sameContent) : undefined;
-  if (!before || !isSameCopy(before, it)) return undefined;
-  const isOtherHost = withoutWww(before.url.host) !== withoutWww(it.url.host);
+const keyIgnoresAddress: Check = (evidence) => {
+  const before =
+    evidence.copy?.isShared && evidence.isContent && !evidence.isTiny
+      ? evidence.read(evidence.site.sameContent)
+      : undefined;
+  if (!before || !isSameCopy(before, evidence)) return undefined;
+  const isOtherHost = withoutWww(before.url.host) !== withoutWww(evidence.url.host);
   // On one host, a single-page app rightly has the same page at every path.
   return (
-    (isOtherHost || it.type !== 'document') && {
+    (isOtherHost || evidence.type !== 'document') && {
       id: 'cache-key-ignores-address',
       proof: 'expected',
       effect: 'wrong-content',
-      message: `This is the copy that ${it.copy?.cache} stored for ${isOtherHost ? clip(before.url.host) : ''}${pathOf(before)}. If the two addresses should have different content, the cache key leaves out the ${isOtherHost ? 'host' : 'part of the path in which they differ'}.`,
-      evidence: edgeLines(it, 'etag'),
+      message: `This is the copy that ${evidence.copy?.cache} stored for ${isOtherHost ? clip(before.url.host) : ''}${pathOf(before)}. If the two addresses should have different content, the cache key leaves out the ${isOtherHost ? 'host' : 'part of the path in which they differ'}.`,
+      evidence: edgeLines(evidence, 'etag'),
       fix: 'Put the host and the whole path in the cache key, and pass the host on to the origin. Then purge the cache.',
     }
   );
 };
 
-const partInPlaceOfFile: Check = (it) => {
-  if (it.source !== 'network' || !it.isSuccess || it.sent('range') !== undefined) return undefined;
-  const given = parseContentRange(it.header('content-range'));
-  const knowsRequest = !it.exchange.request.headersWithheld && it.sent('accept-encoding') !== undefined;
+const partInPlaceOfFile: Check = (evidence) => {
+  if (evidence.source !== 'network' || !evidence.isSuccess || evidence.sent('range') !== undefined)
+    return undefined;
+  const given = parseContentRange(evidence.header('content-range'));
+  const knowsRequest =
+    !evidence.exchange.request.headersWithheld && evidence.sent('accept-encoding') !== undefined;
   if (given && knowsRequest && given.last - given.first + 1 < given.length) {
     return {
       id: 'part-in-place-of-file',
       proof: 'seen',
       effect: 'breakage',
-      message: `The request had no Range, but got only bytes ${given.first} to ${given.last}. ${it.copy ? `The response ${cameFrom(it)}, so that cache stored a part as if it were the whole file.` : 'The file arrives cut off.'}`,
-      evidence: edgeLines(it, 'content-range'),
+      message: `The request had no Range, but got only bytes ${given.first} to ${given.last}. ${evidence.copy ? `The response ${cameFrom(evidence)}, so that cache stored a part as if it were the whole file.` : 'The file arrives cut off.'}`,
+      evidence: edgeLines(evidence, 'content-range'),
       fix: 'Do not let a cache store a 206 under the key of the whole file. Put Range in the key, or let the cache fetch whole files. Then purge the URL.',
     };
   }
-  const [length = 0, size] = [contentLength(it.exchange), it.exchange.contentSize];
+  const [length = 0, size] = [contentLength(evidence.exchange), evidence.exchange.contentSize];
   // A player stops reading when it has enough.
   if (
     !size ||
     size >= length * 0.95 ||
-    !it.copy ||
-    !it.isAsset ||
-    it.type === 'media' ||
-    it.header('content-encoding')
+    !evidence.copy ||
+    !evidence.isAsset ||
+    evidence.type === 'media' ||
+    evidence.header('content-encoding')
   )
     return undefined;
   return {
     id: 'cut-off-response-cached',
-    proof: expectedIf(!it.exchange.error),
+    proof: expectedIf(!evidence.exchange.error),
     effect: 'breakage',
-    message: `Content-Length is ${length} bytes, but only ${size} arrived. The response ${cameFrom(it)}, so that cache may have stored an incomplete file.`,
-    evidence: edgeLines(it, 'content-length'),
+    message: `Content-Length is ${length} bytes, but only ${size} arrived. The response ${cameFrom(evidence)}, so that cache may have stored an incomplete file.`,
+    evidence: edgeLines(evidence, 'content-length'),
     fix: 'Purge the URL. Make the server end the connection with an error when it cannot send the whole file, and publish files only when they are complete.',
   };
 };
 
-function isEmpty(it: Evidence): boolean {
-  const { stored, status } = it;
+function isEmpty(evidence: Evidence): boolean {
+  const { stored, status } = evidence;
   if (stored.contentSize) return false;
   // The answer to a preflight, stored in place of the real one.
-  if (status === 204) return !!it.copy?.isShared && it.header('access-control-allow-methods') !== undefined;
+  if (status === 204)
+    return !!evidence.copy?.isShared && evidence.header('access-control-allow-methods') !== undefined;
   // Exporters write a size of 0 also for content that they did not see, so the transfer must be small too.
   const nothingCame =
-    it.source === 'network' &&
+    evidence.source === 'network' &&
     stored.resourceType !== undefined &&
     stored.contentSize === 0 &&
     (stored.transferSize || Infinity) < 1000;
   return status === 200 && (contentLength(stored) ?? (nothingCame ? 0 : 1)) === 0;
 }
 
-const emptyResponse: Check = (it) => {
-  if (!isEmpty(it) || it.url.path === '/favicon.ico' || it.owner !== 'site') return undefined;
-  const lifetime = Math.max(it.browser.lifetime, it.shared.lifetime);
-  const needsContent = it.role === 'page' || it.role === 'media' || (it.role === 'data' && it.copy?.isShared);
-  if ((!needsContent && it.role !== 'code') || (lifetime <= 60 && !it.copy)) return undefined;
+const emptyResponse: Check = (evidence) => {
+  if (!isEmpty(evidence) || evidence.url.path === '/favicon.ico' || evidence.owner !== 'site')
+    return undefined;
+  const lifetime = Math.max(evidence.browser.lifetime, evidence.shared.lifetime);
+  const needsContent =
+    evidence.role === 'page' ||
+    evidence.role === 'media' ||
+    (evidence.role === 'data' && evidence.copy?.isShared);
+  if ((!needsContent && evidence.role !== 'code') || (lifetime <= 60 && !evidence.copy)) return undefined;
   return {
     id: 'empty-response-cached',
     // A script or a stylesheet can be empty on purpose, and without Content-Length the exporter may have lost the size.
     proof:
-      needsContent && (it.status === 204 || contentLength(it.stored) === 0)
-        ? seenIf(it.role === 'page' && !!it.copy)
+      needsContent && (evidence.status === 204 || contentLength(evidence.stored) === 0)
+        ? seenIf(evidence.role === 'page' && !!evidence.copy)
         : 'possible',
     effect: 'breakage',
-    message: `This ${clip(it.mediaType ?? 'response')} has status ${it.status} but an empty body. Either the server failed after it had sent the headers, or a cache stored the answer to a HEAD or OPTIONS request for GET. ${it.copy ? `The empty response ${cameFrom(it)}` : `Caches keep the empty response ${forTime(lifetime)}`}.`,
-    evidence: it.lines('content-length', 'content-type', 'cache-control'),
+    message: `This ${clip(evidence.mediaType ?? 'response')} has status ${evidence.status} but an empty body. Either the server failed after it had sent the headers, or a cache stored the answer to a HEAD or OPTIONS request for GET. ${evidence.copy ? `The empty response ${cameFrom(evidence)}` : `Caches keep the empty response ${forTime(lifetime)}`}.`,
+    evidence: evidence.lines('content-length', 'content-type', 'cache-control'),
     fix: 'When the content cannot be read, answer with an error status and no-store. Set the caching headers only after the read has succeeded, and keep the method in the cache key. Then purge the URL.',
   };
 };
@@ -141,32 +156,32 @@ const ONE_TIME: [RegExp, string][] = [
   ],
 ];
 
-function harmOfReuse(it: Evidence): string | undefined {
-  if (it.versioning === 'hash') return undefined;
-  if (it.mediaType === 'text/event-stream')
+function harmOfReuse(evidence: Evidence): string | undefined {
+  if (evidence.versioning === 'hash') return undefined;
+  if (evidence.mediaType === 'text/event-stream')
     return 'The page gets the same old events again, and no new ones.';
   const name =
     /\/([^/.]{1,40})(?:\.(?:php|aspx?|json|png|jpg|gif))?\/?$/
-      .exec(it.url.path.slice(-60))?.[1]
+      .exec(evidence.url.path.slice(-60))?.[1]
       ?.toLowerCase() ?? '';
-  if (it.isAsset && name !== 'captcha') return undefined;
-  if (soundsLike(it.url.path) === 'sign-out')
+  if (evidence.isAsset && name !== 'captcha') return undefined;
+  if (soundsLike(evidence.url.path) === 'sign-out')
     return 'The request never reached the server, so the user is still signed in.';
   // An ordinary page can be called "time" or "token".
-  return it.role === 'page' && it.status === 200
+  return evidence.role === 'page' && evidence.status === 200
     ? undefined
     : ONE_TIME.find(([pattern]) => pattern.test(name))?.[1];
 }
 
-const oneTimeResponse: Check = (it) => {
-  const harm = it.copy && it.status < 400 && it.owner === 'site' && harmOfReuse(it);
+const oneTimeResponse: Check = (evidence) => {
+  const harm = evidence.copy && evidence.status < 400 && evidence.owner === 'site' && harmOfReuse(evidence);
   return (
     !!harm && {
       id: 'one-time-response-reused',
       proof: 'expected',
       effect: 'wrong-content',
       cause: 'outlived',
-      message: `By its path or type, this response should be new for each request, but it ${cameFrom(it)}. ${harm}`,
+      message: `By its path or type, this response should be new for each request, but it ${cameFrom(evidence)}. ${harm}`,
       fix: 'Send no-store on this response, and exclude its path from the shared cache’s own rules. Use POST for a request that changes something.',
       header: NEVER_STORED,
     }
@@ -184,29 +199,29 @@ export const OTHER_ADDRESS = [
 const isWrite = ({ exchange }: Evidence): boolean =>
   /^(?:POST|PUT|PATCH|DELETE)$/.test(exchange.request.method);
 
-const writeAnsweredByCopy: Check = (it) => {
-  const { method } = it.exchange.request;
+const writeAnsweredByCopy: Check = (evidence) => {
+  const { method } = evidence.exchange.request;
   return (
-    it.copy?.layer === 'edge' &&
-    it.owner === 'site' && {
+    evidence.copy?.layer === 'edge' &&
+    evidence.owner === 'site' && {
       id: 'write-answered-from-cache',
       proof: 'expected',
       effect: 'wrong-content',
-      message: `This ${method} was a hit in ${it.copy.cache}, so it never reached the origin. Unless the body is part of the cache key, every ${method} to this URL gets the answer to the first one.`,
+      message: `This ${method} was a hit in ${evidence.copy.cache}, so it never reached the origin. Unless the body is part of the cache key, every ${method} to this URL gets the answer to the first one.`,
       fix: 'Let the cache store only GET and HEAD. If it must store a POST that only reads, put the request’s body and the user in its key.',
     }
   );
 };
 
-const formOfCachedPage: Check = (it) => {
-  const { status, exchange } = it;
+const formOfCachedPage: Check = (evidence) => {
+  const { status, exchange } = evidence;
   if (exchange.request.method !== 'POST' || ![400, 403, 419, 422].includes(status)) return undefined;
-  const page = it.read(it.site.page?.document);
-  if (!page?.copy || splitUrl(page.exchange.request.url).origin !== it.url.origin) return undefined;
+  const page = evidence.read(evidence.site.page?.document);
+  if (!page?.copy || splitUrl(page.exchange.request.url).origin !== evidence.url.origin) return undefined;
   const hasToken =
     status === 419 ||
-    it.isNavigation ||
-    /form/.test(it.sent('content-type') ?? '') ||
+    evidence.isNavigation ||
+    /form/.test(evidence.sent('content-type') ?? '') ||
     exchange.request.headers.some(({ name }) => /[cx]srf|nonce/i.test(name));
   return (
     (hasToken || status === 403) && {

@@ -24,74 +24,76 @@ export const CHECK_EACH_TIME =
 export const soundsPersonal = ({ url }: Evidence): boolean => ABOUT_THE_USER.test(url.path.slice(-40));
 
 /** Its headers, or the host's own way of caching, invite a shared cache to give it to everyone. */
-function isMeantToBeShared(it: Evidence): boolean {
+function isMeantToBeShared(evidence: Evidence): boolean {
   const invites =
-    it.isShareable ||
-    it.has('public') ||
-    it.caches.some(({ freshness }) => freshness.lifetimeSource === 'targeted');
-  return invites && !it.has('private');
+    evidence.isShareable ||
+    evidence.has('public') ||
+    evidence.caches.some(({ freshness }) => freshness.lifetimeSource === 'targeted');
+  return invites && !evidence.has('private');
 }
 
 /** The sign-in or sign-out that came after the copy was stored. */
-function signInSinceStored({ site: { signIn }, copy, filler }: Evidence): Evidence['site']['signIn'] {
-  const storedAt = filler?.exchange.responseTime ?? copy?.storedAt ?? Infinity;
+function signInSinceStored({ site: { signIn }, copy, storingRequest }: Evidence): Evidence['site']['signIn'] {
+  const storedAt = storingRequest?.exchange.responseTime ?? copy?.storedAt ?? Infinity;
   return signIn && signIn.exchange.requestTime > storedAt ? signIn : undefined;
 }
 
-const sharedCopyOfOtherUser: Check = (it) => {
-  const filler = it.copy?.isShared && it.hasOtherAskers ? it.filler : undefined;
-  if (!filler || !it.copy) return undefined;
-  const credential = credentialOnlyIn(filler, it);
-  const [cookie] = differingCookies(filler, it).filter(
-    (name) => cookieKind(name) === 'unknown' && filler.sent('cookie')?.includes(name),
+const sharedCopyOfOtherUser: Check = (evidence) => {
+  const storingRequest =
+    evidence.copy?.isShared && evidence.hasOtherAskers ? evidence.storingRequest : undefined;
+  if (!storingRequest || !evidence.copy) return undefined;
+  const credential = credentialOnlyIn(storingRequest, evidence);
+  const [cookie] = differingCookies(storingRequest, evidence).filter(
+    (name) => cookieKind(name) === 'unknown' && storingRequest.sent('cookie')?.includes(name),
   );
   const words = credential?.words ?? (cookie && `the cookie ${clip(cookie, 60)}`);
   if (!words) return undefined;
-  const refusal = it.earlier.find(
+  const refusal = evidence.earlier.find(
     ({ status, credentials }) => (status === 401 || status === 403) && credentials.length === 0,
   );
-  if (refusal && it.isSuccess && it.credentials.length === 0) {
+  if (refusal && evidence.isSuccess && evidence.credentials.length === 0) {
     return {
       id: 'protected-file-shared',
       proof: 'seen',
       effect: 'leak',
-      message: `Without credentials, this URL was refused with ${refusal.status}. Since a request with ${words}, ${it.copy.cache} gives it to anyone.`,
+      message: `Without credentials, this URL was refused with ${refusal.status}. Since a request with ${words}, ${evidence.copy.cache} gives it to anyone.`,
       fix: 'Send private on protected files, and make sure that no rule of the cache overrides that. Or let the cache check the credentials itself. Then purge the URL.',
     };
   }
-  const { is } = it.audience;
-  if (is === 'everyone' || it.proof.isSameFor(filler, it)) return undefined;
+  const { is } = evidence.audience;
+  if (is === 'everyone' || evidence.proof.isSameFor(storingRequest, evidence)) return undefined;
   const isDisguised =
-    it.type === 'document' && (typeOfExtension(it.exchange.request.url) ?? 'document') !== 'document';
+    evidence.type === 'document' &&
+    (typeOfExtension(evidence.exchange.request.url) ?? 'document') !== 'document';
   // The origin itself said that this was not to be shared, and it is about one user.
-  const wasForbidden = it.shared.lifetime === 0 && it.cacheControl.lines.length > 0;
-  const isBreach = isDisguised || (wasForbidden && (it.has('private') || soundsPersonal(it)));
+  const wasForbidden = evidence.shared.lifetime === 0 && evidence.cacheControl.lines.length > 0;
+  const isBreach = isDisguised || (wasForbidden && (evidence.has('private') || soundsPersonal(evidence)));
   return {
     id: 'signed-in-copy-shared',
     proof: credential ? seenIf(isBreach && !credential.isAnonymous) : expectedIf(is === 'one-user'),
     effect: 'leak',
-    message: `This is the copy that ${it.copy.cache} stored for a request with ${words}, and this request is not from that session. If the content depends on the user, it has leaked.${isDisguised ? ' The path ends like a static file, which is how web cache deception gets such a page stored.' : ''}`,
+    message: `This is the copy that ${evidence.copy.cache} stored for a request with ${words}, and this request is not from that session. If the content depends on the user, it has leaked.${isDisguised ? ' The path ends like a static file, which is how web cache deception gets such a page stored.' : ''}`,
     fix: KEEP_PRIVATE,
   };
 };
 
 /** A signed-in user gets the copy that anonymous visitors get. Many sites mean that, so it takes a sign that this one does not. */
-const sharedCopyOfNoUser: Check = (it) => {
+const sharedCopyOfNoUser: Check = (evidence) => {
   const anonymous =
-    it.copy?.isShared &&
-    it.isContent &&
-    it.hasOtherAskers &&
-    it.sharers.find((other) => other.credentials.length === 0 && knowsCookies(other));
-  const credential = anonymous && it.credentials.find(({ isAnonymous }) => !isAnonymous);
-  if (!anonymous || !credential || it.audience.is === 'everyone') return undefined;
-  const signIn = (it.site.signIn?.exchange.requestTime ?? 0) > anonymous.exchange.requestTime;
-  const isPersonal = it.audience.is === 'one-user' || it.vary.names.includes(credential.header);
+    evidence.copy?.isShared &&
+    evidence.isContent &&
+    evidence.hasOtherAskers &&
+    evidence.earlierUses.find((other) => other.credentials.length === 0 && knowsCookies(other));
+  const credential = anonymous && evidence.credentials.find(({ isAnonymous }) => !isAnonymous);
+  if (!anonymous || !credential || evidence.audience.is === 'everyone') return undefined;
+  const signIn = (evidence.site.signIn?.exchange.requestTime ?? 0) > anonymous.exchange.requestTime;
+  const isPersonal = evidence.audience.is === 'one-user' || evidence.vary.names.includes(credential.header);
   if (!signIn && !isPersonal) return undefined;
   return {
     id: 'reused-after-sign-in',
-    proof: expectedIf(isPersonal || it.role === 'page'),
+    proof: expectedIf(isPersonal || evidence.role === 'page'),
     effect: 'wrong-content',
-    message: `This request carried ${credential.words}, but ${it.copy?.cache} answered with the copy that it gives to visitors who are not signed in.${it.vary.names.includes(credential.header) ? ` Vary names ${headerLabel(credential.header)}, so that cache removes or ignores it.` : ''} If the content depends on the user, they seem to be signed out.`,
+    message: `This request carried ${credential.words}, but ${evidence.copy?.cache} answered with the copy that it gives to visitors who are not signed in.${evidence.vary.names.includes(credential.header) ? ` Vary names ${headerLabel(credential.header)}, so that cache removes or ignores it.` : ''} If the content depends on the user, they seem to be signed out.`,
     fix: `Make the cache pass on every request that has ${credential.words}, and do not remove that before the cache. Then purge the URL.`,
   };
 };
@@ -103,17 +105,17 @@ const isFreshInBrowser = ({ copy, browser, exchange }: Evidence): boolean =>
   browser.freshUntil + browser.staleWhileRevalidate * 1000 > exchange.requestTime;
 
 /** Why the browser or its worker gave out a copy whoever asks, and what stops that. */
-function cureInBrowser(it: Evidence): Cure {
-  if (it.copy?.layer === 'worker')
+function cureInBrowser(evidence: Evidence): Cure {
+  if (evidence.copy?.layer === 'worker')
     return {
       why: 'A worker’s cache does not know who is signed in',
       fix: 'Do not let the service worker store what depends on the user, or delete that cache at each sign-in and sign-out.',
     };
-  if (isFreshInBrowser(it))
+  if (isFreshInBrowser(evidence))
     return {
-      why: `It may be reused ${forTime(it.browser.lifetime + it.browser.staleWhileRevalidate)}`,
+      why: `It may be reused ${forTime(evidence.browser.lifetime + evidence.browser.staleWhileRevalidate)}`,
       fix: CHECK_EACH_TIME,
-      header: keptFromSharedCaches(it),
+      header: keptFromSharedCaches(evidence),
     };
   return {
     why: 'Going back reuses a copy unless it has no-store',
@@ -123,10 +125,10 @@ function cureInBrowser(it: Evidence): Cure {
 }
 
 /** The same for any layer, with the id that names it. */
-function cureOfLeak(it: Evidence): Cure & Pick<Fault, 'id'> {
-  const { copy } = it;
-  if (copy && !copy.isShared) return { id: 'reused-after-sign-in', ...cureInBrowser(it) };
-  if (!copy && it.source === 'revalidated')
+function cureOfLeak(evidence: Evidence): Cure & Pick<Fault, 'id'> {
+  const { copy } = evidence;
+  if (copy && !copy.isShared) return { id: 'reused-after-sign-in', ...cureInBrowser(evidence) };
+  if (!copy && evidence.source === 'revalidated')
     return {
       id: 'not-modified-wrongly',
       why: 'The server confirmed the browser’s copy with a 304, because the validator is the same for both',
@@ -140,59 +142,66 @@ function cureOfLeak(it: Evidence): Cure & Pick<Fault, 'id'> {
     fix: isInApplication
       ? 'Take this URL out of the application’s cache, or add the user to that cache’s key. Then clear it.'
       : KEEP_PRIVATE,
-    header: isInApplication || it.has('private') ? undefined : keptFromSharedCaches(it),
+    header: isInApplication || evidence.has('private') ? undefined : keptFromSharedCaches(evidence),
   };
 }
 
 /** The content itself shows that this request got another user's. */
-export const provedLeak: Check = (it) => {
-  const { mixUp } = it;
+export const provedLeak: Check = (evidence) => {
+  const { mixUp } = evidence;
   if (!mixUp?.isOfTwoUsers) return undefined;
   const { madeFor, own } = mixUp;
   const isGuests = madeFor.credentials.length === 0 && own.credentials.length > 0;
-  const { why, ...cure } = cureOfLeak(it);
+  const { why, ...cure } = cureOfLeak(evidence);
   return {
     ...cure,
     proof: 'seen',
     effect: isGuests ? 'wrong-content' : 'leak',
-    message: `This request got the content that the origin sends to ${isGuests ? 'a visitor who is not signed in' : 'another user'}, and not this user’s own. ${it.copy ? `It ${cameFrom(it)}. ` : ''}${why}.`,
+    message: `This request got the content that the origin sends to ${isGuests ? 'a visitor who is not signed in' : 'another user'}, and not this user’s own. ${evidence.copy ? `It ${cameFrom(evidence)}. ` : ''}${why}.`,
   };
 };
 
 /** Whether a page or data that was stored before a change of user is likely to differ between users. */
-function isLikelyPersonal(it: Evidence): boolean {
-  const { filler, role } = it;
-  const wasSignedIn = !!filler?.credentials.some(({ isAnonymous }) => !isAnonymous);
-  if (it.audience.is === 'one-user' || soundsPersonal(it)) return true;
+function isLikelyPersonal(evidence: Evidence): boolean {
+  const { storingRequest, role } = evidence;
+  const wasSignedIn = !!storingRequest?.credentials.some(({ isAnonymous }) => !isAnonymous);
+  if (evidence.audience.is === 'one-user' || soundsPersonal(evidence)) return true;
   if (role === 'data') return wasSignedIn;
   // A worker's page is the same shell for everyone, and Back to a page from before a sign-in is no surprise.
-  if (role !== 'page' || it.copy?.layer === 'worker') return false;
-  return isFreshInBrowser(it) || wasSignedIn || !filler || !knowsCookies(filler);
+  if (role !== 'page' || evidence.copy?.layer === 'worker') return false;
+  return isFreshInBrowser(evidence) || wasSignedIn || !storingRequest || !knowsCookies(storingRequest);
 }
 
-export const browserKeptOtherUser: Check = (it) => {
-  const { copy, filler } = it;
-  if (!copy || copy.isShared || !it.isContent || it.status >= 300 || it.owner !== 'site') return undefined;
-  const credential = filler && (credentialOnlyIn(filler, it) ?? credentialOnlyIn(it, filler));
-  const signIn = signInSinceStored(it);
-  const hasOtherUser = signIn !== undefined || (credential !== undefined && !it.has('public'));
-  const isKeptApart = credential && it.vary.names.includes(credential.header);
-  if (!hasOtherUser || isKeptApart || it.audience.is === 'everyone') return undefined;
-  const { why, ...cure } = cureInBrowser(it);
+export const browserKeptOtherUser: Check = (evidence) => {
+  const { copy, storingRequest } = evidence;
+  if (!copy || copy.isShared || !evidence.isContent || evidence.status >= 300 || evidence.owner !== 'site')
+    return undefined;
+  const credential =
+    storingRequest &&
+    (credentialOnlyIn(storingRequest, evidence) ?? credentialOnlyIn(evidence, storingRequest));
+  const signIn = signInSinceStored(evidence);
+  const hasOtherUser = signIn !== undefined || (credential !== undefined && !evidence.has('public'));
+  const isKeptApart = credential && evidence.vary.names.includes(credential.header);
+  if (!hasOtherUser || isKeptApart || evidence.audience.is === 'everyone') return undefined;
+  const { why, ...cure } = cureInBrowser(evidence);
   return {
     id: 'reused-after-sign-in',
-    proof: expectedIf(isLikelyPersonal(it)),
+    proof: expectedIf(isLikelyPersonal(evidence)),
     effect: 'leak',
-    message: `This response ${cameFrom(it)}. It was stored ${signIn ? `before the request to ${pathOf(signIn)}` : `with another value of ${credential?.words}`}. ${why}. If it depends on the user, the page shows what was true for the previous one.`,
+    message: `This response ${cameFrom(evidence)}. It was stored ${signIn ? `before the request to ${pathOf(signIn)}` : `with another value of ${credential?.words}`}. ${why}. If it depends on the user, the page shows what was true for the previous one.`,
     ...cure,
   };
 };
 
-const shownWithoutCredentials: Check = (it) => {
-  const filler = it.copy?.layer === 'browser' && it.isNavigation && it.isSuccess ? it.filler : undefined;
-  const authorization = filler?.isNavigation === false ? filler.sent('authorization') : undefined;
+const shownWithoutCredentials: Check = (evidence) => {
+  const storingRequest =
+    evidence.copy?.layer === 'browser' && evidence.isNavigation && evidence.isSuccess
+      ? evidence.storingRequest
+      : undefined;
+  const authorization =
+    storingRequest?.isNavigation === false ? storingRequest.sent('authorization') : undefined;
   // The browser repeats these schemes by itself, and a hit does not show them.
-  if (!authorization || /^(?:basic|digest|negotiate|ntlm) /i.test(authorization) || it.has('public'))
+  if (!authorization || /^(?:basic|digest|negotiate|ntlm) /i.test(authorization) || evidence.has('public'))
     return undefined;
   return {
     id: 'protected-data-shown-from-cache',
@@ -200,35 +209,38 @@ const shownWithoutCredentials: Check = (it) => {
     effect: 'leak',
     message:
       'A script fetched this response with Authorization, and the browser stored it, because it does not say no-store. Now the browser has shown it without any credentials, as it does on going back or restoring a tab. Anyone who uses this browser can read it.',
-    evidence: ['Stored for a request with Authorization', ...it.lines('cache-control')],
+    evidence: ['Stored for a request with Authorization', ...evidence.lines('cache-control')],
     fix: 'Send no-store on API responses that need credentials. Neither private nor no-cache keeps them off the disk.',
     header: NEVER_STORED,
   };
 };
 
 /** A hit whose filling was not seen. Edges rewrite Cache-Control on delivery, so the headers alone prove no leak. */
-const sharedCopyLooksPrivate: Check = (it) => {
-  const { copy } = it;
+const sharedCopyLooksPrivate: Check = (evidence) => {
+  const { copy } = evidence;
   if (!copy?.isShared) return undefined;
   const forbidding = ['private', 'no-store'].find(
-    (name) => it.has(name) && !findDirective(it.cacheControl, name)?.argument,
+    (name) => evidence.has(name) && !findDirective(evidence.cacheControl, name)?.argument,
   );
-  const credential = it.isContent ? it.credentials.find(({ isAnonymous }) => !isAnonymous) : undefined;
+  const credential = evidence.isContent
+    ? evidence.credentials.find(({ isAnonymous }) => !isAnonymous)
+    : undefined;
   if (!forbidding && !credential) return undefined;
-  const cache = it.caches.findLast(isHit);
-  if ((!cache && it.edge?.stack && isHit(it.edge)) || it.audience.is === 'everyone') return undefined;
+  const cache = evidence.caches.findLast(isHit);
+  if ((!cache && evidence.edge?.stack && isHit(evidence.edge)) || evidence.audience.is === 'everyone')
+    return undefined;
   const isTargeted = cache?.freshness.lifetimeSource === 'targeted';
   const mayRewrite = cache && !isTargeted && rewritesLifetime(cache);
   let why = forbidding && `The response says ${forbidding}.`;
-  if (credential && !why && cache && ignoredVary(it, cache).includes(credential.header))
+  if (credential && !why && cache && ignoredVary(evidence, cache).includes(credential.header))
     why = `Vary names ${headerLabel(credential.header)}, but ${copy.cache} ignores that by default.`;
   else if (credential && !why && !cache)
     why = 'Its Expires was set before its Date, which shows that it was stored earlier.';
   else if (
     credential?.header === 'authorization' &&
     !why &&
-    !isMeantToBeShared(it) &&
-    !it.vary.names.includes('authorization') &&
+    !isMeantToBeShared(evidence) &&
+    !evidence.vary.names.includes('authorization') &&
     !cache?.emptiedByDeploy
   )
     why = 'Nothing in the response allows a shared cache to reuse it.';
@@ -236,10 +248,12 @@ const sharedCopyLooksPrivate: Check = (it) => {
     const field = cache?.freshness.lifetimeField;
     return {
       id: 'edge-shares-signed-in-response',
-      proof: expectedIf(credential.header !== 'cookie' || (forbidding ? !mayRewrite : !it.has('public'))),
+      proof: expectedIf(
+        credential.header !== 'cookie' || (forbidding ? !mayRewrite : !evidence.has('public')),
+      ),
       effect: 'leak',
-      message: `This request carried ${credential.words}, yet the response ${cameFrom(it)}. ${why} ${isTargeted ? `${field} overrides that for the CDN. ` : ''}Unless that cache keeps a copy for each user, one user can get another user’s response.`,
-      evidence: cache ? undefined : it.lines('cache-control', 'date', 'expires'),
+      message: `This request carried ${credential.words}, yet the response ${cameFrom(evidence)}. ${why} ${isTargeted ? `${field} overrides that for the CDN. ` : ''}Unless that cache keeps a copy for each user, one user can get another user’s response.`,
+      evidence: cache ? undefined : evidence.lines('cache-control', 'date', 'expires'),
       fix: isTargeted
         ? `Do not send ${field} on a response that depends on the user. Then purge the URL.`
         : forbidding && cache
@@ -249,18 +263,18 @@ const sharedCopyLooksPrivate: Check = (it) => {
   }
   // A header for the CDN alone is the way to give it other rules than browsers have.
   if (!forbidding || !cache || isTargeted) return undefined;
-  const mayBePersonal = forbidding === 'private' ? !it.isAsset : it.role === 'data';
+  const mayBePersonal = forbidding === 'private' ? !evidence.isAsset : evidence.role === 'data';
   return {
     id: 'edge-serves-private',
     proof: expectedIf(mayBePersonal && !mayRewrite),
     effect: 'leak',
-    message: `The response says ${forbidding}, but it ${cameFrom(it)}. That is safe only if it is the same for everyone. ${mayRewrite ? `${capitalised(copy.cache)} may have written ${forbidding} itself, for browsers alone.` : likelyOverride(cache)}`,
+    message: `The response says ${forbidding}, but it ${cameFrom(evidence)}. That is safe only if it is the same for everyone. ${mayRewrite ? `${capitalised(copy.cache)} may have written ${forbidding} itself, for browsers alone.` : likelyOverride(cache)}`,
     fix: `If the response depends on the user: ${obeyOrigin(cache)}`,
   };
 };
 
 export const OTHER_USER = when(
-  (it) => it.copy && it.status < 400,
+  (evidence) => evidence.copy && evidence.status < 400,
   [
     sharedCopyOfOtherUser,
     sharedCopyOfNoUser,

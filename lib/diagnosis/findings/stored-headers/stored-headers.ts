@@ -25,31 +25,32 @@ const nonceIn = (policy: string | undefined): string | undefined => policy?.matc
 const on304 = ({ source, exchange }: Evidence, name: string): string | undefined =>
   source === 'revalidated' ? fieldValue(exchange.response.headers, name) : undefined;
 
-const nonceApartFromPage: Check = (it) => {
-  const nonce = it.type === 'document' ? nonceIn(it.header('content-security-policy')) : undefined;
+const nonceApartFromPage: Check = (evidence) => {
+  const nonce =
+    evidence.type === 'document' ? nonceIn(evidence.header('content-security-policy')) : undefined;
   if (nonce === undefined) return undefined;
   const isOther = (before: Reading): boolean => nonceIn(before.header('content-security-policy')) !== nonce;
-  if (on304(it, 'content-security-policy') && (!it.download || isOther(it.download))) {
+  if (on304(evidence, 'content-security-policy') && (!evidence.download || isOther(evidence.download))) {
     return {
       id: 'not-modified-new-nonce',
-      proof: seenIf(!!it.download),
+      proof: seenIf(!!evidence.download),
       effect: 'breakage',
-      message: `This 304 has ${it.download ? 'a new' : 'a'} nonce in Content-Security-Policy. The browser applies it to the stored page, whose tags still have the ${it.download ? 'old nonce, so it blocks' : 'nonce of an earlier response. If the two differ, it blocks'} the page’s scripts.`,
-      evidence: [it.download ? 'The 200 and the 304 have different nonces' : 'The 304 has a nonce'],
+      message: `This 304 has ${evidence.download ? 'a new' : 'a'} nonce in Content-Security-Policy. The browser applies it to the stored page, whose tags still have the ${evidence.download ? 'old nonce, so it blocks' : 'nonce of an earlier response. If the two differ, it blocks'} the page’s scripts.`,
+      evidence: [evidence.download ? 'The 200 and the 304 have different nonces' : 'The 304 has a nonce'],
       fix: 'Leave Content-Security-Policy out of 304 responses. Or never answer 304 for a page with a nonce: send it with no-store, and without ETag and Last-Modified.',
     };
   }
-  if (!it.copy?.isShared) return undefined;
-  const [before] = it.sharers;
+  if (!evidence.copy?.isShared) return undefined;
+  const [before] = evidence.earlierUses;
   const isRenewed = before && isOther(before);
   return {
     id: 'nonce-on-cached-page',
     proof: expectedIf(!!before),
     effect: 'breakage',
     message: isRenewed
-      ? `The page came from the same copy in ${it.copy.cache} as before, but its header has a new nonce. Unless the edge also rewrites the page, its tags have the old nonce, and the browser blocks its scripts.`
-      : `The page came from ${it.copy.cache}, so every visitor gets the same nonce. A nonce protects only while nobody can know it in advance.`,
-    evidence: [`A hit in ${it.copy.cache}, with a nonce in Content-Security-Policy`],
+      ? `The page came from the same copy in ${evidence.copy.cache} as before, but its header has a new nonce. Unless the edge also rewrites the page, its tags have the old nonce, and the browser blocks its scripts.`
+      : `The page came from ${evidence.copy.cache}, so every visitor gets the same nonce. A nonce protects only while nobody can know it in advance.`,
+    evidence: [`A hit in ${evidence.copy.cache}, with a nonce in Content-Security-Policy`],
     fix: 'Use hashes instead of a nonce on cached pages, or keep these pages out of shared caches, or let the edge write the nonce into both the header and the body.',
   };
 };
@@ -57,10 +58,10 @@ const nonceApartFromPage: Check = (it) => {
 const NO_TYPE_ON_304 =
   'Send no Content-Type, Content-Encoding or Content-Length on a 304. Then purge the URL.';
 
-const typeOn304: Check = (it) => {
-  const { download } = it;
+const typeOn304: Check = (evidence) => {
+  const { download } = evidence;
   if (!download) return undefined;
-  const [type, coding] = [mediaType(it.exchange.response.headers), on304(it, 'content-encoding')];
+  const [type, coding] = [mediaType(evidence.exchange.response.headers), on304(evidence, 'content-encoding')];
   const isOtherType = type && download.mediaType && type !== download.mediaType;
   if (!isOtherType && (!coding || coding === download.header('content-encoding'))) return undefined;
   const label = isOtherType ? `Content-Type: ${clip(type)}` : `Content-Encoding: ${clip(coding ?? '')}`;
@@ -75,16 +76,16 @@ const typeOn304: Check = (it) => {
   };
 };
 
-const corsMissingOn304: Check = (it) => {
-  const origin = it.sent('origin');
+const corsMissingOn304: Check = (evidence) => {
+  const origin = evidence.sent('origin');
   const download =
-    origin && origin !== it.url.origin && it.earlier.find(({ source }) => source === 'network');
+    origin && origin !== evidence.url.origin && evidence.earlier.find(({ source }) => source === 'network');
   const allowed = download && download.header(ALLOW_ORIGIN);
-  if (!download || !allowed || on304(it, ALLOW_ORIGIN) !== undefined) return undefined;
+  if (!download || !allowed || on304(evidence, ALLOW_ORIGIN) !== undefined) return undefined;
   const fails = allowed !== '*' && allowed !== origin;
   // A script can set a condition itself only if it may read the validator.
   const isByScript =
-    requestDirectives(it.exchange).includes('no-cache') ||
+    requestDirectives(evidence.exchange).includes('no-cache') ||
     /etag/i.test(download.header('access-control-expose-headers') ?? '');
   return {
     id: 'not-modified-lacks-cors',
@@ -98,14 +99,14 @@ const corsMissingOn304: Check = (it) => {
   };
 };
 
-const lifetimeOn304: Check = (it) => {
-  const is = on304(it, 'cache-control');
-  const download = is === undefined ? undefined : it.download;
+const lifetimeOn304: Check = (evidence) => {
+  const is = on304(evidence, 'cache-control');
+  const download = is === undefined ? undefined : evidence.download;
   const was = download?.header('cache-control');
   if (!download || is === undefined || was === undefined || was === is) return undefined;
   // A later 200 has the new value too, so the rule itself has changed.
-  if (it.earlier.find(({ isDownload }) => isDownload)?.header('cache-control') === is) return undefined;
-  const [before, now] = [download.browser, it.browser];
+  if (evidence.earlier.find(({ isDownload }) => isDownload)?.header('cache-control') === is) return undefined;
+  const [before, now] = [download.browser, evidence.browser];
   const isLost =
     (before.lifetime > 0 && now.lifetime === 0 && /no-|private/.test(is)) ||
     (before.storable && !now.storable);
@@ -127,8 +128,8 @@ const lifetimeOn304: Check = (it) => {
 
 const REQUIRED_IN_304 = ['cache-control', 'etag', 'expires', 'content-location', 'vary', 'date'];
 
-const droppedFrom304: Check = (it) => {
-  const { exchange, download } = it;
+const droppedFrom304: Check = (evidence) => {
+  const { exchange, download } = evidence;
   if (!download?.isDownload || exchange.response.headersWithheld) return undefined;
   // Some exporters write the stored response's headers in place of the 304's own.
   const size = exchange.contentSize || download.exchange.contentSize;
@@ -141,7 +142,7 @@ const droppedFrom304: Check = (it) => {
   const dropped = REQUIRED_IN_304.filter(
     (name) =>
       (download.header(name) ?? 'accept-encoding').toLowerCase() !== 'accept-encoding' &&
-      on304(it, name) === undefined,
+      on304(evidence, name) === undefined,
   );
   return (
     dropped.length > 0 && {
@@ -156,11 +157,11 @@ const droppedFrom304: Check = (it) => {
 };
 
 /** A cache that has asked about several copies needs the ETag to know which of them is current. */
-const matchNotNamed: Check = (it) =>
-  it.observation.basis === 'only-304' &&
-  it.header('etag') === undefined &&
-  !it.stored.response.headersFiltered &&
-  /"\s*,/.test(it.sent('if-none-match') ?? '') && {
+const matchNotNamed: Check = (evidence) =>
+  evidence.observation.basis === 'only-304' &&
+  evidence.header('etag') === undefined &&
+  !evidence.stored.response.headersFiltered &&
+  /"\s*,/.test(evidence.sent('if-none-match') ?? '') && {
     id: 'not-modified-drops-headers',
     proof: 'seen',
     effect: 'none',
@@ -172,7 +173,7 @@ const matchNotNamed: Check = (it) =>
 export const HEADERS_OF_304 = [
   nonceApartFromPage,
   when(
-    (it) => it.source === 'revalidated',
+    (evidence) => evidence.source === 'revalidated',
     [corsMissingOn304, lifetimeOn304, typeOn304, droppedFrom304, matchNotNamed],
   ),
 ];
@@ -183,19 +184,21 @@ const TOKEN_HEADER =
 
 const isTokenHeader = remembered((name) => TOKEN_HEADER.test(name));
 
-const tokenReplayed: Check = (it) => {
+const tokenReplayed: Check = (evidence) => {
   const download =
-    it.role === 'data' && it.source !== 'network' && !it.has('no-store') ? it.download : undefined;
+    evidence.role === 'data' && evidence.source !== 'network' && !evidence.has('no-store')
+      ? evidence.download
+      : undefined;
   const names = (download?.stored.response.headers ?? [])
-    .filter(({ name }) => isTokenHeader(name) && on304(it, name.toLowerCase()) === undefined)
+    .filter(({ name }) => isTokenHeader(name) && on304(evidence, name.toLowerCase()) === undefined)
     .map(({ name }) => name.toLowerCase());
   return (
     names.length > 0 && {
       id: 'stored-token-replayed',
       proof: 'expected',
       effect: 'wrong-content',
-      message: `The browser stored this response with its ${headerLabels(names)} header, and ${it.source === 'cache' ? 'has reused it' : 'this 304 does not replace that header'}. So the page gets the old token again, and may use it in place of a newer one.`,
-      evidence: [`The stored response has ${headerLabels(names)}`, ...it.lines('cache-control')],
+      message: `The browser stored this response with its ${headerLabels(names)} header, and ${evidence.source === 'cache' ? 'has reused it' : 'this 304 does not replace that header'}. So the page gets the old token again, and may use it in place of a newer one.`,
+      evidence: [`The stored response has ${headerLabels(names)}`, ...evidence.lines('cache-control')],
       fix: 'Send no-store on responses that carry a token.',
       header: NEVER_STORED,
     }
@@ -219,43 +222,52 @@ const POLICIES = [
 const KEPT_WITH_BODY = [...POLICIES, 'Cache-Control', 'Vary', 'Strict-Transport-Security'];
 
 /** A nonce is new in every response, and is no change of policy. */
-const policyOf = (it: Reading, name: string): string | undefined =>
-  it.header(name.toLowerCase())?.replace(NONCE, '');
+const policyOf = (reading: Reading, name: string): string | undefined =>
+  reading.header(name.toLowerCase())?.replace(NONCE, '');
 
 /** The same request got the same content before, but with other headers. */
-const headersChanged: Check = (it) => {
-  const before = it.isDownload ? (it.filler ?? it.earlier[0]) : undefined;
+const headersChanged: Check = (evidence) => {
+  const before = evidence.isDownload ? (evidence.storingRequest ?? evidence.earlier[0]) : undefined;
   if (!before?.isSuccess || before.entry.basis === 'only-304') return undefined;
-  const differing = KEPT_WITH_BODY.filter((name) => policyOf(before, name) !== policyOf(it, name));
-  if (differing.length === 0 || differingHeaders(before, it).length > 0) return undefined;
-  if (!seemSame(before.stored, it.stored)) return undefined;
-  if (before.mediaType !== it.mediaType && before.mediaType && it.mediaType && it.header('etag')) {
+  const differing = KEPT_WITH_BODY.filter((name) => policyOf(before, name) !== policyOf(evidence, name));
+  if (differing.length === 0 || differingHeaders(before, evidence).length > 0) return undefined;
+  if (!seemSame(before.stored, evidence.stored)) return undefined;
+  if (
+    before.mediaType !== evidence.mediaType &&
+    before.mediaType &&
+    evidence.mediaType &&
+    evidence.header('etag')
+  ) {
     return {
       id: 'not-modified-changes-type',
-      proof: seenIf(it.type !== before.type),
-      effect: it.type === before.type ? 'none' : 'breakage',
-      message: `The same content was ${clip(before.mediaType)} and now arrives as ${clip(it.mediaType)}, which browsers may refuse. A shared cache has probably copied that type from the origin’s 304 onto its stored response.`,
-      evidence: bothLines(before, it, 'content-type', 'etag'),
+      proof: seenIf(evidence.type !== before.type),
+      effect: evidence.type === before.type ? 'none' : 'breakage',
+      message: `The same content was ${clip(before.mediaType)} and now arrives as ${clip(evidence.mediaType)}, which browsers may refuse. A shared cache has probably copied that type from the origin’s 304 onto its stored response.`,
+      evidence: bothLines(before, evidence, 'content-type', 'etag'),
       fix: NO_TYPE_ON_304,
     };
   }
   const lost =
-    before === it.filler && it.edge ? differing.filter((name) => policyOf(it, name) === undefined) : [];
+    before === evidence.storingRequest && evidence.edge
+      ? differing.filter((name) => policyOf(evidence, name) === undefined)
+      : [];
   if (lost.length > 0) {
     return {
       id: 'edge-drops-headers',
       proof: 'seen',
       effect: 'wrong-content',
-      message: `When the origin answered, the response had ${clip(list(lost), 200)}. The hit in ${it.copy?.cache} does not, so only the first visitor gets ${lost.length > 1 ? 'those headers' : 'that header'}.`,
+      message: `When the origin answered, the response had ${clip(list(lost), 200)}. The hit in ${evidence.copy?.cache} does not, so only the first visitor gets ${lost.length > 1 ? 'those headers' : 'that header'}.`,
       evidence: lost.map((name) => `Only on the miss: ${name}`),
       fix: 'Make the cache store these headers, or add them in a place that every response passes after the cache.',
     };
   }
-  const changed = differing.filter((name) => POLICIES.includes(name) && policyOf(it, name) !== undefined);
-  const isFresh = before.browser.freshUntil > it.exchange.requestTime;
+  const changed = differing.filter(
+    (name) => POLICIES.includes(name) && policyOf(evidence, name) !== undefined,
+  );
+  const isFresh = before.browser.freshUntil > evidence.exchange.requestTime;
   return (
     changed.length > 0 &&
-    it.hasValidator &&
+    evidence.hasValidator &&
     (isFresh || before.source === 'revalidated') && {
       id: 'stored-headers-outdated',
       proof: 'expected',

@@ -41,17 +41,17 @@ function missed304({ isDownload, exchange }: Evidence): boolean {
   );
 }
 
-const malformedEtag: Check = (it) => {
-  const text = firstValue(it.stored.response.headers, 'etag');
+const malformedEtag: Check = (evidence) => {
+  const text = firstValue(evidence.stored.response.headers, 'etag');
   const tag = text === undefined ? undefined : parseEntityTag(text);
   if (!tag?.problem) return undefined;
   const opaque = tag.opaque.replace(/[^\x21\x23-\x7e]/g, '');
-  const isSeen = missed304(it);
+  const isSeen = missed304(evidence);
   return {
     id: 'invalid-etag',
     proof: isSeen ? 'seen' : 'possible',
     effect: 'download',
-    message: `The ETag ${clip(tag.text)} ${tag.problem === 'unquoted' ? 'is unquoted' : TAG_FAULTS[tag.problem]}, which makes it invalid. Browsers send it back unchanged, but many CDNs and servers remove it or do not match it. ${isSeen ? `Here a 304 was due, and the server sent ${wholeSize(it.stored)}` : 'Visitors then download the content again instead of getting a 304'}.`,
+    message: `The ETag ${clip(tag.text)} ${tag.problem === 'unquoted' ? 'is unquoted' : TAG_FAULTS[tag.problem]}, which makes it invalid. Browsers send it back unchanged, but many CDNs and servers remove it or do not match it. ${isSeen ? `Here a 304 was due, and the server sent ${wholeSize(evidence.stored)}` : 'Visitors then download the content again instead of getting a 304'}.`,
     fix: 'Put the ETag in double quotes. If it is weak, put W/ before the quotes.',
     header: opaque
       ? { name: 'ETag', value: formatEntityTag({ weak: tag.weak, opaque }), perResponse: true }
@@ -60,12 +60,12 @@ const malformedEtag: Check = (it) => {
 };
 
 /** Where no server's model explains it, the validator itself may. */
-function causeOfFullAnswer(it: Evidence): [cause: string | undefined, fix: string] {
-  const { origin, refusal } = predictStatus(it.stored, it.stored.request.headers);
+function causeOfFullAnswer(evidence: Evidence): [cause: string | undefined, fix: string] {
+  const { origin, refusal } = predictStatus(evidence.stored, evidence.stored.request.headers);
   if (refusal && refusal !== 'coding-suffix')
     return [forecastReason({ reason: refusal, origin }), fixForRefusal(refusal, origin)];
-  const since = it.sent('if-none-match') === undefined ? it.sent('if-modified-since') : undefined;
-  if (since !== undefined && Date.parse(since) > timeIn(it.stored, 'last-modified'))
+  const since = evidence.sent('if-none-match') === undefined ? evidence.sent('if-modified-since') : undefined;
+  if (since !== undefined && Date.parse(since) > timeIn(evidence.stored, 'last-modified'))
     return [
       'it ignores the condition, or only accepts the exact date',
       'Answer 304 when Last-Modified is the same as If-Modified-Since or earlier.',
@@ -75,7 +75,7 @@ function causeOfFullAnswer(it: Evidence): [cause: string | undefined, fix: strin
       undefined,
       'Have the server answer 304 to If-Modified-Since. If it already compares the dates, round the file’s time down to whole seconds first, because an HTTP date has no milliseconds.',
     ];
-  const tag = parseEntityTag(it.header('etag') ?? '');
+  const tag = parseEntityTag(evidence.header('etag') ?? '');
   const suffix = codingSuffix(tag.opaque);
   const maker = refusal ? origin : 'rfc';
   if (suffix)
@@ -83,7 +83,7 @@ function causeOfFullAnswer(it: Evidence): [cause: string | undefined, fix: strin
       `${originModel(maker).label} adds ${suffix} to the ETag when it compresses, but compares If-None-Match with the ETag without ${suffix}`,
       fixForRefusal('coding-suffix', maker),
     ];
-  return tag.weak && it.header('content-encoding')
+  return tag.weak && evidence.header('content-encoding')
     ? [
         'a proxy probably made the ETag weak (W/) when it compressed, and the application compares the strings exactly',
         FIXES['exact-tag'],
@@ -94,27 +94,27 @@ function causeOfFullAnswer(it: Evidence): [cause: string | undefined, fix: strin
       ];
 }
 
-const conditionIgnored: Check = (it) => {
-  if (it.exchange.request.method !== 'GET' || !missed304(it)) return undefined;
-  const [cause, fix] = causeOfFullAnswer(it);
-  const sent = it.exchange.request.headers.filter(({ name }) => /^if-/i.test(name));
+const conditionIgnored: Check = (evidence) => {
+  if (evidence.exchange.request.method !== 'GET' || !missed304(evidence)) return undefined;
+  const [cause, fix] = causeOfFullAnswer(evidence);
+  const sent = evidence.exchange.request.headers.filter(({ name }) => /^if-/i.test(name));
   return {
     id: 'condition-ignored',
     proof: 'seen',
     effect: 'download',
-    message: `The request’s ${list(sent.slice(0, 2).map(({ name }) => name))} matched, so a 304 was due. The server answered 200 and sent ${wholeSize(it.exchange)}${cause ? `, because ${cause}` : ''}.`,
+    message: `The request’s ${list(sent.slice(0, 2).map(({ name }) => name))} matched, so a 304 was due. The server answered 200 and sent ${wholeSize(evidence.exchange)}${cause ? `, because ${cause}` : ''}.`,
     evidence: [
       ...sent.map(({ name, value }) => `Request ${name}: ${value}`),
-      ...it.lines('etag', 'last-modified', 'server'),
+      ...evidence.lines('etag', 'last-modified', 'server'),
     ],
     fix,
   };
 };
 
 /** A 304 with the wrong status. The browser replaces its good copy with nothing. */
-const emptyInPlaceOf304: Check = (it) => {
-  const held = contentLength(it.exchange) === 0 ? it.observation.previous : undefined;
-  const { request, response } = it.exchange;
+const emptyInPlaceOf304: Check = (evidence) => {
+  const held = contentLength(evidence.exchange) === 0 ? evidence.observation.previous : undefined;
+  const { request, response } = evidence.exchange;
   if (!held || !decodedSize(held.stored) || request.method !== 'GET') return undefined;
   return (
     evaluatePreconditions(response, 'GET', request.headers) === 304 && {
@@ -123,15 +123,15 @@ const emptyInPlaceOf304: Check = (it) => {
       effect: 'breakage',
       message:
         'The request’s condition matched, so a 304 was due. The server left out the body but answered 200, so the browser replaces its copy with an empty one.',
-      evidence: ['Status: 200', ...it.lines('content-length', 'etag', 'last-modified')],
+      evidence: ['Status: 200', ...evidence.lines('content-length', 'etag', 'last-modified')],
       fix: 'Set the status to 304 wherever the server leaves out the body for a matching condition.',
     }
   );
 };
 
-const confirmedWrongly: Check = (it) => {
-  const { request, response } = it.exchange;
-  const [asked, etag] = [it.sent('if-none-match'), firstValue(response.headers, 'etag')];
+const confirmedWrongly: Check = (evidence) => {
+  const { request, response } = evidence.exchange;
+  const [asked, etag] = [evidence.sent('if-none-match'), firstValue(response.headers, 'etag')];
   const opaque = (tag: string): string => parseEntityTag(etagCore(tag)).opaque;
   if (
     asked &&
@@ -149,18 +149,22 @@ const confirmedWrongly: Check = (it) => {
       fix: 'When a request has If-None-Match, let that alone decide, and ignore If-Modified-Since.',
     };
   }
-  const credential = asked === undefined && it.isContent && it.download && credentialOnlyIn(it.download, it);
-  if (credential && !credential.isAnonymous && it.audience.is !== 'everyone') {
+  const credential =
+    asked === undefined &&
+    evidence.isContent &&
+    evidence.download &&
+    credentialOnlyIn(evidence.download, evidence);
+  if (credential && !credential.isAnonymous && evidence.audience.is !== 'everyone') {
     return {
       id: 'not-modified-wrongly',
-      proof: expectedIf(it.audience.is === 'one-user' || it.role === 'data'),
+      proof: expectedIf(evidence.audience.is === 'one-user' || evidence.role === 'data'),
       effect: 'leak',
       message: `The copy was stored with another value of ${credential.words}, and the server confirmed it by its date alone. If the content depends on the user, this user sees that of the previous one.`,
-      evidence: [`The two requests differ in ${credential.words}`, ...it.lines('last-modified')],
+      evidence: [`The two requests differ in ${credential.words}`, ...evidence.lines('last-modified')],
       fix: 'Send an ETag that is made from the content, or name the header that carries the credentials in Vary.',
     };
   }
-  const knowsRequest = !request.headersWithheld && it.sent('accept-encoding') !== undefined;
+  const knowsRequest = !request.headersWithheld && evidence.sent('accept-encoding') !== undefined;
   return (
     knowsRequest &&
     !isConditional(request.headers) && {
@@ -175,12 +179,12 @@ const confirmedWrongly: Check = (it) => {
   );
 };
 
-const confirmedAfterWrite: Check = (it) => {
-  const stored = it.copy ? undefined : it.observation.previous?.stored;
-  const [write, isSure] = (stored && changingWrite(it, stored.responseTime)) ?? [];
-  if (!write || it.exchange.requestTime - write.exchange.requestTime > 60_000) return undefined;
+const confirmedAfterWrite: Check = (evidence) => {
+  const stored = evidence.copy ? undefined : evidence.observation.previous?.stored;
+  const [write, isSure] = (stored && changingWrite(evidence, stored.responseTime)) ?? [];
+  if (!write || evidence.exchange.requestTime - write.exchange.requestTime > 60_000) return undefined;
   const { method } = write.exchange.request;
-  const validator = it.sent('if-none-match') === undefined ? 'Last-Modified' : 'ETag';
+  const validator = evidence.sent('if-none-match') === undefined ? 'Last-Modified' : 'ETag';
   return {
     id: 'not-modified-after-change',
     // An ETag is usually made from the content, and many a POST changes nothing.
@@ -191,16 +195,16 @@ const confirmedAfterWrite: Check = (it) => {
   };
 };
 
-const ifMatchCannotHold: Check = (it) => {
-  const tag = it.status === 412 ? it.sent('if-match') : undefined;
+const ifMatchCannotHold: Check = (evidence) => {
+  const tag = evidence.status === 412 ? evidence.sent('if-match') : undefined;
   if (tag === undefined || etagCore(tag) === tag) return undefined;
-  const isRead = it.exchange.request.method === 'GET';
+  const isRead = evidence.exchange.request.method === 'GET';
   return {
     id: 'if-match-with-changed-etag',
     proof: 'seen',
     effect: 'breakage',
     message: `If-Match needs the exact strong ETag, but ${clip(tag)} ${tag.startsWith('W/') ? 'is weak' : 'has a suffix for compression'}. The application may make it so, or a server or CDN changed it when it compressed the response. ${isRead ? 'So the request is refused with 412, and a download or a player cannot continue.' : 'Every update is refused with 412.'}`,
-    evidence: [`Request If-Match: ${tag}`, ...it.lines('etag')],
+    evidence: [`Request If-Match: ${tag}`, ...evidence.lines('etag')],
     fix: 'Send a strong ETag, and keep it unchanged: turn compression off for this path in the proxy or CDN, or send no-transform. Or let the server remove W/ and the suffix before it compares.',
   };
 };
@@ -208,9 +212,9 @@ const ifMatchCannotHold: Check = (it) => {
 export const CONDITIONS = [
   malformedEtag,
   when(
-    (it) => it.isDownload && isConditional(it.exchange.request.headers),
+    (evidence) => evidence.isDownload && isConditional(evidence.exchange.request.headers),
     [conditionIgnored, emptyInPlaceOf304],
   ),
-  when((it) => it.source === 'revalidated', [confirmedWrongly, confirmedAfterWrite]),
+  when((evidence) => evidence.source === 'revalidated', [confirmedWrongly, confirmedAfterWrite]),
   ifMatchCannotHold,
 ];

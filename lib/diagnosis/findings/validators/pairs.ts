@@ -24,30 +24,30 @@ import { bothLines, wholeSize } from '../wording.ts';
 
 // Two downloads of one URL, whose validators and content disagree.
 
-const sameValidatorForOtherContent: Check = (it) => {
-  const name = it.header('etag') === undefined ? 'Last-Modified' : 'ETag';
-  const value = it.header(name.toLowerCase());
+const sameValidatorForOtherContent: Check = (evidence) => {
+  const name = evidence.header('etag') === undefined ? 'Last-Modified' : 'ETag';
+  const value = evidence.header(name.toLowerCase());
   if (value === undefined) return undefined;
   const isStrong = value.startsWith('"');
   // An empty body is a 304 that was given the wrong status.
-  const size = decodedSize(it.stored) || NaN;
+  const size = decodedSize(evidence.stored) || NaN;
   // A weak validator allows for differences that do not matter, such as a token in a page.
-  const slack = isStrong || it.isAsset ? 0 : Math.max(size / 200, 20);
-  const same = it.downloads.filter(
-    (old) => old.header(name.toLowerCase()) === value && old.mediaType === it.mediaType,
+  const slack = isStrong || evidence.isAsset ? 0 : Math.max(size / 200, 20);
+  const same = evidence.downloads.filter(
+    (old) => old.header(name.toLowerCase()) === value && old.mediaType === evidence.mediaType,
   );
   const hasOtherSize = (old: Reading): boolean => Math.abs((decodedSize(old.stored) ?? NaN) - size) > slack;
   // A 304 stands for the copy that it confirmed, whose download may not have been seen.
-  const confirmed = it.earlier.filter(
+  const confirmed = evidence.earlier.filter(
     (old) => old.source === 'revalidated' && old.header(name.toLowerCase()) === value,
   );
-  const proved = [...same, ...confirmed].find((old) => proofOfChange(old, it, it) === 'seen');
-  const before = proved ?? same.find((old) => hasOtherSize(old) && !it.proof.varies);
+  const proved = [...same, ...confirmed].find((old) => proofOfChange(old, evidence, evidence) === 'seen');
+  const before = proved ?? same.find((old) => hasOtherSize(old) && !evidence.proof.varies);
   // A server that never answers 304 leaves no browser with the old content.
-  const has304 = [...it.earlier, ...(it.observation.resource?.sightings ?? [])].some(
+  const has304 = [...evidence.earlier, ...(evidence.observation.resource?.sightings ?? [])].some(
     ({ source }) => source === 'revalidated',
   );
-  const ignoresConditions = !has304 && isConditional(it.exchange.request.headers);
+  const ignoresConditions = !has304 && isConditional(evidence.exchange.request.headers);
   if (before && !ignoresConditions) {
     const change = hasOtherSize(before)
       ? `had ${decodedSize(before.stored)} bytes and now has ${size}`
@@ -55,21 +55,22 @@ const sameValidatorForOtherContent: Check = (it) => {
     return {
       id: isStrong ? 'strong-etag-reused' : 'validator-misses-change',
       // A CDN that optimises pictures keeps the validator of the original.
-      proof: proved && has304 ? 'seen' : expectedIf(it.type !== 'image' || it.layers.length === 0),
+      proof:
+        proved && has304 ? 'seen' : expectedIf(evidence.type !== 'image' || evidence.layers.length === 0),
       effect: 'wrong-content',
       message: `The content ${change}, but ${name} is still ${clip(value)}. A browser that checks its old copy gets a 304 and keeps it.`,
       fix: 'Make the ETag from the whole response, after everything that is added to it. Do not take it from one file or record when the response depends on more.',
     };
   }
   const recoded =
-    isStrong && same.find((old) => old.header('content-encoding') !== it.header('content-encoding'));
+    isStrong && same.find((old) => old.header('content-encoding') !== evidence.header('content-encoding'));
   return (
     recoded && {
       id: 'strong-etag-reused',
       proof: 'possible',
       effect: 'breakage',
       message: `The strong ETag ${clip(value)} stands for two codings of the content, so a resumed download can join bytes of both.`,
-      evidence: bothLines(recoded, it, 'etag', 'content-encoding'),
+      evidence: bothLines(recoded, evidence, 'etag', 'content-encoding'),
       fix: 'Change the ETag whenever the bytes change, or mark it weak with W/.',
     }
   );
@@ -81,32 +82,32 @@ const CLOCK_SLACK = 60_000;
 /** Why content of unchanged size got another ETag, where that is made from the file's metadata. */
 function metadataChange(
   before: Reading,
-  it: Reading,
+  reading: Reading,
   is: DecodedEtag | undefined,
 ): 'inode' | 'servers' | 'rebuild' | undefined {
   if (is?.format.madeFrom === 'content') return undefined;
   const was = is && decodeEtag(before.stored);
   const oldTime = was?.modified ?? timeIn(before.stored, 'last-modified');
-  const newTime = is?.modified ?? timeIn(it.stored, 'last-modified');
+  const newTime = is?.modified ?? timeIn(reading.stored, 'last-modified');
   if (newTime < oldTime) return 'servers';
   if (!(newTime > oldTime)) return was?.inode === is?.inode ? undefined : 'inode';
   // A build is often older than its deploy, so a past time alone does not show a second server.
   const isPast = newTime < before.stored.responseTime - CLOCK_SLACK && before.header('age') === undefined;
-  const addresses = [before, it].map(({ exchange }) => exchange.serverAddress);
+  const addresses = [before, reading].map(({ exchange }) => exchange.serverAddress);
   if (isPast && addresses.every(Boolean) && addresses[0] !== addresses[1]) return 'servers';
   return is?.modified === undefined ? undefined : 'rebuild';
 }
 
 function causeOfNewEtag(
-  it: Evidence,
+  evidence: Evidence,
   renamed: readonly Reading[],
 ): Pick<Fault, 'id' | 'proof' | 'message' | 'fix'> | undefined {
-  const cost = `download ${wholeSize(it.stored)} again`;
-  const decoded = decodeEtag(it.stored);
-  const changes = renamed.map((before) => metadataChange(before, it, decoded));
+  const cost = `download ${wholeSize(evidence.stored)} again`;
+  const decoded = decodeEtag(evidence.stored);
+  const changes = renamed.map((before) => metadataChange(before, evidence, decoded));
   // A copy that stays fresh for long is seldom checked.
-  const isChecked = it.browser.lifetime < WEEK || it.browser.lifetimeSource === 'heuristic';
-  const isIdentical = renamed.some((before) => compareDigests(before.stored, it.stored) === 'same');
+  const isChecked = evidence.browser.lifetime < WEEK || evidence.browser.lifetimeSource === 'heuristic';
+  const isIdentical = renamed.some((before) => compareDigests(before.stored, evidence.stored) === 'same');
   const proof = isChecked ? seenIf(isIdentical) : 'possible';
   if (changes.includes('inode') || changes.includes('servers')) {
     return {
@@ -116,10 +117,10 @@ function causeOfNewEtag(
       fix: 'Make the ETag from a hash of the content, or give the files the same modification time on every server when you deploy.',
     };
   }
-  const [last] = it.downloads;
+  const [last] = evidence.downloads;
   if (renamed[0] !== last || !last) return undefined;
   if (changes[0] === 'rebuild') {
-    return it.isAsset && isChecked
+    return evidence.isAsset && isChecked
       ? {
           id: 'etag-changes-on-rebuild',
           proof: 'possible',
@@ -128,8 +129,8 @@ function causeOfNewEtag(
         }
       : undefined;
   }
-  const hasSameDate = timeIn(last.stored, 'last-modified') === timeIn(it.stored, 'last-modified');
-  if (isIdentical || (!it.proof.varies && (hasSameDate || (it.isAsset && renamed.length > 1)))) {
+  const hasSameDate = timeIn(last.stored, 'last-modified') === timeIn(evidence.stored, 'last-modified');
+  if (isIdentical || (!evidence.proof.varies && (hasSameDate || (evidence.isAsset && renamed.length > 1)))) {
     return {
       id: 'etag-always-new',
       proof,
@@ -139,54 +140,57 @@ function causeOfNewEtag(
   }
   // A 304 shows that it can match.
   const neverMatched =
-    it.sent('if-none-match') !== undefined && !it.earlier.some(({ source }) => source === 'revalidated');
-  if (!it.isContent || !neverMatched || differingHeaders(last, it).length > 0) return undefined;
+    evidence.sent('if-none-match') !== undefined &&
+    !evidence.earlier.some(({ source }) => source === 'revalidated');
+  if (!evidence.isContent || !neverMatched || differingHeaders(last, evidence).length > 0) return undefined;
   return {
     id: 'generated-etag-never-matches',
-    proof: it.proof.varies ? 'seen' : expectedIf(renamed.length > 1),
+    proof: evidence.proof.varies ? 'seen' : expectedIf(renamed.length > 1),
     message: `The response has exactly the same size as before, but a new ETag. Unless a deploy came in between, its body holds a value that changes every time, such as a CSRF token, a nonce or a time. Then no check ends in a 304, and visitors ${cost}.`,
     fix: 'Keep values that change with every request, such as a CSRF token, a nonce or a time, out of the body. Or make the ETag from the data instead of the body.',
   };
 }
 
-const newEtagForSameSize: Check = (it) => {
-  if (it.header('etag') === undefined) return undefined;
-  const renamed = it.downloads.filter(
+const newEtagForSameSize: Check = (evidence) => {
+  if (evidence.header('etag') === undefined) return undefined;
+  const renamed = evidence.downloads.filter(
     (old) =>
       old.header('etag') !== undefined &&
-      compareValidators(old.stored, it.stored) === 'different' &&
-      compareSizes(old.stored, it.stored) === 'same' &&
-      (compareDigests(old.stored, it.stored) !== 'different' || it.proof.varies),
+      compareValidators(old.stored, evidence.stored) === 'different' &&
+      compareSizes(old.stored, evidence.stored) === 'same' &&
+      (compareDigests(old.stored, evidence.stored) !== 'different' || evidence.proof.varies),
   );
   const [before] = renamed;
-  const cause = before && causeOfNewEtag(it, renamed);
-  return cause && { ...cause, effect: 'download', evidence: bothLines(before, it, 'etag', 'last-modified') };
+  const cause = before && causeOfNewEtag(evidence, renamed);
+  return (
+    cause && { ...cause, effect: 'download', evidence: bothLines(before, evidence, 'etag', 'last-modified') }
+  );
 };
 
-const unsteadyLastModified: Check = (it) => {
-  const [before] = it.downloads;
+const unsteadyLastModified: Check = (judged) => {
+  const [before] = judged.downloads;
   if (!before) return undefined;
-  const step = (timeIn(it.stored, 'last-modified') - timeIn(before.stored, 'last-modified')) / 1000;
+  const step = (timeIn(judged.stored, 'last-modified') - timeIn(before.stored, 'last-modified')) / 1000;
   const isNow = ({ stored }: Reading): boolean =>
     Math.abs(timeIn(stored, 'last-modified') - timeIn(stored, 'date')) <= 1000;
-  const evidence = bothLines(before, it, 'last-modified');
-  if (step > 0 && isNow(it) && isNow(before)) {
-    const hasEtag = it.header('etag') !== undefined;
+  const evidence = bothLines(before, judged, 'last-modified');
+  if (step > 0 && isNow(judged) && isNow(before)) {
+    const hasEtag = judged.header('etag') !== undefined;
     return {
       id: 'last-modified-always-now',
-      proof: !hasEtag && compareContent(before.stored, it.stored) !== 'different' ? 'seen' : 'possible',
+      proof: !hasEtag && compareContent(before.stored, judged.stored) !== 'different' ? 'seen' : 'possible',
       effect: 'download',
-      message: `Last-Modified is always the time of the request, so If-Modified-Since never gives a 304.${hasEtag ? '' : ` Visitors download ${wholeSize(it.stored)} each time.`}`,
-      evidence: [...evidence, ...it.lines('date')],
+      message: `Last-Modified is always the time of the request, so If-Modified-Since never gives a 304.${hasEtag ? '' : ` Visitors download ${wholeSize(judged.stored)} each time.`}`,
+      evidence: [...evidence, ...judged.lines('date')],
       fix: 'Send the time at which the content really changed, or an ETag in its place.',
     };
   }
   // An older copy from a cache is that cache's fault, not the validator's.
   return (
     step < -1 &&
-    !it.copy && {
+    !judged.copy && {
       id: 'last-modified-backwards',
-      proof: expectedIf(it.header('etag') === undefined),
+      proof: expectedIf(judged.header('etag') === undefined),
       effect: 'wrong-content',
       message: `Last-Modified went backwards by ${formatDuration(step)}. Either your servers disagree, or the content was rolled back. Visitors can get a 304 for a version that they do not have.`,
       evidence,
@@ -195,14 +199,15 @@ const unsteadyLastModified: Check = (it) => {
   );
 };
 
-const etagLost: Check = (it) => {
+const etagLost: Check = (evidence) => {
   const hasEtag = (each: Reading): boolean => each.header('etag') !== undefined;
-  const before = it.earlier.find((old) => old.isDownload && hasEtag(old) !== hasEtag(it));
+  const before = evidence.earlier.find((old) => old.isDownload && hasEtag(old) !== hasEtag(evidence));
   if (!before) return undefined;
-  const [tagged, bare] = hasEtag(it) ? [it, before] : [before, it];
+  const [tagged, bare] = hasEtag(evidence) ? [evidence, before] : [before, evidence];
   const coding = bare.header('content-encoding');
   const isRecoded = coding !== undefined && coding !== tagged.header('content-encoding');
-  if (!isRecoded && !(it.layers.length > 0 && seemSame(before.stored, it.stored))) return undefined;
+  if (!isRecoded && !(evidence.layers.length > 0 && seemSame(before.stored, evidence.stored)))
+    return undefined;
   return {
     id: 'etag-lost-on-the-way',
     proof: bare.hasValidator ? 'possible' : 'seen',
@@ -213,29 +218,31 @@ const etagLost: Check = (it) => {
   };
 };
 
-function isPart(it: Reading): boolean {
+function isPart(reading: Reading): boolean {
   const range =
-    it.status === 206 && it.source === 'network' ? parseContentRange(it.header('content-range')) : undefined;
+    reading.status === 206 && reading.source === 'network'
+      ? parseContentRange(reading.header('content-range'))
+      : undefined;
   return !!range && range.last - range.first + 1 < range.length;
 }
 
-const partsOfTwoVersions: Check = (it) => {
-  const before = it.status === 206 ? it.earlier[0] : undefined;
+const partsOfTwoVersions: Check = (evidence) => {
+  const before = evidence.status === 206 ? evidence.earlier[0] : undefined;
   if (
     !before ||
     !isPart(before) ||
-    !isPart(it) ||
-    it.exchange.requestTime - before.exchange.responseTime > 60_000
+    !isPart(evidence) ||
+    evidence.exchange.requestTime - before.exchange.responseTime > 60_000
   )
     return undefined;
   return (
-    compareValidators(before.stored, it.stored) === 'different' && {
+    compareValidators(before.stored, evidence.stored) === 'different' && {
       id: 'parts-of-two-versions',
       proof: 'expected',
       effect: 'breakage',
       message:
         'The part before this one had another validator. A cache or a server still has another version of the file, and parts of two versions do not fit together.',
-      evidence: bothLines(before, it, 'etag', 'last-modified'),
+      evidence: bothLines(before, evidence, 'etag', 'last-modified'),
       fix: 'Give each version of the file its own URL, or purge all of its parts when it changes. If the file did not change, make every server send the same ETag.',
     }
   );
@@ -250,9 +257,9 @@ function identityOf(server: string): string {
   return [...products.map(({ version }) => version), ...values].join(' ');
 }
 
-const serverChanged: Check = (it) => {
-  const before = it.source === 'cache' ? undefined : it.earlier[0];
-  const [was, is] = [before?.header('server'), before && it.header('server')];
+const serverChanged: Check = (evidence) => {
+  const before = evidence.source === 'cache' ? undefined : evidence.earlier[0];
+  const [was, is] = [before?.header('server'), before && evidence.header('server')];
   if (!before || !was || !is || was === is || was.split(/[/ ]/, 1)[0] !== is.split(/[/ ]/, 1)[0])
     return undefined;
   return (
@@ -261,15 +268,18 @@ const serverChanged: Check = (it) => {
       proof: 'possible',
       effect: 'wrong-content',
       message: `Server changed from ${clip(was)} to ${clip(is)}, so visitors reach different servers, whose content and validators may differ.`,
-      evidence: bothLines(before, it, 'server'),
+      evidence: bothLines(before, evidence, 'server'),
       fix: 'If no deploy is under way, bring every server to the same release, and check that they give the same validators.',
     }
   );
 };
 
 const STORED_PAIRS = when(
-  (it) => it.isDownload && it.browser.storable,
+  (evidence) => evidence.isDownload && evidence.browser.storable,
   [sameValidatorForOtherContent, newEtagForSameSize, unsteadyLastModified, etagLost],
 );
 
-export const PAIRS = when((it) => it.earlier.length > 0, [STORED_PAIRS, partsOfTwoVersions, serverChanged]);
+export const PAIRS = when(
+  (evidence) => evidence.earlier.length > 0,
+  [STORED_PAIRS, partsOfTwoVersions, serverChanged],
+);

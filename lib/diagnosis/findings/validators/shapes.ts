@@ -13,54 +13,57 @@ import { fixForRefusal } from './conditions.ts';
 
 const PINNED_BEFORE = Date.UTC(1986, 0);
 
-const wrongLastModified: Check = (it) => {
-  const modified = timeIn(it.stored, 'last-modified');
-  const ahead = (modified - Math.max(timeIn(it.stored, 'date') || 0, it.stored.responseTime)) / 1000;
-  if (!(ahead > 5 * MINUTE || modified < PINNED_BEFORE) || !it.browser.storable || !it.isSuccess)
+const wrongLastModified: Check = (judged) => {
+  const modified = timeIn(judged.stored, 'last-modified');
+  const ahead = (modified - Math.max(timeIn(judged.stored, 'date') || 0, judged.stored.responseTime)) / 1000;
+  if (!(ahead > 5 * MINUTE || modified < PINNED_BEFORE) || !judged.browser.storable || !judged.isSuccess)
     return undefined;
-  const evidence = it.lines('date', 'last-modified', 'etag');
+  const evidence = judged.lines('date', 'last-modified', 'etag');
   if (ahead > 0) {
     return {
       id: 'last-modified-in-future',
-      proof: expectedIf(it.header('etag') === undefined && it.versioning === 'none' && it.role !== 'media'),
+      proof: expectedIf(
+        judged.header('etag') === undefined && judged.versioning === 'none' && judged.role !== 'media',
+      ),
       effect: 'wrong-content',
       message: `Last-Modified is ${formatDuration(ahead)} in the future. If the content changes before then, the server can wrongly answer 304.`,
       evidence,
       fix: 'Send the time in GMT, and never later than Date.',
     };
   }
-  const followsContent = it.header('etag') !== undefined && decodeEtag(it.stored)?.format.madeFrom !== 'file';
-  const isGuessed = it.browser.lifetimeSource === 'heuristic';
-  if (it.versioning !== 'none' || (followsContent && !isGuessed)) return undefined;
+  const followsContent =
+    judged.header('etag') !== undefined && decodeEtag(judged.stored)?.format.madeFrom !== 'file';
+  const isGuessed = judged.browser.lifetimeSource === 'heuristic';
+  if (judged.versioning !== 'none' || (followsContent && !isGuessed)) return undefined;
   return {
     id: 'pinned-last-modified',
-    proof: expectedIf(it.role !== 'media'),
+    proof: expectedIf(judged.role !== 'media'),
     effect: 'wrong-content',
-    message: `Last-Modified is pinned to ${new Date(modified).getUTCFullYear()}, probably by the build.${followsContent ? '' : ' If a deploy changes the file but not its size, the validators stay the same and the server wrongly answers 304.'}${isGuessed ? ` From that date, Chrome guesses a lifetime of ${formatDuration(it.browser.lifetime, 1)}.` : ''}`,
+    message: `Last-Modified is pinned to ${new Date(modified).getUTCFullYear()}, probably by the build.${followsContent ? '' : ' If a deploy changes the file but not its size, the validators stay the same and the server wrongly answers 304.'}${isGuessed ? ` From that date, Chrome guesses a lifetime of ${formatDuration(judged.browser.lifetime, 1)}.` : ''}`,
     evidence,
     fix: 'Use a hash of the content as the ETag and remove Last-Modified, or give files their real time when you deploy.',
   };
 };
 
-const etagThatWillNotMatch: Check = (it) => {
-  const etag = it.header('etag');
-  if (!etag?.includes('-') || !it.browser.storable) return undefined;
+const etagThatWillNotMatch: Check = (evidence) => {
+  const etag = evidence.header('etag');
+  if (!etag?.includes('-') || !evidence.browser.storable) return undefined;
   const hasMatched = (): boolean =>
-    it.source === 'revalidated' || it.earlier.some(({ source }) => source === 'revalidated');
+    evidence.source === 'revalidated' || evidence.earlier.some(({ source }) => source === 'revalidated');
   if (codingSuffix(parseEntityTag(etag).opaque) && !hasMatched()) {
-    const { origin, refusal } = predictStatus(it.stored, [{ name: 'If-None-Match', value: etag }]);
+    const { origin, refusal } = predictStatus(evidence.stored, [{ name: 'If-None-Match', value: etag }]);
     if (refusal === 'coding-suffix') {
       return {
         id: 'etag-coding-suffix',
         proof: 'possible',
         effect: 'download',
-        message: `By default, ${originModel(origin).label} does not recognise the ETag ${clip(etag)} when a browser sends it back, because of its suffix. Each check would then download ${wholeSize(it.stored)}.`,
-        evidence: it.lines('etag', 'server'),
+        message: `By default, ${originModel(origin).label} does not recognise the ETag ${clip(etag)} when a browser sends it back, because of its suffix. Each check would then download ${wholeSize(evidence.stored)}.`,
+        evidence: evidence.lines('etag', 'server'),
         fix: fixForRefusal(refusal, origin),
       };
     }
   }
-  const inode = etag.indexOf('-') === etag.lastIndexOf('-') ? undefined : decodeEtag(it.stored)?.inode;
+  const inode = etag.indexOf('-') === etag.lastIndexOf('-') ? undefined : decodeEtag(evidence.stored)?.inode;
   return (
     inode !== undefined && {
       id: 'etag-has-inode',

@@ -45,12 +45,12 @@ export type Knowledge =
   | 'failure';
 
 /** The checks that look for one cause, with the strongest evidence first. */
-export interface Inquiry {
+export interface CheckSet {
   given: readonly Knowledge[];
   checks: Group['checks'];
   /** The header lines that bear on it. */
-  shows(it: Evidence): Field[];
-  /** Set where other inquiries can find the same cause. */
+  shows(evidence: Evidence): Field[];
+  /** Set where other sets can find the same cause. */
   cause?: Cause;
   /** What its harmful faults show as, where that is not the usual symptom of their effect. */
   symptom?: Symptom;
@@ -63,13 +63,15 @@ const ANY: readonly Knowledge[] = ['lifetime', 'some-headers'];
 const ALL: readonly Knowledge[] = [...ANY, 'beacon'];
 const WORKER: readonly Knowledge[] = ['worker-answer'];
 
-const directives = (it: Evidence): Field[] => it.lines('cache-control');
-const validators = (it: Evidence): Field[] => it.lines('etag', 'last-modified');
-const reuse = (it: Evidence): Field[] => it.lines('cache-control', 'expires', 'etag', 'last-modified');
-const sharing = (it: Evidence): Field[] => edgeLines(it, 'cache-control', 'cdn-cache-control', 'vary');
-const cookies = (it: Evidence): Field[] => it.lines('set-cookie', 'cache-control', 'expires');
-const holding = (it: Evidence): Field[] =>
-  edgeLines(it, 'location', 'cache-control', 'cdn-cache-control', 'expires', 'last-modified');
+const directives = (evidence: Evidence): Field[] => evidence.lines('cache-control');
+const validators = (evidence: Evidence): Field[] => evidence.lines('etag', 'last-modified');
+const reuse = (evidence: Evidence): Field[] =>
+  evidence.lines('cache-control', 'expires', 'etag', 'last-modified');
+const sharing = (evidence: Evidence): Field[] =>
+  edgeLines(evidence, 'cache-control', 'cdn-cache-control', 'vary');
+const cookies = (evidence: Evidence): Field[] => evidence.lines('set-cookie', 'cache-control', 'expires');
+const holding = (evidence: Evidence): Field[] =>
+  edgeLines(evidence, 'location', 'cache-control', 'cdn-cache-control', 'expires', 'last-modified');
 
 /** Behind a bare 304, the validator is taken from the request, and so is not the server's to answer for. */
 const showsOwnValidator = ({ observation, exchange }: Evidence): boolean =>
@@ -78,10 +80,10 @@ const showsOwnValidator = ({ observation, exchange }: Evidence): boolean =>
   hasField(exchange.response.headers, 'etag');
 
 /** Each of these looks for a cause of its own. */
-const each = (given: readonly Knowledge[], checks: Group['checks']): Inquiry[] =>
+const each = (given: readonly Knowledge[], checks: Group['checks']): CheckSet[] =>
   checks.map((check) => ({ given, shows: directives, checks: [check] }));
 
-const INQUIRIES: readonly Inquiry[] = [
+const CHECK_SETS: readonly CheckSet[] = [
   // One response by itself.
   { given: ALL, shows: directives, cause: 'syntax', checks: [cacheControlSyntax, misplacedDirective] },
   ...each(ALL, [...CACHE_CONTROL_MEANING, ...OTHER_FIELDS]),
@@ -137,6 +139,6 @@ const INQUIRIES: readonly Inquiry[] = [
   { given: ['some-headers'], shows: directives, checks: [preflightRepeated] },
 ];
 
-export const inquiriesFor: (knowledge: Knowledge) => readonly Inquiry[] = remembered((knowledge) =>
-  INQUIRIES.filter(({ given }) => given.some((known) => known === knowledge)),
+export const checkSetsFor: (knowledge: Knowledge) => readonly CheckSet[] = remembered((knowledge) =>
+  CHECK_SETS.filter(({ given }) => given.some((known) => known === knowledge)),
 );
