@@ -25,7 +25,7 @@ describe.each(['chrome', 'firefox'])('what Recheck says in real %s DevTools', (n
   const files = {};
   let page = '';
   function answer({ url, headers: asked }, response) {
-    const extension = url.split('.')[1];
+    const extension = /\.(js|css|svg)$/.exec(url)?.[1];
     if (!extension)
       return response
         .writeHead(200, { 'Content-Type': 'text/html', 'Cache-Control': 'no-store' })
@@ -60,7 +60,10 @@ describe.each(['chrome', 'firefox'])('what Recheck says in real %s DevTools', (n
   async function visit(path, ...urls) {
     page = urls.map(tagOf).join('');
     await loadInPanel(browser, panel, () => follow(browser, site + path));
-    await expect.poll(() => readRows(panel), SOON).toHaveLength(urls.length + 1);
+    const shown = async () => (await readRows(panel)).map(({ url, source }) => `${url} ${source}`);
+    const loaded = [path, ...urls].map((url) => `${new URL(url, site).href} network`);
+    // Firefox can report a stylesheet a second time, as a hit.
+    await expect.poll(shown, SOON).toEqual(expect.arrayContaining(loaded));
   }
   async function recheck() {
     await click(panel, '.toolbar button', 'Recheck');

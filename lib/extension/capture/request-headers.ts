@@ -1,3 +1,4 @@
+import { isSetByApplication } from '../../traffic/evidence/differences.ts';
 import type { BrowserId } from '../../caches/freshness/types.ts';
 import type { Observation } from '../../traffic/history/observation.ts';
 import type { Exchange, Field, ResourceType } from '../../http/exchange.ts';
@@ -46,7 +47,11 @@ const ADDED_BY_BROWSER = [
 /** A hit lists few of its request's headers, but the download of the same copy may have been seen. */
 export function withBestKnownRequest({ exchange, stored }: Observation): Exchange {
   const useStored = exchange.request.headersWithheld && !stored.request.headersWithheld;
-  return useStored ? { ...exchange, request: stored.request } : exchange;
+  if (!useStored) return exchange;
+  // The copy can have been stored for other values than those that the script has set this time.
+  const own = exchange.request.headers.filter(({ name }) => isSetByApplication(name.toLowerCase()));
+  const others = stored.request.headers.filter(({ name }) => !hasField(own, name.toLowerCase()));
+  return { ...exchange, request: { ...stored.request, headers: [...others, ...own] } };
 }
 
 /** The headers that a script must set to ask what this request asked. A secret among them is still masked. */

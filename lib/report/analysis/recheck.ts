@@ -103,7 +103,8 @@ export function recheckOf(
   issuesOf: (other: Observation) => Issue[],
 ): Recheck | undefined {
   const [current, ...others] = observation.resource?.recheck ?? [];
-  if (!current || observation.exchange.probe) return undefined;
+  // A failed request, or one that a worker answered, says nothing about the server.
+  if (current?.source !== 'network' || observation.exchange.probe) return undefined;
   const isCompared = wasRechecked(observation);
   if (!isCompared && observation.download.responseTime > current.exchange.requestTime) return undefined;
   const test = others.find(({ exchange }) => !exchange.aside);

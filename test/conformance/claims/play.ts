@@ -13,10 +13,10 @@ import type { Site } from './sites.ts';
 import { Visitor } from './visitor.ts';
 
 /** DevTools drops the bodies of a page that is left, so each step waits for the table to stand still. */
-async function settle(panel: Panel): Promise<void> {
+async function settle(panel: Panel, quietTime: number = 600): Promise<void> {
   for (let last = -1, count = await countRows(panel); count !== last; count = await countRows(panel)) {
     last = count;
-    await sleep(600);
+    await sleep(quietTime);
   }
 }
 
@@ -97,6 +97,8 @@ async function playWithPanel(
       if (loads.at(-1)?.step === step) await settle(panel);
     }
     if (!panel) throw new Error('No step opens DevTools.');
+    // Firefox can report a request seconds late.
+    await settle(panel, 3000);
     const rows = await readShown(panel);
     const [har, report] = [await exportHar(panel, downloads), await exportReport(panel, downloads)];
     const reopened = await reopen(panel, har);

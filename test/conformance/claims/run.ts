@@ -19,7 +19,7 @@ interface Options {
   replay?: string;
 }
 
-async function playAll({ seed, count, browsers }: Options): Promise<Play[]> {
+async function playAll({ seed, count, browsers, record }: Options): Promise<Play[]> {
   installPrograms(['nginx', 'varnish', ...browsers.map((name) => (name === 'chrome' ? 'chromium' : name))]);
   const plays: Play[] = [];
   const sites = generateSites(seed, count);
@@ -33,13 +33,14 @@ async function playAll({ seed, count, browsers }: Options): Promise<Play[]> {
           process.exitCode = 1;
         },
       );
+      // A run that is cut short keeps what it has played.
+      if (record) writeRecording(record, plays);
     }
   return plays;
 }
 
 async function run(options: Options): Promise<void> {
   const plays = options.replay ? readRecording<Play>(options.replay) : await playAll(options);
-  if (options.record) writeRecording(options.record, plays);
   const table: Record<string, Record<string, string | number>> = {};
   for (const browser of new Set(plays.map((play) => play.browser))) {
     const own = plays.filter((play) => play.browser === browser);

@@ -113,7 +113,11 @@ const copyNotUsed: Check = (evidence) => {
       fix: 'Remove the cache option or the Cache-Control and Pragma headers from the request in your code.',
     };
   }
-  if ((cause !== 'evicted' && cause !== 'missing') || !evidence.browser.storable) return undefined;
+  if (
+    (cause !== 'evicted' && cause !== 'missing') ||
+    !evidence.read(evidence.observation.previous)?.browser.storable
+  )
+    return undefined;
   const size = downloadSize(evidence.stored) ?? 0;
   // No browser hands over a body of this size.
   if (
