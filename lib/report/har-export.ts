@@ -57,32 +57,9 @@ function entriesBehind(observation: Observation): (HistoryEntry | undefined)[] {
   ];
   const ofRecheck = resource?.recheck.flatMap((each) => [each.previous, ...each.earlier]) ?? [];
   if (!site) return ofUrl;
-  const {
-    page,
-    signIn,
-    write,
-    redirect,
-    sameUrl,
-    sameContent,
-    head,
-    referrer,
-    worker,
-    otherType,
-    changedFile,
-  } = site;
-  const ofSite = [
-    page?.before,
-    write,
-    redirect,
-    sameUrl,
-    sameContent,
-    head,
-    referrer,
-    worker,
-    otherType,
-    changedFile,
-  ];
-  return [...ofUrl, ...ofRecheck, ...ofSite, ...site.samePath, signIn];
+  const ofPage = [site.page?.before, site.referrer, site.worker, site.changedFile, site.otherType];
+  const ofPath = [site.redirect, site.sameUrl, site.sameContent, site.head, ...site.samePath];
+  return [...ofUrl, ...ofRecheck, ...ofPage, ...ofPath, site.write, site.signIn];
 }
 
 /** The rows' exchanges, and the others that their results rest on. `isLeftOut` is for a guess that a report has replaced. */

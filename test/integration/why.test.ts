@@ -353,7 +353,9 @@ describe('with a file', () => {
   ])('reads %s', async (_, text) =>
     expect(await runCommand(['why', 'no-304', 'a.js', '-'], { input: text })).toMatchObject({
       status: 0,
-      out: expect.stringMatching(/a\.js\n\nConfirmed\. The response has no ETag or Last-Modified/),
+      out: expect.stringMatching(
+        /a\.js\n\nConfirmed\. [^\n]*Without an ETag or Last-Modified[^\n]*every time\.\n/,
+      ),
     }),
   );
 

@@ -113,10 +113,13 @@ function reasonOf(evidence: Evidence): Diagnosis {
       ),
   ].filter((reason) => reason !== false);
   if (reasons.length > 0)
-    return confirmed(
-      sentences(bypass && BYPASSES[bypass], ...reasons.map(({ message }) => message)),
-      sentences(...reasons.map(({ fix }) => fix)),
-    );
+    return {
+      ...confirmed(
+        sentences(bypass && BYPASSES[bypass], ...reasons.map(({ message }) => message)),
+        sentences(...reasons.map(({ fix }) => fix)),
+      ),
+      isGeneral: reasons.length === 1,
+    };
   const cause =
     bypass && bypass !== 'reload' ? BYPASSES[bypass] : comparison && describeComparison(comparison).cause;
   return cause ? confirmed(`The request had no condition. ${cause}`) : nextCheck(evidence);
