@@ -121,7 +121,7 @@ describe.each(['chrome', 'firefox'])('what Recheck says in real %s DevTools', (n
     files['/p.3f9a1c7e.js'].headers = year;
     files['/typo.js'].headers = { 'Cache-Control': 'nocache' };
     files['/edited.js'].version = 2;
-    expect(await recheck()).toMatch(/typo\.js: “[^”]+” is new/);
+    expect(await recheck()).toMatch(/” is new \(typo\.js\)/);
     expect(await tags()).toEqual({ 'p.3f9a1c7e.js': 'fixed', 'typo.js': 'changed', 'edited.js': 'changed' });
     await selectRow(panel, '/edited.js');
     await click(panel, '.question button', 'Old');

@@ -78,7 +78,7 @@ describe.each(['chrome', 'firefox'])('Recheck in real %s DevTools', (name) => {
     site.rule = 'no-cache';
     await click(panel, '.toolbar button', 'Recheck');
     expect(await waitForText(panel, '.notices', /Recheck:/)).toMatch(
-      /shop\.js: “Long lifetime on a URL without a version” is fixed\./,
+      /“Long lifetime on a URL without a version” is fixed \(shop\.js\)\./,
     );
     expect((await rows()).map((row) => row.name)).toEqual(['fixedshop', 'fixedshop.js']);
     expect(await statusBar()).not.toMatch(/with issues/);
@@ -103,7 +103,7 @@ describe.each(['chrome', 'firefox'])('Recheck in real %s DevTools', (name) => {
     site.version = 2;
     await click(panel, '.toolbar button', 'Recheck');
     expect(await waitForText(panel, '.notices', /Recheck:/)).toMatch(
-      /prices\.js: The browser’s copy is out of date\./,
+      /The browser’s copy is out of date \(prices\.js\)\./,
     );
     expect((await rows()).map((row) => row.name)).toEqual(['prices', 'out of dateprices.js']);
     expect(await browser.evaluate(() => fetch('/prices.js').then((response) => response.text()))).toMatch(
@@ -128,7 +128,7 @@ describe.each(['chrome', 'firefox'])('Recheck in real %s DevTools', (name) => {
     site.release = 2;
     await click(panel, '.toolbar button', 'Recheck');
     expect(await waitForText(panel, '.notices', /Recheck:/)).toContain(
-      'changed.js: The CDN’s copy is out of date.',
+      'The CDN’s copy is out of date (changed.js).',
     );
 
     async function findingFor(file) {

@@ -70,7 +70,7 @@ function describeTest({ source, exchange: { request, response } }: Observation):
   if (source === 'revalidated') return 'A check gets a 304';
   if (source !== 'network') return false;
   if (response.status >= 300) return `A check gets status ${response.status}`;
-  return `A check gets the whole content, ${isConditional(request.headers) ? 'although the request is conditional' : 'because the browser has no validator to send'}`;
+  return `A check gets the whole content, ${isConditional(request.headers) ? 'although the request is conditional' : 'because the browser has no copy with a validator'}`;
 }
 
 /** For the details of one row. */
@@ -129,7 +129,7 @@ export function summariseRecheck(
     recheck?.test?.source === 'network' && describeTest(recheck.test),
   ]);
   const found = [
-    ...results.map(([clause, names]) => `${names}: ${clause}.`),
+    ...results.map(([clause, names]) => `${clause} (${names}).`),
     ...(unchanged > 0
       ? [`No change was found in ${plural(unchanged, results.length > 0 ? 'other URL' : 'URL')}.`]
       : []),
@@ -138,7 +138,7 @@ export function summariseRecheck(
     found: found.join(' ') || 'Nothing was compared.',
     details: [
       ...(answered304 > 0 ? [`${answered304} answered 304.`] : []),
-      ...tests.map(([clause, names]) => `${names}: ${clause}.`),
+      ...tests.map(([clause, names]) => `${clause} (${names}).`),
       ...withNames(rows, ({ id }) => [run.get(id)]).map(
         ([reason, names]) => `Not compared: ${names}. ${reason}`,
       ),

@@ -105,8 +105,10 @@ export class Rechecker {
         typeof ofOrigin !== 'string' && isAnswered(ofOrigin) && !seemSame(ofOrigin.stored, current.stored);
       if (differs && !signal.aborted) await this.#download(row, plan, 'origin');
     }
-    // A conditional request would replace a copy that is out of date, and with it the evidence.
-    const request = compareWithCopy(current, row) === 'different' ? undefined : requestForCopy(plan, row);
+    // A conditional request would replace a copy that is out of date, and with it the evidence. It would also store
+    // a response that the page's own script keeps out of the cache.
+    const isHarmful = compareWithCopy(current, row) === 'different' || row.bypass === 'no-cache-request';
+    const request = isHarmful ? undefined : requestForCopy(plan, row);
     const { requestTime: recheckOf, resourceType } = row.exchange;
     if (request && !signal.aborted)
       await this.fetcher.send(request, 'no-cache', (exchange) =>
