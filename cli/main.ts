@@ -16,7 +16,7 @@ Examples:
   cachelens why old https://example.com/app.js
   curl -sIL https://example.com/ | cachelens explain
   cachelens probe https://example.com/app.js
-  cachelens profile draft site.har > policy.json
+  cachelens profile draft http://localhost:3000/ > policy.json
 
 For the options and the exit status of a command, run cachelens COMMAND --help.`;
 
@@ -114,48 +114,62 @@ function explainingCommand(usage: string, description: string): Command {
   return judgingCommand(usage, description, ['text', 'json'], 'never');
 }
 
-judgingCommand(
-  'check [inputs...]',
-  'find caching issues in pages (URLs), in HAR files or in standard input',
-  FORMAT_NAMES,
-  'error',
+function withVisitOptions(command: Command): Command {
+  return command
+    .optionsGroup('Options for URLs:')
+    .option('--crawl <pages>', 'follow links on the same origin, until this many pages are visited', count)
+    .option(
+      '--exclude <path>',
+      'a path pattern that a crawl or a sitemap leaves out; can be repeated',
+      collect,
+    )
+    .option(
+      '--include <pattern>',
+      'links that a signed-in crawl may follow, such as "/search?q=*"; can be repeated',
+      collect,
+    )
+    .option(
+      '-H, --header <line>',
+      'a request header, sent only to the origins of the URLs; can be repeated',
+      collect,
+    )
+    .option(
+      '--cookie <name=value>',
+      'a cookie, sent only to the origins of the URLs; can be repeated',
+      collect,
+    )
+    .option('--storage-state <file>', 'start with the cookies and local storage that Playwright has saved')
+    .option('--ca-file <file>', 'trust this certificate authority for the hosts of the URLs')
+    .option('--insecure', 'accept any certificate from the hosts of the URLs')
+    .option('--no-sandbox', 'start the browser without its sandbox')
+    .option('--parallel <pages>', 'the most pages that are open at once', count, 12)
+    .option('--wait <seconds>', 'how long a page must make no new request before its visit ends', seconds, 2)
+    .option('--timeout <seconds>', 'the time limit for one visit to one page', seconds, 60);
+}
+
+withVisitOptions(
+  judgingCommand(
+    'check [inputs...]',
+    'find caching issues in pages (URLs), in HAR files or in standard input',
+    FORMAT_NAMES,
+    'error',
+  )
+    .option('--all', 'show every note in full, also those that are no caching fault')
+    .option('--first-party', 'leave out requests to other sites than the page’s own')
+    .option(
+      '--ignore-host <host>',
+      'leave out requests to this host and its subdomains; can be repeated',
+      collect,
+    )
+    .option('--baseline <file>', 'accept the issues that this file lists, and fail only on new ones')
+    .addOption(
+      new Option('--write-baseline <file>', 'accept all issues found, and list them in this file').conflicts(
+        'baseline',
+      ),
+    )
+    .option('--save-har <file>', 'save the traffic, without bodies or secrets')
+    .option('--config <file>', 'read settings from this file (default: cachelens.config.json, if it exists)'),
 )
-  .option('--all', 'show every note in full, also those that are no caching fault')
-  .option('--first-party', 'leave out requests to other sites than the page’s own')
-  .option(
-    '--ignore-host <host>',
-    'leave out requests to this host and its subdomains; can be repeated',
-    collect,
-  )
-  .option('--baseline <file>', 'accept the issues that this file lists, and fail only on new ones')
-  .addOption(
-    new Option('--write-baseline <file>', 'accept all issues found, and list them in this file').conflicts(
-      'baseline',
-    ),
-  )
-  .option('--save-har <file>', 'save the traffic, without bodies or secrets')
-  .option('--config <file>', 'read settings from this file (default: cachelens.config.json, if it exists)')
-  .optionsGroup('Options for URLs:')
-  .option('--crawl <pages>', 'follow links on the same origin, until this many pages are visited', count)
-  .option('--exclude <path>', 'a path pattern that a crawl or a sitemap leaves out; can be repeated', collect)
-  .option(
-    '--include <pattern>',
-    'links that a signed-in crawl may follow, such as "/search?q=*"; can be repeated',
-    collect,
-  )
-  .option(
-    '-H, --header <line>',
-    'a request header, sent only to the origins of the URLs; can be repeated',
-    collect,
-  )
-  .option('--cookie <name=value>', 'a cookie, sent only to the origins of the URLs; can be repeated', collect)
-  .option('--storage-state <file>', 'start with the cookies and local storage that Playwright has saved')
-  .option('--ca-file <file>', 'trust this certificate authority for the hosts of the URLs')
-  .option('--insecure', 'accept any certificate from the hosts of the URLs')
-  .option('--no-sandbox', 'start the browser without its sandbox')
-  .option('--parallel <pages>', 'the most pages that are open at once', count, 12)
-  .option('--wait <seconds>', 'how long a page must make no new request before its visit ends', seconds, 2)
-  .option('--timeout <seconds>', 'the time limit for one visit to one page', seconds, 60)
   .addHelpText('after', CHECK_HELP)
   .action(async (inputs, flags, command: Command) => {
     const [{ withConfig }, { check }] = await Promise.all([import('./config.ts'), import('./check.ts')]);
@@ -212,11 +226,12 @@ profiles
   .command('validate <files...>')
   .description('check that profiles are valid, and warn of likely mistakes')
   .action(async (files) => (await import('./profile.ts')).validate(files));
-profiles
-  .command('draft [file]')
-  .description('print a profile that the traffic in a HAR file passes')
-  .option('--name <name>', 'the profile’s name')
-  .action(async (file, options) => (await import('./profile.ts')).draft(file, options));
+withVisitOptions(
+  profiles
+    .command('draft [input]')
+    .description('print a profile that a page (a URL) or the traffic in a HAR file passes')
+    .option('--name <name>', 'the profile’s name'),
+).action(async (input, options) => (await import('./profile.ts')).draft(input, options));
 profiles
   .command('show <name>')
   .description('print a preset or a profile file, with its keys in a fixed order')

@@ -6,10 +6,15 @@ import { profileWarnings } from '../lib/policy/warnings.ts';
 import { escapeJson, plain } from '../lib/report/escape.ts';
 import { InputError } from '../lib/http/support/error.ts';
 import { list, plural } from '../lib/http/support/words.ts';
+import { isHttpUrl } from '../lib/http/urls.ts';
+import type { Capture } from '../lib/input/har/file.ts';
+import { redactText } from '../lib/input/secrets/redact.ts';
+import { whyPageNotChecked } from '../lib/report/not-checked.ts';
 import { fileLabel } from './files.ts';
 import { warn, write } from './io.ts';
 import { loadCapture } from './load-capture.ts';
 import { loadProfile } from './load-profile.ts';
+import type { VisitOptions } from './options.ts';
 
 async function validateOne(file: string): Promise<void> {
   const profile = await loadProfile(file);
@@ -33,15 +38,21 @@ export async function validate(files: string[]): Promise<void> {
   if (faults.length > 0) throw new InputError(faults.join('\n'));
 }
 
-export async function draft(file: string = '-', { name }: { name?: string }): Promise<void> {
-  const { exchanges, browser } = await loadCapture(file);
+async function captureOf(input: string, options: VisitOptions): Promise<Capture> {
+  if (!isHttpUrl(input)) return loadCapture(input);
+  const { visit } = await import('./visit/visit.ts');
+  const { capture, pages } = await visit([input], options);
+  for (const page of pages) if (!page.checked) warn(whyPageNotChecked(page));
+  capture.notes.forEach(warn);
+  return capture;
+}
+
+export async function draft(input: string = '-', options: VisitOptions & { name?: string }): Promise<void> {
+  const { exchanges, browser } = await captureOf(input, options);
   const judgements = analyse(exchanges, { browser });
-  const drafted = draftProfile(
-    judgements.map(({ observation }) => observation),
-    name?.trim() || undefined,
-  );
+  const drafted = draftProfile(judgements, options.name?.trim() || undefined);
   const { profile, known } = withKnownProblems(drafted, judgements);
-  const label = fileLabel(file);
+  const label = isHttpUrl(input) ? redactText(input) : fileLabel(input);
   if (drafted.rules.length === 0)
     warn(
       `${label}: It has no successful response from the site itself, so there is nothing to draft rules from.`,

@@ -77,10 +77,8 @@ function ViolationCard({ violations, linked }: { violations: Violation[]; linked
         </dd>
         {first.fix && (
           <>
-            <dt>Change to</dt>
-            <dd>
-              <Copyable label="the header" text={first.fix} />
-            </dd>
+            <dt>{first.headerName ? 'Change to' : 'Fix'}</dt>
+            <dd>{first.headerName ? <Copyable label="the header" text={first.fix} /> : first.fix}</dd>
           </>
         )}
       </dl>

@@ -4,6 +4,9 @@ import type { ReactNode } from 'react';
 import { PROFILE_TYPES, openPolicy } from '../../lib/extension/stores/open-policy.ts';
 import { Policy } from '../../lib/policy/check.ts';
 import { draftProfile } from '../../lib/policy/draft.ts';
+import type { Judged } from '../../lib/policy/draft.ts';
+import { judgeBy } from '../../lib/report/analysis/make-row.ts';
+import type { Row } from '../../lib/report/analysis/row.ts';
 import { PRESETS } from '../../lib/policy/presets/index.ts';
 import { FileInput } from '../common/FileButton.tsx';
 import { menuBelow } from '../common/Menu.tsx';
@@ -58,9 +61,10 @@ async function applyFile({ traffic }: Services, file: File): Promise<void> {
 
 function optionsActions(services: Services): MenuItem[] {
   const { host, traffic } = services;
-  const { profileChoice: choice, rows } = traffic.getState();
-  const draft = (): void =>
-    host.open({ page: 'options', newProfile: draftProfile(rows.map((row) => row.observation)) });
+  const { profileChoice: choice, rows, criteria } = traffic.getState();
+  const judged = ({ observation, findingIds }: Row): Judged =>
+    findingIds === '' ? { observation, findings: [] } : judgeBy(observation, criteria);
+  const draft = (): void => host.open({ page: 'options', newProfile: draftProfile(rows.map(judged)) });
   const items = [
     typeof choice !== 'string' &&
       item(services, 'Edit and save this policy…', () =>

@@ -2,8 +2,7 @@ import { remembered } from '../http/support/remembered.ts';
 import { isHttpUrl, splitUrl } from '../http/urls.ts';
 import { describeCondition } from './describe.ts';
 import { compileExpectation } from './expect.ts';
-import type { Requirement } from './expect.ts';
-import { PolicyContext, UNKNOWN } from './context.ts';
+import { NOT_RECORDED, PolicyContext, UNKNOWN } from './context.ts';
 import type { JudgedEntry } from './context.ts';
 import { compileConditions, compileGlobs } from './match.ts';
 import type { Condition } from './match.ts';
@@ -11,7 +10,7 @@ import { globPrefix, matchesHost, regexPrefix } from './patterns.ts';
 import { formatRemedy, remedies } from './remedy.ts';
 import { listOf } from './schema.ts';
 import type { Profile, Rule } from './schema.ts';
-import type { PolicyResult, RuleReference } from './types.ts';
+import type { PolicyResult, Requirement, RuleReference } from './types.ts';
 
 interface CompiledRule {
   rule: Rule;
@@ -37,24 +36,25 @@ function judge(
   result.matched.push(reference);
   if (rule.findings) result.findings = { ...result.findings, ...rule.findings };
   let headers: ReturnType<typeof remedies> | undefined;
-  for (const { expected, fields, holds, actual: describe } of requirements) {
+  for (const { expected, fields, holds, actual: describe, whyUnknown, advice } of requirements) {
     const met = holds(context);
     if (met === UNKNOWN)
       result.notChecked.push({
         ...reference,
-        message: `The rule expects ${expected}, but the headers that would show this were not recorded.`,
+        message: `The rule expects ${expected}, but ${whyUnknown?.(context) ?? NOT_RECORDED}.`,
       });
     if (met !== false) continue;
     headers ??= remedies(rule.expect ?? {}, context);
     const actual = describe(context);
-    const changes = headers.filter(({ name }) => fields.includes(name.toLowerCase()));
+    const otherFix = advice?.(context);
+    const changes = otherFix ? [] : headers.filter(({ name }) => fields.includes(name.toLowerCase()));
     result.violations.push({
       ...reference,
       severity: rule.severity ?? 'error',
       message: `Expected ${expected}, but found ${actual}.`,
       expected,
       actual,
-      fix: changes.map(formatRemedy).join('; '),
+      fix: otherFix ?? changes.map(formatRemedy).join('; '),
       headerName: changes[0]?.name,
     });
   }
@@ -132,8 +132,8 @@ export class Policy {
       source === 'service-worker' || entry.basis === 'none'
         ? { ...entry.stored, response: { ...response, headers: [], headersWithheld: true } }
         : entry.stored;
-    const { basis, exchange, site } = entry;
-    const context = new PolicyContext({ stored, basis, exchange, site }, versioned);
+    const { basis, exchange, site, earlier, bypass } = entry;
+    const context = new PolicyContext({ stored, basis, exchange, site, earlier, bypass }, versioned);
     const { name, findings } = this.profile;
     const result: PolicyResult = {
       profile: name,
@@ -166,7 +166,7 @@ export class Policy {
       if (state === 'unknown')
         result.notChecked.push({
           ...reference,
-          message: `The rule applies when ${condition}, but the headers that would show this were not recorded.`,
+          message: `The rule applies when ${condition}, but ${obstacle?.key === 'query' ? 'its value was hidden as a secret' : NOT_RECORDED}.`,
         });
       // A rule that may have matched may have ended the search, so no later one can be held against the response.
       if (state !== 'no-match' && !rule.continue) break;

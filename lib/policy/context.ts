@@ -18,18 +18,21 @@ import type { Observation } from '../traffic/history/observation.ts';
 export const UNKNOWN = Symbol('unknown');
 export type Known<Value> = Value | typeof UNKNOWN;
 
+export const NOT_RECORDED = 'the headers that would show this were not recorded';
+
 export type Audience = 'browser' | 'shared';
 
-export type JudgedEntry = Pick<Observation, 'stored' | 'basis' | 'exchange' | 'site'>;
+export type JudgedEntry = Pick<Observation, 'stored' | 'basis' | 'exchange' | 'site'> &
+  Partial<Pick<Observation, 'earlier' | 'bypass'>>;
 
 /** What is known of a response, for a profile to judge. */
 export class PolicyContext {
+  readonly entry: JudgedEntry;
   readonly stored: Exchange;
   readonly url: UrlParts;
   readonly method: string;
   #cacheControl: CacheControl | undefined;
 
-  readonly #entry: JudgedEntry;
   readonly #versioned: boolean | undefined;
 
   /** `versioned` is what the profile says of the URL. */
@@ -38,12 +41,12 @@ export class PolicyContext {
     this.stored = stored;
     this.url = splitUrl(exchange.request.url);
     this.method = exchange.request.method;
-    this.#entry = entry;
+    this.entry = entry;
     this.#versioned = versioned;
   }
 
   get isHashed(): boolean {
-    const { site, exchange, stored } = this.#entry;
+    const { site, exchange, stored } = this.entry;
     const role = site?.role ?? roleOf(exchange, stored);
     return versioningOf(this.url, { role, declared: this.#versioned, habits: site?.habits }) === 'hash';
   }
@@ -51,7 +54,7 @@ export class PolicyContext {
   header(name: string, message: MessageKind = 'response'): Known<string | undefined> {
     const value = fieldValue(this.stored[message].headers, name);
     if (value !== undefined) return value;
-    return knowsHeader(this.#entry, name, message) ? undefined : UNKNOWN;
+    return knowsHeader(this.entry, name, message) ? undefined : UNKNOWN;
   }
 
   /** Content-Type in lower case, without its parameters. A 304 lacks that header, but the browser may name the type. */
@@ -80,7 +83,7 @@ export class PolicyContext {
   get hasBody(): Known<boolean> {
     const { status, headers } = this.stored.response;
     if (this.method === 'HEAD' || status === 204 || status === 205) return false;
-    if (this.#entry.basis === 'only-304') return this.stored.contentSize ? true : UNKNOWN;
+    if (this.entry.basis === 'only-304') return this.stored.contentSize ? true : UNKNOWN;
     const length = contentLength(this.stored) ?? (this.stored.contentSize || undefined);
     if (length !== undefined) return length > 0;
     return hasField(headers, 'transfer-encoding') || (this.stored.contentSize === 0 ? false : UNKNOWN);

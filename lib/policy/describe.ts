@@ -1,6 +1,7 @@
 import { formatDuration } from '../http/durations.ts';
 import { list } from '../http/support/words.ts';
 import type { Audience } from './context.ts';
+import { exampleOf } from './header-test.ts';
 import { DEFAULT_METHODS, boundsOf, listOf } from './schema.ts';
 import type { DurationTest, Expect, Expectation, HeaderTest, HeaderTests, Rule, When } from './schema.ts';
 
@@ -18,11 +19,12 @@ function describeDuration(test: DurationTest): string {
   return min === 0 ? `at most ${exactTime(max)}` : `${exactTime(min)} to ${exactTime(max)}`;
 }
 
-export function describeHeaderTest(typedName: string, test: HeaderTest): string {
-  const name = typedName || BLANK;
+export function describeHeaderTest(typedName: string, test: HeaderTest, noun: string = 'header'): string {
+  const name = typedName.trimEnd() || BLANK;
   if (typeof test === 'boolean')
-    return `${test ? 'a' : 'no'} ${name} header`.replace(/^a (?=[aeiou])/i, 'an ');
-  const { equals, includes, matches, example } = test;
+    return `${test ? 'a' : 'no'} ${name} ${noun}`.replace(/^a (?=[aeiou])/i, 'an ');
+  const { equals, includes, matches } = test;
+  const example = exampleOf(test);
   const parts = [
     equals !== undefined && `equal to “${equals}”`,
     includes !== undefined && `including “${includes}”`,
@@ -32,7 +34,7 @@ export function describeHeaderTest(typedName: string, test: HeaderTest): string 
 }
 
 export function describeDirective(typedName: string, test: boolean | DurationTest): string {
-  const name = typedName || BLANK;
+  const name = typedName.trimEnd() || BLANK;
   if (typeof test === 'boolean') return test ? name : `no ${name} directive`;
   return `${name} of ${describeDuration(test)}`;
 }
@@ -48,6 +50,9 @@ export const describeUsableFor = (audience: Audience, test: DurationTest): strin
 export const describeStorable = (audience: Audience, storable: boolean): string =>
   `a response that ${AUDIENCES[audience]} ${storable ? 'may' : 'may not'} store`;
 
+export const describeEdgeHit = (wanted: boolean): string =>
+  wanted ? 'a hit in a shared cache for a repeated request' : 'no answer from a shared cache';
+
 export const VALIDATORS: Record<NonNullable<Expectation['validator']>, string> = {
   etag: 'an ETag',
   'strong-etag': 'a strong ETag',
@@ -61,10 +66,10 @@ const either = (value: string | number | (string | number)[] | undefined): strin
     .map((item) => item || BLANK)
     .join(' or ') || BLANK;
 
-function headerAlternatives(value: HeaderTests | HeaderTests[] | undefined): string {
+function headerAlternatives(value: HeaderTests | HeaderTests[] | undefined, noun?: string): string {
   return either(
     listOf(value).map((tests) =>
-      list(Object.entries(tests).map(([name, test]) => describeHeaderTest(name, test))),
+      list(Object.entries(tests).map(([name, test]) => describeHeaderTest(name, test, noun))),
     ),
   );
 }
@@ -75,6 +80,7 @@ export function describeCondition(key: keyof When, when: When): string {
     host: () => `the host is ${either(when.host)}`,
     path: () => `the path is ${either(when.path)}`,
     pathRegex: () => `the path matches ${either(when.pathRegex)}`,
+    query: () => `the query has ${headerAlternatives(when.query, 'parameter')}`,
     method: () => `the method is ${either(when.method ?? DEFAULT_METHODS).replace('*', 'anything')}`,
     status: () => `the status is ${either(when.status)}`,
     contentType: () => `the type is ${either(when.contentType)}`,
@@ -101,6 +107,7 @@ export function describeExpectation(expect: Expect): string {
     ...byAudience(lifetime).map(([audience, test]) => describeLifetime(audience, test)),
     ...byAudience(usableFor).map(([audience, test]) => describeUsableFor(audience, test)),
     ...byAudience(storable).map(([audience, test]) => describeStorable(audience, test)),
+    expect.edgeHit !== undefined && describeEdgeHit(expect.edgeHit),
     validator && VALIDATORS[validator],
     ...(vary?.require ?? []).map((name) => `${name} in Vary`),
     ...(vary?.forbid ?? []).map((name) => `no ${name} in Vary`),
@@ -125,5 +132,6 @@ export function describeRule({ when = {}, expect, findings = {}, continue: goesO
       severity === 'off' ? `turn off the issue ${id}` : `give the issue ${id} the severity ${severity}`,
     ),
   ];
-  return `${condition}, ${actions.join(', and ') || 'check nothing'}${goesOn ? ', then go on to the next rule' : ''}.`;
+  const stop = !expected && actions.length > 0 ? ', and apply no later rule' : '';
+  return `${condition}, ${actions.join(', and ') || 'check nothing'}${goesOn ? ', then go on to the next rule' : stop}.`;
 }

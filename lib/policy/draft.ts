@@ -7,6 +7,8 @@ import { findDirective, parseCacheControl } from '../http/fields/cache-control.t
 import { directiveGrammar } from '../http/fields/directives.ts';
 import { redactText } from '../input/secrets/redact.ts';
 import { assess } from '../caches/prediction/predict.ts';
+import { withHeader } from '../diagnosis/findings/trial.ts';
+import type { Finding } from '../diagnosis/findings/types.ts';
 import { ownerOf } from '../traffic/facts/owner.ts';
 import type { HistoryEntry } from '../traffic/history/history-entry.ts';
 import { compileExpectation } from './expect.ts';
@@ -65,11 +67,28 @@ function commonExpectation(responses: PolicyContext[]): Expect {
   };
 }
 
-/** A profile that the site's own traffic passes: a rule for hashed files, and one for each kind of content. */
-export function draftProfile(entries: readonly HistoryEntry[], name?: string): Profile {
-  const known = entries.filter(({ basis }) => basis !== 'none');
-  const hostOf = ({ exchange }: HistoryEntry): string => splitUrl(exchange.request.url).host;
-  const ownHosts = new Set(known.filter(({ exchange }) => ownerOf(exchange) === 'site').map(hostOf));
+export interface Judged {
+  observation: HistoryEntry;
+  findings: readonly Finding[];
+}
+
+/** The response as it would be after each change that its issues ask for. */
+function asAdvised({ observation, findings }: Judged): PolicyContext[] {
+  return findings.flatMap(({ header }) =>
+    header ? new PolicyContext({ ...observation, stored: withHeader(observation.stored, header) }) : [],
+  );
+}
+
+/**
+ * A profile that the site's own traffic passes, as it is and once its issues are fixed: a rule for hashed files, and
+ * one for each kind of content.
+ */
+export function draftProfile(judgements: readonly Judged[], name?: string): Profile {
+  const known = judgements.filter(({ observation }) => observation.basis !== 'none');
+  const hostOf = ({ observation }: Judged): string => splitUrl(observation.exchange.request.url).host;
+  const ownHosts = new Set(
+    known.filter(({ observation }) => ownerOf(observation.exchange) === 'site').map(hostOf),
+  );
   const hosts = [...ownHosts].filter((host) => /^[\w.-]+$|^\[/.test(host));
   // The scope goes by host, so it also takes in what another site's page loaded from one of these.
   const usable = known.filter((entry) => hosts.length === 0 || ownHosts.has(hostOf(entry)));
@@ -77,7 +96,7 @@ export function draftProfile(entries: readonly HistoryEntry[], name?: string): P
     ['Hashed files', { responses: [], types: new Set() }],
   ]);
   for (const entry of usable) {
-    const context = new PolicyContext(entry);
+    const context = new PolicyContext(entry.observation);
     const { status, headers } = context.stored.response;
     const type = mediaType(headers);
     const hashed = context.isHashed;
@@ -90,7 +109,7 @@ export function draftProfile(entries: readonly HistoryEntry[], name?: string): P
     const key = hashed ? 'Hashed files' : (GROUP_NAMES[typeOfMedia(type) ?? 'other'] ?? 'Other content');
     const group = groups.get(key) ?? { responses: [], types: new Set() };
     groups.set(key, group);
-    group.responses.push(context);
+    group.responses.push(context, ...asAdvised(entry));
     if (type && !hashed) group.types.add(type);
   }
   const rules = [...groups]

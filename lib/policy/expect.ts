@@ -7,19 +7,21 @@ import { parseVary } from '../http/fields/vary.ts';
 import { clip } from '../http/support/words.ts';
 import { shownValue } from '../input/secrets/harmless.ts';
 import * as words from './describe.ts';
-import { UNKNOWN, every, some } from './context.ts';
+import { NOT_RECORDED, UNKNOWN, every, some } from './context.ts';
 import type { Audience, PolicyContext, Known } from './context.ts';
+import { edgeHit } from './edge-hit.ts';
+import { directiveMistake, headerTestMistakes } from './expectation-mistakes.ts';
+import type { TestMistake } from './expectation-mistakes.ts';
 import { compileHeaderTest } from './header-test.ts';
 import { boundsOf } from './schema.ts';
 import type { DurationTest, Expect, Expectation, HeaderTest } from './schema.ts';
+import type { Requirement } from './types.ts';
 
-/** One thing that a rule expects. */
-export interface Requirement {
-  expected: string;
-  /** The headers that it is about, in lower case. */
-  fields: string[];
-  holds(context: PolicyContext): Known<boolean>;
-  actual(context: PolicyContext): string;
+function unlessMistaken(mistakes: (TestMistake | undefined)[], requirement: Requirement): Requirement {
+  const advice = 'Correct the rule, which no well-formed header can meet. The profile’s warnings say how.';
+  return mistakes.some((mistake) => mistake?.cannotBeMet)
+    ? { ...requirement, advice: () => advice }
+    : requirement;
 }
 
 /** Date and Expires are written a moment apart, in whole seconds. */
@@ -42,11 +44,12 @@ function about(names: string[], expected: string, holds: Requirement['holds']): 
 
 function directive([name, test]: [string, boolean | DurationTest]): Requirement {
   const accepts = typeof test === 'boolean' ? undefined : within(test);
-  return about(['Cache-Control'], words.describeDirective(name, test), ({ cacheControl }) => {
+  const requirement = about(['Cache-Control'], words.describeDirective(name, test), ({ cacheControl }) => {
     if (cacheControl === UNKNOWN) return UNKNOWN;
     const found = findDirective(cacheControl, name.toLowerCase());
     return accepts ? accepts(Number(found?.argument ?? NaN)) : (found !== undefined) === test;
   });
+  return unlessMistaken([directiveMistake(name, test)], requirement);
 }
 
 function lifetime([audience, test]: [Audience, DurationTest]): Requirement {
@@ -140,8 +143,11 @@ const expiresAgrees = about(
 
 function header([name, test]: [string, HeaderTest]): Requirement {
   const holds = compileHeaderTest(name, test);
-  return about([name], words.describeHeaderTest(name, test), (context) =>
-    holds(context.header(name.toLowerCase())),
+  return unlessMistaken(
+    headerTestMistakes(name, test, true),
+    about([name], words.describeHeaderTest(name, test), (context) =>
+      holds(context.header(name.toLowerCase())),
+    ),
   );
 }
 
@@ -152,6 +158,11 @@ function alternatives(anyOf: Expectation[]): Requirement {
     expected: words.describeExpectation({ anyOf }),
     fields: all.flatMap(({ fields }) => fields),
     holds: (context) => some(options, (requirements) => every(requirements, ({ holds }) => holds(context))),
+    whyUnknown: (context) =>
+      all.find(({ holds }) => holds(context) === UNKNOWN)?.whyUnknown?.(context) ?? NOT_RECORDED,
+    // The suggested headers are those of the first alternative.
+    advice: (context) =>
+      options[0]?.find(({ holds, advice }) => holds(context) === false && advice)?.advice?.(context),
     actual: (context) =>
       [
         ...new Set(all.filter(({ holds }) => holds(context) === false).map(({ actual }) => actual(context))),
@@ -165,6 +176,7 @@ export function compileExpectation(expect: Expect): Requirement[] {
     ...words.byAudience(expect.lifetime).map(lifetime),
     ...words.byAudience(expect.usableFor).map(usableFor),
     ...words.byAudience(expect.storable).map(storable),
+    ...(expect.edgeHit === undefined ? [] : [edgeHit(expect.edgeHit)]),
     ...(expect.validator ? [validator(expect.validator)] : []),
     ...(expect.vary?.require ?? []).map((name) => varyMember(name, true)),
     ...(expect.vary?.forbid ?? []).map((name) => varyMember(name, false)),

@@ -12,6 +12,7 @@ export const FORM_LABELS = {
   findings: 'Issues',
   path: 'Path (glob)',
   pathRegex: 'Path (regular expression)',
+  query: 'Query parameter',
   contentType: 'Content type',
   status: 'Status',
   host: 'Host',
@@ -28,6 +29,7 @@ export const FORM_LABELS = {
   'storable.browser': 'Storable in browsers',
   'storable.shared': 'Storable in shared caches',
   directives: 'Directive',
+  edgeHit: 'Hit in a shared cache',
   validator: 'Validator',
   'vary.require': 'Vary has',
   'vary.forbid': 'Vary does not have',
@@ -35,6 +37,26 @@ export const FORM_LABELS = {
   headers: 'Header',
   anyOf: 'One of',
 } as const;
+
+/**
+ * An object cannot hold one name twice, but two rows of the form can. The later row's key ends in this, which nobody
+ * can type and no valid name has. So the row is kept, and the profile cannot be saved without it.
+ */
+const REPEATED = '\n';
+
+export function testsOfRows<Test>(rows: readonly [string, Test][]): Record<string, Test> {
+  const keys = new Set<string>();
+  const freeKey = (name: string): string => (keys.has(name) ? freeKey(name + REPEATED) : name);
+  return Object.fromEntries(
+    rows.map(([name, test]) => {
+      const key = freeKey(name);
+      keys.add(key);
+      return [key, test];
+    }),
+  );
+}
+
+export const nameOfRow = (key: string): string => key.replaceAll(REPEATED, '');
 
 function labelAt(path: JsonPath): string | undefined {
   const labels: Record<string, string> = FORM_LABELS;
@@ -52,7 +74,9 @@ function isEmptyAt(whole: unknown, path: JsonPath): boolean {
     whole,
   );
   return (
-    path.at(-1) === '' || value === '' || (typeof value === 'object' && Object.keys(value ?? {}).length === 0)
+    nameOfRow(String(path.at(-1))) === '' ||
+    value === '' ||
+    (typeof value === 'object' && Object.keys(value ?? {}).length === 0)
   );
 }
 
@@ -64,6 +88,9 @@ export function isUnfilled({ path }: ProfileProblem, profile: Profile): boolean 
 function describeField(whole: unknown, path: JsonPath, { fault, message }: ProfileProblem): string {
   const label = labelAt(path);
   if (label === undefined || fault === undefined) return message;
+  const key = String(path.at(-1));
+  if (key.endsWith(REPEATED) && nameOfRow(key) !== '')
+    return `“${label}” has two rows for ${nameOfRow(key)}, but only one can be stored. Remove one${label === FORM_LABELS.headers && /^cache-control/i.test(key) ? `, or test each directive in “${FORM_LABELS.directives}”` : ''}.`;
   if (isEmptyAt(whole, path)) return `Fill in “${label}”${path[0] === 'name' ? '' : ', or remove it'}.`;
   return fault.startsWith('"') ? `In “${label}”, ${fault}` : `“${label}” ${fault}`;
 }

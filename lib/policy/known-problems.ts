@@ -1,6 +1,7 @@
 import type { Exchange } from '../http/exchange.ts';
 import { splitUrl } from '../http/urls.ts';
 import type { Finding } from '../diagnosis/findings/types.ts';
+import type { Judged } from './draft.ts';
 import { globForPath } from './glob.ts';
 import { LONGEST_PATTERN } from './patterns.ts';
 import { DEFAULT_METHODS } from './schema.ts';
@@ -8,11 +9,6 @@ import type { Profile, Rule } from './schema.ts';
 
 /** With more paths than this, the rule is for the whole host. */
 const MOST_PATHS = 20;
-
-interface Judged {
-  observation: { exchange: Exchange };
-  findings: readonly Finding[];
-}
 
 function ruleFor({ id, title }: Finding, requests: Exchange['request'][]): Rule {
   const distinct = (values: string[]): string[] => [...new Set(values)].sort();

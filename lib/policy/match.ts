@@ -2,7 +2,7 @@ import { resourceTypeOf } from '../http/media.ts';
 import type { MessageKind } from '../http/fields/directives.ts';
 import { UNKNOWN, every, some } from './context.ts';
 import type { PolicyContext, Known } from './context.ts';
-import { compileHeaderTest } from './header-test.ts';
+import { compileHeaderTest, compileParameterTest } from './header-test.ts';
 import { globMatcher, matchesHost, regexMatcher } from './patterns.ts';
 import { DEFAULT_METHODS, listOf } from './schema.ts';
 import type { HeaderTests, When } from './schema.ts';
@@ -38,6 +38,16 @@ function headerCondition(alternatives: HeaderTests[], message: MessageKind): Tes
   );
   return (context) =>
     some(compiled, (tests) => every(tests, ({ name, holds }) => holds(context.header(name, message))));
+}
+
+function queryCondition(alternatives: HeaderTests[]): Test {
+  const compiled = alternatives.map((tests) =>
+    Object.entries(tests).map(([name, test]) => ({ name, holds: compileParameterTest(test) })),
+  );
+  return ({ url }) => {
+    const parameters = new URLSearchParams(url.query);
+    return some(compiled, (tests) => every(tests, ({ name, holds }) => holds(parameters.getAll(name))));
+  };
 }
 
 function anyPath(matchers: ((path: string) => boolean)[]): (path: string) => boolean {
@@ -77,6 +87,7 @@ const CONDITIONS: { [Key in keyof When]-?: (value: NonNullable<When[Key]>) => Te
     ({ stored }) =>
       listOf(value).some((wanted) => matchesStatus(wanted, stored.response.status)),
   pathRegex: (value) => pathCondition(listOf(value).map(regexMatcher)),
+  query: (value) => queryCondition(listOf(value)),
   contentType: (value) => (context) => {
     const type = context.mediaType;
     if (type === UNKNOWN) return UNKNOWN;

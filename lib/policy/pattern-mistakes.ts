@@ -44,7 +44,7 @@ export function globMistake(glob: string, siblings: readonly string[]): string |
   if (withStars !== glob)
     return `has a route parameter, which a glob does not have. Did you mean "${withStars}"?`;
   if (/\?[\w-]+=|#/.test(glob))
-    return `has a query or a fragment, but only the path is compared. Did you mean "${glob.replace(/(?:\?[\w-]+=|#).*/, '')}"?`;
+    return `has a query or a fragment, but only the path is compared. Test the query in a condition of its own (query). Did you mean "${glob.replace(/(?:\?[\w-]+=|#).*/, '')}"?`;
   if (/\[[!^]/.test(glob))
     return 'has "[!" or "[^", which does not mean "not" here. Use a condition for expressions (pathRegex)';
   if (glob !== glob.trim()) return `starts or ends with a space. Did you mean "${glob.trim()}"?`;
@@ -72,6 +72,8 @@ export function everythingBelow(glob: string): string | undefined {
 export function expressionMistake(expression: string): string | undefined {
   if (/^\^?https?\??:/i.test(expression))
     return 'holds a whole URL, but only the path is compared. Put the host in a host condition';
+  if (/\\\?|\[\?\]|\[\?&\]|\[&\?\]/.test(expression))
+    return 'looks for a question mark, but only the path is compared. Test the query in a condition of its own (query)';
   const [, inner] = /^\/(\^.*|.*\$)\/[gimsu]*$/.exec(expression) ?? [];
   if (inner)
     return `is wrapped in slashes, which are read as part of the expression. Did you mean "${inner}"?`;

@@ -8,8 +8,10 @@ import { repairCacheControl } from '../diagnosis/findings/repair.ts';
 import { shownValue } from '../input/secrets/harmless.ts';
 import { isCookieHeader } from '../input/secrets/mask.ts';
 import type { PolicyContext } from './context.ts';
-import { boundsOf } from './schema.ts';
-import type { DurationTest, Expect, Expectation } from './schema.ts';
+import { directiveMistake, headerTestMistakes } from './expectation-mistakes.ts';
+import { compileHeaderTest, exampleOf, holdsDirectives } from './header-test.ts';
+import { boundsOf, listOf } from './schema.ts';
+import type { DurationTest, Expect, Expectation, HeaderTest } from './schema.ts';
 
 /** A header as it should be. Without a value, it should not be sent. */
 export interface Remedy {
@@ -46,9 +48,8 @@ function limitUse(directives: Directives, name: 'max-age' | 's-maxage', test: Du
 
 function cacheControlFor(
   { directives: wanted = {}, lifetime, usableFor, storable }: Expectation,
-  context: PolicyContext,
+  lines: readonly string[],
 ): string {
-  const lines = fieldLines(context.stored.response.headers, 'cache-control');
   const sent =
     lines.length > 0 ? parseCacheControl(repairCacheControl(parseCacheControl(lines))).directives : [];
   const directives: Directives = new Map(sent.map(({ name, argument }) => [name, argument]));
@@ -69,10 +70,9 @@ function cacheControlFor(
   }
   if (usableFor?.browser !== undefined) lasts(limitUse(directives, 'max-age', usableFor.browser));
   if (usableFor?.shared !== undefined) lasts(limitUse(directives, 's-maxage', usableFor.shared));
-  const flags: [string, boolean | DurationTest][] = Object.entries(wanted).map(([name, test]) => [
-    name.toLowerCase(),
-    test,
-  ]);
+  const flags: [string, boolean | DurationTest][] = Object.entries(wanted)
+    .filter(([name, test]) => !directiveMistake(name, test)?.cannotBeMet)
+    .map(([name, test]) => [name.toLowerCase(), test]);
   if (storable?.browser !== undefined) flags.push(['no-store', !storable.browser]);
   if (storable?.shared !== undefined && storable.browser !== false)
     flags.push([storable.shared ? 'public' : 'private', true]);
@@ -98,11 +98,36 @@ function cacheControlFor(
   return [...directives].map(write).join(', ');
 }
 
+/** The directive test that asks for the same as `includes`. */
+function asDirectives(member: string): Expectation['directives'] {
+  const [name = '', seconds] = member.split('=');
+  return { [name]: seconds === undefined ? true : Number(seconds) };
+}
+
+const isPlainDirective = (member: string): boolean => /^[\w-]+(?:=\d+)?$/.test(member);
+
+function headerRemedy(name: string, test: HeaderTest, lines: readonly string[]): Remedy {
+  if (typeof test === 'boolean') return { name, value: test ? '<any value>' : undefined };
+  const { equals, includes = '', matches } = test;
+  const example = exampleOf(test);
+  if (equals !== undefined) return { name, value: equals };
+  if (example !== undefined) return { name, value: `<a value like ${example}>` };
+  if (matches !== undefined) return { name, value: '<a value that matches the rule’s expression>' };
+  if (holdsDirectives(name) && isPlainDirective(includes))
+    return { name, value: cacheControlFor({ directives: asDirectives(includes) }, lines) };
+  const separator = isCookieHeader(name) ? '; ' : /^surrogate-key$/i.test(name) ? ' ' : ', ';
+  const current = shownValue({ name, value: lines.join(', ') });
+  return { name, value: [current, includes].filter(Boolean).join(separator) };
+}
+
 function remediesFor(expect: Expectation, context: PolicyContext): Remedy[] {
   const { headers } = context.stored.response;
   const remedies: Remedy[] = [];
-  if (expect.directives || expect.lifetime || expect.usableFor || expect.storable)
-    remedies.push({ name: 'Cache-Control', value: cacheControlFor(expect, context) || undefined });
+  const storable = expect.edgeHit === false ? { ...expect.storable, shared: false } : expect.storable;
+  if (expect.directives || expect.lifetime || expect.usableFor || storable) {
+    const value = cacheControlFor({ ...expect, storable }, fieldLines(headers, 'cache-control'));
+    remedies.push({ name: 'Cache-Control', value: value || undefined });
+  }
   if (expect.vary) {
     const { require = [], forbid = [] } = expect.vary;
     const replaced = [...require, ...forbid].map((name) => name.toLowerCase());
@@ -126,18 +151,13 @@ function remediesFor(expect: Expectation, context: PolicyContext): Remedy[] {
   }
   if (expect.expiresMatchesMaxAge) remedies.push({ name: 'Expires' });
   for (const [name, test] of Object.entries(expect.headers ?? {})) {
-    if (typeof test === 'boolean') remedies.push({ name, value: test ? '<any value>' : undefined });
-    else {
-      const sent = fieldValue(headers, name.toLowerCase());
-      const current = sent && shownValue({ name, value: sent });
-      const separator = isCookieHeader(name) ? '; ' : /^surrogate-key$/i.test(name) ? ' ' : ', ';
-      const joined = [current, test.includes].filter(Boolean).join(separator);
-      const matching =
-        test.example === undefined
-          ? '<a value that matches the rule’s expression>'
-          : `<a value like ${test.example}>`;
-      remedies.push({ name, value: test.equals ?? (test.matches === undefined ? joined : matching) });
-    }
+    if (headerTestMistakes(name, test, true).some(({ cannotBeMet }) => cannotBeMet)) continue;
+    // A test on a header that is already being changed adds to that change.
+    const at = remedies.findIndex((remedy) => remedy.name.toLowerCase() === name.toLowerCase());
+    const [earlier] = at < 0 ? [] : remedies.splice(at, 1);
+    const lines = earlier ? listOf(earlier.value) : fieldLines(headers, name.toLowerCase());
+    const isMet = earlier && compileHeaderTest(name, test)(earlier.value) === true;
+    remedies.push(isMet ? earlier : headerRemedy(name, test, lines));
   }
   return remedies;
 }

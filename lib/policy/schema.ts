@@ -133,6 +133,10 @@ const when = z.strictObject({
     'An RE2 expression, searched for in the path.',
     z.optional(oneOrMore(pattern(regexMatcher))),
   ),
+  query: about(
+    'Tests on the parameters of the query, by their exact names, all of which must hold.',
+    z.optional(oneOrMore(z.record(text(/^.+$/, 'is not the name of a parameter'), headerTest))),
+  ),
   method: about('GET and HEAD by default; * for any.', z.optional(oneOrMore(token))),
   status: about(
     'Such as 404 or "4xx". A 304 has the status of the response that it refreshes.',
@@ -181,6 +185,10 @@ const expectation = z.strictObject({
   storable: about(
     'Whether RFC 9111 lets it be stored.',
     z.optional(z.strictObject({ browser: z.optional(z.boolean()), shared: z.optional(z.boolean()) })),
+  ),
+  edgeHit: about(
+    'false: no shared cache may answer. true: one must answer a repeated request.',
+    z.optional(z.boolean()),
   ),
   validator: about(
     'The well-formed validator that it must have.',

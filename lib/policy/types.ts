@@ -1,4 +1,18 @@
 import type { Severity } from '../diagnosis/findings/types.ts';
+import type { Known, PolicyContext } from './context.ts';
+
+/** One thing that a rule expects. */
+export interface Requirement {
+  expected: string;
+  /** The headers that it is about, in lower case. */
+  fields: string[];
+  holds(context: PolicyContext): Known<boolean>;
+  actual(context: PolicyContext): string;
+  /** Follows "but". By default, a header was not recorded. */
+  whyUnknown?(context: PolicyContext): string;
+  /** What to do where no header is the fix. */
+  advice?(context: PolicyContext): string | undefined;
+}
 
 export interface RuleReference {
   profile: string;
@@ -12,7 +26,7 @@ export interface Violation extends RuleReference {
   message: string;
   expected: string;
   actual: string;
-  /** A header that would satisfy the rule. */
+  /** A header that would satisfy the rule. Where there is none, a sentence on what to do, and no `headerName`. */
   fix: string;
   /** The header that `fix` changes; the first, if it changes several. */
   headerName?: string;

@@ -268,7 +268,9 @@ describe('drafting', () => {
   );
 
   test('a drafted profile is valid, passes its own traffic, and catches a change', () => {
-    const { profile } = parseProfile(formatProfile(draftProfile(observations)));
+    const { profile } = parseProfile(
+      formatProfile(draftProfile(observations.map((observation) => ({ observation, findings: [] })))),
+    );
     expect(
       analyse(traffic, { policies: [new Policy(profile)] }).flatMap(({ violations }) => violations),
     ).toEqual([]);

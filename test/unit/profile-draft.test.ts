@@ -7,10 +7,7 @@ import { exchange, httpDate } from '../support/exchanges.ts';
 
 function draftFor(traffic) {
   const judgements = analyse(traffic);
-  const { profile } = withKnownProblems(
-    draftProfile(judgements.map(({ observation }) => observation)),
-    judgements,
-  );
+  const { profile } = withKnownProblems(draftProfile(judgements), judgements);
   return new Policy(parseProfile(formatProfile(profile)).profile);
 }
 
@@ -65,4 +62,15 @@ test('the same error on another URL still fails', () => {
   expect(errorsIn([missing('/b.3f9a1c7e.js')], draftFor([missing('/a.3f9a1c7e.js')]))).toMatchObject([
     { id: 'cached-error' },
   ]);
+});
+
+test('a draft also passes once its issues are fixed as advised', () => {
+  const logo = (value) =>
+    exchange(
+      { 'Content-Type': 'image/png', 'Cache-Control': value },
+      { url: 'https://example.com/logo.png' },
+    );
+  const traffic = [logo('public, max-age=31536000, immutable')];
+  const [{ header }] = analyse(traffic)[0].findings;
+  expect(errorsIn([logo(header.value)], draftFor(traffic))).toEqual([]);
 });

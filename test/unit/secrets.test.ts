@@ -90,7 +90,7 @@ async function outputsFor([first, second]) {
     ...reports.flatMap((report) => [responseReportAsText(report), responseReportAsMarkdown(report)]),
     ...observations.map(({ stored }) => curlCommand(stored)),
     [...exportHar(exchanges, 'chrome')].join(''),
-    formatProfile(withKnownProblems(draftProfile(observations), judgements).profile),
+    formatProfile(withKnownProblems(draftProfile(judgements), judgements).profile),
     JSON.stringify(ruleFromResponse(observations[0])),
   ].join('\n');
 }
