@@ -7,18 +7,21 @@ import { FORM_LABELS } from '../../lib/policy/form-problems.ts';
 import { listOf } from '../../lib/policy/schema.ts';
 import type { Expect, Expectation, HeaderTest, HeaderTests, When } from '../../lib/policy/schema.ts';
 import { Choice, IconButton } from '../common/controls.tsx';
-import { unlessEmpty, withKey } from './editor.ts';
+import { isFirstClick, unlessEmpty, withKey } from './editor.ts';
 import type { InputProps } from './editor.ts';
 import {
   Alternatives,
   DirectiveTestInput,
   DurationTestInput,
+  GLOBS,
   HeaderTestInput,
+  MEDIA_TYPES,
   NamedTests,
   TextInput,
   WordsInput,
   YesNo,
 } from './inputs.tsx';
+import type { ListSyntax } from './inputs.tsx';
 
 /** One line of the form: a part of `when` or `expect`, and how to edit it. */
 interface Clause<Whole> {
@@ -69,7 +72,11 @@ function within<Key extends 'lifetime' | 'usableFor' | 'storable' | 'vary'>(
 }
 
 /** The form may hold any words; saving checks them. */
-function words<Value>(placeholder: string, read: (word: string) => string | number = String): Render<Value> {
+function words<Value>(
+  placeholder: string,
+  syntax?: ListSyntax,
+  read: (word: string) => string | number = String,
+): Render<Value> {
   return function Words({ label, value, onChange }) {
     const change = (items: string[]): void => {
       const typed = items.map(read);
@@ -79,6 +86,7 @@ function words<Value>(placeholder: string, read: (word: string) => string | numb
       <WordsInput
         label={label}
         placeholder={placeholder}
+        syntax={syntax}
         value={listOf(value).map(String)}
         onChange={change}
       />
@@ -92,16 +100,24 @@ const headerTests: Render<HeaderTests> = (props) => (
 const headerAlternatives: Render<HeaderTests | HeaderTests[]> = (props) => (
   <Alternatives<HeaderTests> {...props} blank={{ '': true }} render={headerTests} />
 );
+const parameterAlternatives: Render<HeaderTests | HeaderTests[]> = (props) => (
+  <Alternatives<HeaderTests>
+    {...props}
+    blank={{ '': true }}
+    render={(tests) => <NamedTests<HeaderTest> {...tests} noun="parameter" Input={HeaderTestInput} />}
+  />
+);
 const yesNo: Render<boolean> = (props) => <YesNo {...props} />;
 
 const CONDITIONS: Clause<When>[] = [
-  clause('path', FORM_LABELS.path, [], words('/static/**, /assets/*.js')),
-  clause('contentType', FORM_LABELS.contentType, [], words('text/html, image/*')),
+  clause('path', FORM_LABELS.path, [], words('/static/**, /assets/*.js', GLOBS)),
+  clause('query', FORM_LABELS.query, { '': true }, parameterAlternatives),
+  clause('contentType', FORM_LABELS.contentType, [], words('text/html, image/*', MEDIA_TYPES)),
   clause(
     'status',
     FORM_LABELS.status,
     '2xx',
-    words('2xx, 404', (word) => (/^\d{3}$/.test(word) ? Number(word) : word)),
+    words('2xx, 404', undefined, (word) => (/^\d{3}$/.test(word) ? Number(word) : word)),
   ),
   clause('host', FORM_LABELS.host, [], words('example.com, *.example.com')),
   clause('method', FORM_LABELS.method, ['GET', 'HEAD'], words('GET, POST, or * for any')),
@@ -134,6 +150,7 @@ const EXPECTATIONS: Clause<Expect>[] = [
   ...byAudience(AUDIENCES).map(([key]) =>
     within('storable', clause(key, FORM_LABELS[`storable.${key}`], false, yesNo)),
   ),
+  clause('edgeHit', FORM_LABELS.edgeHit, false, yesNo),
   clause('validator', FORM_LABELS.validator, 'any', (props) => (
     <Choice {...props} options={Object.entries(VALIDATORS) as [keyof typeof VALIDATORS, string][]} />
   )),
@@ -165,6 +182,8 @@ const ANY_OF = clause<Expect, 'anyOf'>('anyOf', FORM_LABELS.anyOf, [{}, {}], ({ 
 const HINTS: Record<string, string> = {
   [FORM_LABELS.path]: '* stays within one folder, and ** crosses folders. Put commas between several globs.',
   [FORM_LABELS.pathRegex]: 'It can match anywhere in the path, unless you anchor it with ^ and $.',
+  [FORM_LABELS.edgeHit]:
+    'With no, a CDN or proxy must never answer. With yes, it must answer a repeated request.',
   [FORM_LABELS['usableFor.browser']]: 'The lifetime plus stale-while-revalidate.',
   [FORM_LABELS['usableFor.shared']]: 'The lifetime plus stale-while-revalidate.',
 };
@@ -187,7 +206,11 @@ function Clauses<Whole>({
                 {render(value, onChange)}
                 {HINTS[label] && <p className="soft hint">{HINTS[label]}</p>}
               </div>
-              <IconButton icon={X} label={`Remove “${label}”`} onClick={() => onChange(remove(value))} />
+              <IconButton
+                icon={X}
+                label={`Remove “${label}”`}
+                onClick={(event) => isFirstClick(event) && onChange(remove(value))}
+              />
             </div>
           ),
       )}

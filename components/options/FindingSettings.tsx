@@ -4,7 +4,7 @@ import type { ReactNode } from 'react';
 import { FINDING_IDS, findingTitle } from '../../lib/diagnosis/findings/catalogue.ts';
 import type { Profile } from '../../lib/policy/schema.ts';
 import { Choice, IconButton } from '../common/controls.tsx';
-import { unlessEmpty, withKey } from './editor.ts';
+import { isFirstClick, unlessEmpty, withKey } from './editor.ts';
 
 type Changes = Profile['findings'];
 
@@ -73,7 +73,7 @@ export function FindingSettings({
           <IconButton
             icon={X}
             label={`Remove “${findingTitle(id)}”`}
-            onClick={() => onChange(unlessEmpty(withKey(changes, id, undefined)))}
+            onClick={(event) => isFirstClick(event) && onChange(unlessEmpty(withKey(changes, id, undefined)))}
           />
         </div>
       ))}

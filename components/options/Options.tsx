@@ -13,8 +13,10 @@ import { useFileDrop, useWindowEvent } from '../common/hooks.ts';
 import { useServices, useSettings } from '../common/services.ts';
 import { Import } from './Import.tsx';
 import type { Incoming } from './Import.tsx';
+import { MutedIssues } from './MutedIssues.tsx';
 import { ProfileEditor } from './ProfileEditor.tsx';
 import { StorageNotices } from './StorageNotices.tsx';
+import { UndoButtons } from './UndoButtons.tsx';
 import { EditorContext, mayLeave, useEditor } from './editor.ts';
 import '../explanation/explanation.css';
 import './options.css';
@@ -29,7 +31,8 @@ function arrive(editor: Editor, profiles: SavedProfile[], { profileId, newRule, 
   if (newProfile) editor.create(newProfile);
   else if (newRule && !saved) editor.create({ ...BLANK, rules: [newRule] });
   else editor.open(saved ?? profiles[0]);
-  if (newRule && saved) editor.edit({ ...saved.profile, rules: [newRule, ...saved.profile.rules] });
+  if (newRule && saved)
+    editor.edit({ ...saved.profile, rules: [newRule, ...saved.profile.rules] }, { action: 'adding a rule' });
 }
 
 function Start({ onCreate }: { onCreate(profile: Profile): void }): ReactNode {
@@ -89,9 +92,12 @@ function Page({
   return (
     <div className="options">
       <nav className="stack" aria-label="Profiles">
-        <h1>
-          <img src="/icon/48.png" alt="" /> Policy profiles
-        </h1>
+        <div className="line">
+          <h1>
+            <img src="/icon/48.png" alt="" /> Policy profiles
+          </h1>
+          <UndoButtons onUse={() => setIncoming(undefined)} />
+        </div>
         <ul>
           {profiles.map((saved) => (
             <li key={saved.id} className={saved.id === draft?.id ? 'current' : ''}>
@@ -127,6 +133,7 @@ function Page({
           <Upload />
           Import…
         </button>
+        <MutedIssues />
       </nav>
       <main>
         {incoming ? (

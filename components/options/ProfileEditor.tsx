@@ -2,8 +2,8 @@ import { Copy, Download, Trash2 } from 'lucide-react';
 import { useDeferredValue, useMemo, useState } from 'react';
 import type { ReactNode } from 'react';
 import { downloadText } from '../../lib/extension/platform/download.ts';
-import type { Draft } from '../../lib/extension/stores/editor-store.ts';
-import { describeProfileProblem, formatProfile, parseProfile } from '../../lib/policy/file.ts';
+import type { Draft } from '../../lib/extension/stores/undo-steps.ts';
+import { formatProfile, parseProfile } from '../../lib/policy/file.ts';
 import { describeInForm, isUnfilled } from '../../lib/policy/form-problems.ts';
 import type { Profile } from '../../lib/policy/schema.ts';
 import { validateProfile } from '../../lib/policy/validate.ts';
@@ -13,10 +13,11 @@ import { Banner } from '../common/controls.tsx';
 import { useWindowEvent } from '../common/hooks.ts';
 import { useSettings } from '../common/services.ts';
 import { FindingSettings } from './FindingSettings.tsx';
+import { JsonText } from './JsonText.tsx';
 import { Rules } from './Rules.tsx';
 import { Tester, firstTrial } from './Tester.tsx';
-import { unlessEmpty, mayLeave, useEditor, withKey } from './editor.ts';
-import { TextInput, WordsInput } from './inputs.tsx';
+import { mayLeave, isFirstClick, unlessEmpty, useEditor, withKey } from './editor.ts';
+import { GLOBS, TextInput, WordsInput } from './inputs.tsx';
 
 const TABS = ['Rules', 'Tester', 'Issues', 'JSON'] as const;
 
@@ -29,6 +30,9 @@ function fileNameOf({ name }: Profile): string {
       .slice(0, 60) || 'profile'
   }.cachelens.json`;
 }
+
+/** Two rows of the form with one name are shown as a repeated key. */
+const textOf = (profile: Profile): string => formatProfile(profile).replace(/(?:\\n)+":/g, '":');
 
 export function ProfileEditor({
   draft,
@@ -43,7 +47,6 @@ export function ProfileEditor({
   const saved = useSettings(({ profiles }) => profiles.find(({ id }) => id === draft.id));
   const [chosenTab, setTab] = useState<(typeof TABS)[number]>('Rules');
   const [trial, setTrial] = useState(() => firstTrial(profile));
-  const [generation, setGeneration] = useState(0);
   const settled = useDeferredValue(draft);
   const { profile: valid, problems = [] } = useMemo(
     () => (settled.json === undefined ? validateProfile(settled.profile) : parseProfile(settled.json)),
@@ -51,20 +54,13 @@ export function ProfileEditor({
   );
   const warnings = useMemo(() => (valid ? profileWarnings(valid) : []), [valid]);
   // A field that is still empty is no fault until the user tries to save.
-  const remarks = [...problems, ...warnings].filter(
-    (problem) => editor.failure || settled.json !== undefined || !isUnfilled(problem, settled.profile),
-  );
+  const unfilled = editor.failure ? [] : problems.filter((problem) => isUnfilled(problem, settled.profile));
+  const remarks = [...problems.filter((problem) => !unfilled.includes(problem)), ...warnings];
   // The form would replace text that does not parse, so it waits until the text does.
   const locked = settled.json !== undefined && !valid;
   const tab = locked ? 'JSON' : chosenTab;
   const set = <Key extends keyof Profile>(key: Key, value: Profile[Key] | undefined): void =>
     edit(withKey(profile, key, value));
-
-  function discard(): void {
-    if (!mayLeave(editor)) return;
-    open(saved);
-    setGeneration(generation + 1);
-  }
 
   useWindowEvent('keydown', (event) => {
     if (event.key !== 's' || !(event.ctrlKey || event.metaKey)) return;
@@ -79,7 +75,7 @@ export function ProfileEditor({
           Save
         </button>
         {dirty && (
-          <button type="button" onClick={() => discard()}>
+          <button type="button" onClick={() => mayLeave(editor) && open(saved)}>
             Discard
           </button>
         )}
@@ -99,7 +95,7 @@ export function ProfileEditor({
           <Copy />
           Duplicate
         </button>
-        <button type="button" onClick={() => void remove()}>
+        <button type="button" onClick={(event) => isFirstClick(event) && void remove()}>
           <Trash2 />
           Delete
         </button>
@@ -118,6 +114,7 @@ export function ProfileEditor({
         <WordsInput
           label="Paths whose content never changes"
           placeholder="Judged by their names, or: /assets/**"
+          syntax={GLOBS}
           value={profile.versioned ?? []}
           onChange={(globs) => set('versioned', unlessEmpty(globs))}
         />
@@ -125,6 +122,7 @@ export function ProfileEditor({
         <WordsInput
           label="Paths whose content can change"
           placeholder="Judged by their names, or: /uploads/**"
+          syntax={GLOBS}
           value={profile.unversioned ?? []}
           onChange={(globs) => set('unversioned', unlessEmpty(globs))}
         />
@@ -147,12 +145,10 @@ export function ProfileEditor({
           <div className="stack">
             {tab === 'Rules' && (
               <Rules
-                // After Discard the deleted rules are back, and must not be offered again.
-                key={generation}
                 rules={profile.rules}
                 problems={remarks}
                 firstOpen={firstOpen}
-                onChange={(rules) => set('rules', rules)}
+                onChange={(rules, words) => edit({ ...profile, rules }, words)}
               />
             )}
             {tab === 'Tester' && <Tester profile={valid} trial={trial} onChange={setTrial} />}
@@ -169,22 +165,20 @@ export function ProfileEditor({
               </>
             )}
             {tab === 'JSON' && (
-              <textarea
-                aria-label="Profile as JSON"
-                aria-invalid={!valid}
+              <JsonText
+                label="Profile as JSON"
                 rows={24}
-                spellCheck={false}
-                value={json ?? formatProfile(profile)}
-                onChange={(event) => editJson(event.target.value)}
+                value={json ?? textOf(profile)}
+                onChange={editJson}
               />
             )}
             {remarks
-              .filter(({ path }) => tab !== 'Rules' || path[0] !== 'rules' || path.length < 2)
+              .filter(
+                ({ path }) => tab !== 'JSON' && (tab !== 'Rules' || path[0] !== 'rules' || path.length < 2),
+              )
               .map((problem, index) => (
                 <Banner key={index} severity="warning">
-                  {tab === 'JSON'
-                    ? describeProfileProblem(problem)
-                    : describeInForm(problem, settled.profile)}
+                  {describeInForm(problem, settled.profile)}
                 </Banner>
               ))}
           </div>

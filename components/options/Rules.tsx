@@ -1,6 +1,8 @@
 import { ArrowDown, ArrowUp, ChevronDown, ChevronRight, Plus, Trash2 } from 'lucide-react';
 import { useEffect, useRef, useState } from 'react';
 import type { ReactNode } from 'react';
+import { flushSync } from 'react-dom';
+import type { Editor } from '../../lib/extension/stores/editor-store.ts';
 import { SEVERITIES } from '../../lib/diagnosis/findings/types.ts';
 import { describeRule } from '../../lib/policy/describe.ts';
 import { describeInRule } from '../../lib/policy/form-problems.ts';
@@ -9,7 +11,7 @@ import type { ProfileProblem } from '../../lib/policy/validate.ts';
 import { Banner, Checkbox, Choice, IconButton } from '../common/controls.tsx';
 import { Conditions, Expectations } from './Clauses.tsx';
 import { FindingSettings } from './FindingSettings.tsx';
-import { unlessEmpty, withKey } from './editor.ts';
+import { isFirstClick, unlessEmpty, withKey } from './editor.ts';
 import { TextInput } from './inputs.tsx';
 
 const PAGE = 100;
@@ -81,42 +83,49 @@ interface Props {
   rules: Rule[];
   problems: ProfileProblem[];
   firstOpen: number | undefined;
-  onChange(rules: Rule[]): void;
+  onChange(rules: Rule[], words?: Parameters<Editor['edit']>[1]): void;
 }
 
 export function Rules({ rules, problems, firstOpen, onChange }: Props): ReactNode {
   const [open, setOpen] = useState(firstOpen);
   const [shown, setShown] = useState(PAGE);
-  const [deleted, setDeleted] = useState<{ rule: Rule; index: number }[]>([]);
-  const lastDeleted = deleted.at(-1);
+  const list = useRef<HTMLOListElement>(null);
   const count = Math.max(shown, (open ?? 0) + 1);
 
+  /** Rules are drawn by their place, so the focus has to follow one that changes its place. */
+  function focusOn(index: number, selector: string): void {
+    const rule = list.current?.children[index] ?? list.current?.lastElementChild;
+    (rule?.querySelector<HTMLElement>(selector) ?? rule?.querySelector('button'))?.focus();
+  }
   function move(from: number, to: number): void {
-    onChange(rules.toSpliced(from, 1).toSpliced(to, 0, rules[from] as Rule));
-    setOpen(open === from ? to : open === to ? from : open);
+    const rule = rules[from] as Rule;
+    flushSync(() => {
+      onChange(rules.toSpliced(from, 1).toSpliced(to, 0, rule), { action: `moving the rule “${rule.name}”` });
+      setOpen(open === from ? to : open === to ? from : open);
+      setShown(Math.max(shown, to + 1));
+    });
+    focusOn(to, `.${to < from ? 'up' : 'down'}:not(:disabled)`);
   }
   function remove(index: number): void {
-    onChange(rules.toSpliced(index, 1));
-    setDeleted([...deleted, { rule: rules[index] as Rule, index }]);
-    if (open !== undefined && open >= index) setOpen(open === index ? undefined : open - 1);
-  }
-  function restore({ rule, index }: { rule: Rule; index: number }): void {
-    onChange(rules.toSpliced(index, 0, rule));
-    setDeleted(deleted.slice(0, -1));
-    if (open !== undefined && open >= index) setOpen(open + 1);
+    const what = `the rule “${rules[index]?.name}”`;
+    flushSync(() => {
+      onChange(rules.toSpliced(index, 1), { action: `deleting ${what}`, announcement: `Deleted ${what}.` });
+      if (open !== undefined && open >= index) setOpen(open === index ? undefined : open - 1);
+    });
+    focusOn(index, 'button');
   }
   function add(): void {
     // A default at the end stays at the end, where it does not hide the new rule.
     const last = rules.at(-1);
     const index = last && !last.when && !last.continue && last.expect ? rules.length - 1 : rules.length;
-    onChange(rules.toSpliced(index, 0, { name: `Rule ${rules.length + 1}` }));
+    onChange(rules.toSpliced(index, 0, { name: `Rule ${rules.length + 1}` }), { action: 'adding a rule' });
     setOpen(index);
   }
 
   return (
     <div className="stack">
       <p className="soft">Each response is judged by the first rule that matches it, from the top.</p>
-      <ol className="stack rules">
+      <ol ref={list} className="stack rules">
         {rules.slice(0, count).map((rule, index) => (
           <li key={index} className="rule">
             <div className="line">
@@ -139,17 +148,23 @@ export function Rules({ rules, problems, firstOpen, onChange }: Props): ReactNod
               <span className="push">
                 <IconButton
                   icon={ArrowUp}
+                  className="up"
                   label={`Move ${rule.name} up`}
                   disabled={index === 0}
                   onClick={() => move(index, index - 1)}
                 />
                 <IconButton
                   icon={ArrowDown}
+                  className="down"
                   label={`Move ${rule.name} down`}
                   disabled={index === rules.length - 1}
                   onClick={() => move(index, index + 1)}
                 />
-                <IconButton icon={Trash2} label={`Delete ${rule.name}`} onClick={() => remove(index)} />
+                <IconButton
+                  icon={Trash2}
+                  label={`Delete ${rule.name}`}
+                  onClick={(event) => isFirstClick(event) && remove(index)}
+                />
               </span>
             </div>
             <p className="sentence">{describeRule(rule)}</p>
@@ -158,8 +173,8 @@ export function Rules({ rules, problems, firstOpen, onChange }: Props): ReactNod
             )}
             {problems
               .filter(({ path }) => path[0] === 'rules' && path[1] === index)
-              .map((problem) => (
-                <Banner key={problem.message} severity="warning">
+              .map((problem, at) => (
+                <Banner key={at} severity="warning">
                   {describeInRule(problem, rule)}
                 </Banner>
               ))}
@@ -177,16 +192,6 @@ export function Rules({ rules, problems, firstOpen, onChange }: Props): ReactNod
           </button>
         )}
       </div>
-      {lastDeleted && (
-        <div className="notices">
-          <Banner severity="info" onClose={() => setDeleted([])}>
-            Deleted the rule “{lastDeleted.rule.name}”.{' '}
-            <button type="button" className="link" onClick={() => restore(lastDeleted)}>
-              Put it back
-            </button>
-          </Banner>
-        </div>
-      )}
     </div>
   );
 }

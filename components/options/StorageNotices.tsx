@@ -7,7 +7,8 @@ import { useEditor } from './editor.ts';
 
 export function StorageNotices(): ReactNode {
   const { storage } = useServices().host;
-  const { failure, notice, undoable, undo, save } = useEditor();
+  const { failure, notice, undoable, redoable, undo, save } = useEditor();
+  const announcement = redoable.length === 0 && undoable.at(-1)?.announcement;
   const unreadable = useSettings((settings) => settings.unreadable);
   const error = useSettings((settings) => settings.error);
   const link = (text: string, run: () => unknown): ReactNode => (
@@ -33,9 +34,9 @@ export function StorageNotices(): ReactNode {
         </Banner>
       )}
       {notice && <Banner severity="info">{notice}</Banner>}
-      {undoable.length > 0 && (
+      {announcement && (
         <Banner severity="info">
-          {undoable.at(-1)?.text}
+          {announcement}
           {link('Undo', undo)}
         </Banner>
       )}

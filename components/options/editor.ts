@@ -24,6 +24,9 @@ export function withKey<Value extends object, Key extends keyof Value>(
   return copy;
 }
 
+/** For a button that removes something. Its neighbour moves under the pointer, and would get the second click. */
+export const isFirstClick = ({ detail }: { detail: number }): boolean => detail <= 1;
+
 export interface InputProps<Value> {
   label: string;
   value: Value;

@@ -1,27 +1,52 @@
 import { X } from 'lucide-react';
-import { useState } from 'react';
 import type { ReactNode } from 'react';
+import { nameOfRow, testsOfRows } from '../../lib/policy/form-problems.ts';
 import { listOf } from '../../lib/policy/schema.ts';
 import type { Duration, DurationTest, HeaderTest } from '../../lib/policy/schema.ts';
 import { DurationInput } from '../common/DurationInput.tsx';
 import { Choice, IconButton } from '../common/controls.tsx';
 import { useTyped } from '../common/hooks.ts';
-import { withKey } from './editor.ts';
+import { isFirstClick, withKey } from './editor.ts';
 import type { InputProps } from './editor.ts';
 
-/** Commas and spaces separate, except within the braces of a glob. */
-const splitWords = (text: string): string[] => text.match(/(?:\{[^{}]*\}|[^\s,])+/g) ?? [];
+/** How a list is written in one field. */
+export interface ListSyntax {
+  read(text: string): string[];
+  write(item: string): string;
+}
+
+const WORDS: ListSyntax = { read: (text) => text.match(/[^\s,]+/g) ?? [], write: String };
+
+/** A group or a set, in which a comma is part of the glob, or an escaped character. */
+const GLOB_PART = /\\.|\{(?:[^{}]|\{[^{}]*\})*\}|\[[^[\]]*\]|[^,]/g;
+
+/** A path can have spaces, so only commas separate. One that belongs to a path has a backslash before it. */
+export const GLOBS: ListSyntax = {
+  read: (text) =>
+    (text.match(new RegExp(`(?:${GLOB_PART.source})+`, 'g')) ?? [])
+      .map((glob) => glob.trim().replace(GLOB_PART, (part) => (part === '\\,' ? ',' : part)))
+      .filter(Boolean),
+  write: (glob) =>
+    glob.replace(new RegExp(`${GLOB_PART.source}|,`, 'g'), (part) => (part === ',' ? '\\,' : part)),
+};
+
+/** A media type can have a parameter after a space. */
+export const MEDIA_TYPES: ListSyntax = { ...WORDS, read: (text) => text.match(/(?:; *|[^\s,])+/g) ?? [] };
 
 export function WordsInput({
   label,
   value,
   onChange,
   placeholder,
-}: InputProps<string[]> & { placeholder: string }): ReactNode {
-  const [text, setText] = useTyped(value.join(', '), (typed) => splitWords(typed).join() === value.join());
+  syntax: { read, write } = WORDS,
+}: InputProps<string[]> & { placeholder: string; syntax?: ListSyntax }): ReactNode {
+  const [text, setText] = useTyped(
+    value.map(write).join(', '),
+    (typed) => read(typed).join('\n') === value.join('\n'),
+  );
   function change(typed: string): void {
     setText(typed);
-    onChange(splitWords(typed));
+    onChange(read(typed));
   }
   return (
     <TextInput className="wide" label={label} placeholder={placeholder} value={text} onChange={change} />
@@ -150,10 +175,21 @@ export function HeaderTestInput({ label, value, onChange }: InputProps<HeaderTes
             className="wide"
             label={`${label}, ${key}`}
             value={tests[key] ?? ''}
-            onChange={(text) => onChange({ ...tests, [key]: text })}
+            onChange={(text) =>
+              onChange({ ...(key === 'matches' ? withKey(tests, 'example', undefined) : tests), [key]: text })
+            }
           />
         </span>
       ))}
+      {(tests.matches ?? tests.example) !== undefined && (
+        <TextInput
+          className="wide"
+          label={`${label}, example`}
+          placeholder="A value that passes (optional)"
+          value={tests.example ?? ''}
+          onChange={(text) => onChange(withKey(tests, 'example', text || undefined))}
+        />
+      )}
     </>
   );
 }
@@ -165,7 +201,6 @@ interface NamedProps<Test> extends InputProps<Record<string, Test>> {
   Input(props: InputProps<Test>): ReactNode;
 }
 
-/** Tests by name. The rows are kept here, because two may have one name for a moment while the user types. */
 export function NamedTests<Test>({
   label,
   value,
@@ -174,13 +209,8 @@ export function NamedTests<Test>({
   list,
   Input,
 }: NamedProps<Test | true>): ReactNode {
-  const [typed, setTyped] = useState(() => Object.entries(value));
-  const rows =
-    JSON.stringify(Object.fromEntries(typed)) === JSON.stringify(value) ? typed : Object.entries(value);
-  function change(next: [string, Test | true][]): void {
-    setTyped(next);
-    onChange(Object.fromEntries(next));
-  }
+  const rows = Object.entries(value).map(([key, test]): [string, Test | true] => [nameOfRow(key), test]);
+  const change = (next: [string, Test | true][]): void => onChange(testsOfRows(next));
   return (
     <div className="stack wide">
       {rows.map(([name, test], at) => (
@@ -201,7 +231,7 @@ export function NamedTests<Test>({
             <IconButton
               icon={X}
               label={`Remove ${name || noun}`}
-              onClick={() => change(rows.toSpliced(at, 1))}
+              onClick={(event) => isFirstClick(event) && change(rows.toSpliced(at, 1))}
             />
           )}
         </div>
@@ -243,7 +273,7 @@ export function Alternatives<Item>({
             <IconButton
               icon={X}
               label="Remove this alternative"
-              onClick={() => change(items.toSpliced(at, 1))}
+              onClick={(event) => isFirstClick(event) && change(items.toSpliced(at, 1))}
             />
           )}
         </div>

@@ -1,30 +1,8 @@
 import { fireEvent, waitFor } from '@testing-library/react';
 import { expect, test, vi } from 'vitest';
-import { Options } from '../../components/options/Options.tsx';
 import { findingTitle } from '../../lib/diagnosis/findings/catalogue.ts';
-import { catchDownloads, memoryStorage, renderPage, storedProfile } from '../support/render.tsx';
-
-const SHOP = {
-  version: 1,
-  name: 'Shop',
-  rules: [
-    { name: 'Static', when: { path: '/static/**' } },
-    { name: 'Pages', expect: { lifetime: { browser: { max: '5m' } } } },
-  ],
-};
-
-async function open(storage = memoryStorage(storedProfile(SHOP)), destination = {}) {
-  const page = await renderPage(<Options destination={{ page: 'options', ...destination }} />, { storage });
-  return {
-    ...page,
-    saved: () =>
-      Object.entries(storage.items)
-        .filter(([key]) => key.startsWith('profile:'))
-        .map(([, { profile }]) => profile),
-    fill: (label, value) => fireEvent.change(page.view.getByLabelText(label), { target: { value } }),
-    save: () => page.press('Save').then(() => page.view.findByText('Saved')),
-  };
-}
+import { SHOP, open } from '../support/options-page.tsx';
+import { catchDownloads, memoryStorage, storedProfile } from '../support/render.tsx';
 
 test('the user builds a rule in the form, reads it back, and saves it', async () => {
   const { view, user, press, fill, save, saved } = await open(memoryStorage());
@@ -76,9 +54,15 @@ test('a mistaken pattern gets a warning, and can still be saved', async () => {
   expect(saved()[0].rules[0].when.path).toBe('^/api/.*');
 });
 
-test('deleted rules can be put back, each in its place', async () => {
-  const { press, save, saved } = await open();
-  for (const action of ['Delete Static', 'Delete Pages', 'Put it back', 'Put it back']) await press(action);
+test('deleted rules can be put back, each in its place, after a save and from another tab', async () => {
+  const { view, press, save, saved } = await open();
+  await press('Delete Static');
+  await press('Delete Pages');
+  await save();
+  await press('Tester', 'tab');
+  await press('Undo');
+  await press('Undo deleting the rule “Static”');
+  await view.findByText('Unsaved changes');
   await save();
   expect(saved()).toEqual([SHOP]);
 });
@@ -125,7 +109,7 @@ test('the JSON view edits the same profile, and keeps text that does not parse',
   await press(/^Rules/, 'tab');
   expect([view.getByLabelText('Profile as JSON').value, view.getByText(/^Line 2/).tagName]).toEqual([
     '{"version": 1,\n"nam',
-    'DIV',
+    'BUTTON',
   ]);
   fill('Profile as JSON', JSON.stringify({ ...SHOP, name: 'Store' }));
   expect(view.getByLabelText('Profile name').value).toBe('Store');

@@ -148,17 +148,24 @@ export function deleteProfile(
 }
 
 /**
- * Puts back what a change replaced, and gives the id under which it is stored. If the profile has been saved since,
- * that stays, and the old one comes back beside it.
+ * Puts back what a change replaced, and gives the change that this makes, so that it can be undone in turn. If the
+ * profile has been saved since, that stays, and the old one comes back beside it, under another id.
  */
 export function undoChange(
   storage: KeyValueStorage,
   { id, before, wasDisabled, revision }: ProfileChange,
-): Promise<string> {
+): Promise<ProfileChange> {
   return exclusively(storage, async (items) => {
     const current = storedAt(items, id);
-    if (!before || current?.revision === before.revision) return id;
-    const place = !current || current.revision === revision ? id : crypto.randomUUID();
+    const wasSavedSince = current !== undefined && current.revision !== revision;
+    if (current?.revision === before?.revision || (!before && wasSavedSince))
+      return { id, before: current, wasDisabled: false, revision: current?.revision };
+    const place = wasSavedSince ? crypto.randomUUID() : id;
+    const change = beginChange(items, place, current?.revision);
+    if (!before) {
+      await storage.remove([PROFILE_KEY + id, DISABLED_KEY + id]);
+      return change;
+    }
     const others = readProfiles(items, []).profiles.filter((other) => other.id !== place);
     const name = freeName(before.profile.name, others);
     // It keeps its revision where it can, so that an earlier undo still finds what it left.
@@ -168,7 +175,7 @@ export function undoChange(
         : { ...before, revision: crypto.randomUUID(), profile: { ...before.profile, name } };
     const disabled = wasDisabled && revision === undefined && { [DISABLED_KEY + place]: true };
     await storage.write({ [PROFILE_KEY + place]: restored, ...disabled });
-    return place;
+    return { ...change, revision: restored.revision };
   });
 }
 
