@@ -32,7 +32,7 @@ export interface ResponseCheck {
 }
 
 const responseShape = is(
-  'a Fetch Response, or a response of Node or supertest',
+  'a Fetch Response, or a response of Node, supertest or Playwright',
   (value) => readResponse(value) !== undefined,
 );
 const address = is(
@@ -66,11 +66,13 @@ function exchangeOf(response: ReadResponse, options: CheckResponseOptions): Exch
       method: (request?.method ?? response.request.method ?? 'GET').toUpperCase(),
       url: withoutUserInfo(new URL(url, response.request.url ?? 'http://localhost').href),
       headers: sent?.map(maskField) ?? [],
-      headersWithheld: sent === undefined,
+      // A browser adds most request headers after Playwright has seen them.
+      headersWithheld: sent === undefined || (!request && response.known !== undefined),
     },
     response: { status: response.status, headers: [...response.headers.map(maskField), ...date] },
     requestTime: Number(now),
     responseTime: Number(now),
+    ...response.known,
   };
 }
 

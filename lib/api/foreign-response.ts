@@ -1,6 +1,7 @@
-import type { Field } from '../http/exchange.ts';
+import type { Exchange, Field } from '../http/exchange.ts';
+import { typeOfDestination } from '../http/media.ts';
 
-// The responses of Fetch, Node and supertest, read by their shape, since the core imports none of them.
+// The responses of Fetch, Node, supertest and Playwright, read by their shape, since the core imports none of them.
 
 export type HeadersLike = Iterable<readonly [string, string]> | Readonly<Record<string, unknown>>;
 
@@ -11,8 +12,18 @@ export interface RequestLike {
   headers?: HeadersLike;
 }
 
-/** A Fetch `Response`, Node's `IncomingMessage` or `ServerResponse`, or a response of supertest. */
-export type ResponseLike = { status: number; headers: HeadersLike } | { statusCode?: number | undefined };
+/** Playwright's `Response`, or its `APIResponse`, which has no `request`. */
+export interface PlaywrightResponse {
+  status(): number;
+  url(): string;
+  headers(): Record<string, string>;
+  request?(): { method(): string; headers(): Record<string, string>; resourceType(): string };
+  fromServiceWorker?(): boolean;
+}
+
+/** A Fetch `Response`, Node's `IncomingMessage` or `ServerResponse`, or a response of supertest or Playwright. */
+export type ResponseLike =
+  { status: number; headers: HeadersLike } | { statusCode?: number | undefined } | PlaywrightResponse;
 
 /** What Node keeps of a request: a `ClientRequest` has `path`, and an `IncomingMessage` has `url`. */
 interface NodeRequest {
@@ -45,6 +56,8 @@ export interface ReadResponse {
   isUnsent: boolean;
   /** As far as the response tells of it. */
   request: { method?: string; url?: string; headers?: Field[] };
+  /** What else a browser has told of it. */
+  known?: Pick<Exchange, 'resourceType' | 'source' | 'credentialsRemoved'>;
 }
 
 export function isHeaders(value: unknown): value is HeadersLike {
@@ -79,8 +92,36 @@ function readRequest(request: NodeRequest): ReadResponse['request'] {
   };
 }
 
+const isOfPlaywright = (value: object): value is PlaywrightResponse =>
+  ['status', 'url', 'headers'].every((key) => typeof (value as Record<string, unknown>)[key] === 'function');
+
+/** A page's response gives its cookies and those of its request only by a promise, so here they count as unknown. */
+function readPlaywright(response: PlaywrightResponse): ReadResponse {
+  const request = response.request?.();
+  // Playwright puts a line break between the values of a repeated Set-Cookie.
+  const headers = fieldsOf(response.headers()).flatMap(({ name, value }) =>
+    value.split('\n').map((line) => ({ name, value: line })),
+  );
+  return {
+    status: response.status(),
+    headers,
+    isUnsent: false,
+    request: {
+      method: request?.method(),
+      url: response.url(),
+      headers: request && fieldsOf(request.headers()),
+    },
+    known: request && {
+      resourceType: typeOfDestination(request.resourceType()),
+      source: response.fromServiceWorker?.() ? 'service-worker' : undefined,
+      credentialsRemoved: true,
+    },
+  };
+}
+
 /** Undefined for a value that is no response. */
 export function readResponse(value: unknown): ReadResponse | undefined {
+  if (isOfPlaywright(Object(value))) return readPlaywright(value as PlaywrightResponse);
   const response = Object(value) as AnyResponse;
   const status = typeof response.status === 'number' ? response.status : response.statusCode;
   const raw = response.rawHeaders ?? response.res?.rawHeaders;
