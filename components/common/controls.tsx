@@ -57,22 +57,42 @@ export function Banner({
   );
 }
 
-/** Text to copy, with a button that does. */
-export function Copyable({ text, label }: { text: string; label: string }): ReactNode {
+/** Whether something was copied a moment ago, and a way to copy. */
+function useCopy(): [boolean, (text: string) => void] {
   const [copied, setCopied] = useState(false);
   useEffect(() => {
     const timer = copied ? setTimeout(() => setCopied(false), 1500) : undefined;
     return () => clearTimeout(timer);
   }, [copied]);
+  return [copied, (text) => void copyText(text).then(() => setCopied(true))];
+}
+
+/** Text to copy, with a button that does. */
+export function Copyable({ text, label }: { text: string; label: string }): ReactNode {
+  const [copied, copy] = useCopy();
   return (
     <div className="copyable">
       <pre>{text}</pre>
-      <IconButton
-        icon={copied ? Check : Copy}
-        label={`Copy ${label}`}
-        onClick={() => void copyText(text).then(() => setCopied(true))}
-      />
+      <IconButton icon={copied ? Check : Copy} label={`Copy ${label}`} onClick={() => copy(text)} />
     </div>
+  );
+}
+
+export function CopyButton({
+  text,
+  label,
+  className,
+}: {
+  text(): string;
+  label: string;
+  className?: string;
+}): ReactNode {
+  const [copied, copy] = useCopy();
+  return (
+    <button type="button" className={className} onClick={() => copy(text())}>
+      {copied ? <Check /> : <Copy />}
+      {label}
+    </button>
   );
 }
 

@@ -7,7 +7,8 @@ import { mayHaveCopy } from '../../lib/extension/stores/read-cache.ts';
 import { ruleFromResponse } from '../../lib/policy/draft.ts';
 import { curlCommand } from '../../lib/report/curl.ts';
 import { responseReport, responseReportAsMarkdown } from '../../lib/report/response-report.ts';
-import { Redactor } from '../../lib/input/secrets/redact.ts';
+import type { Viewpoint } from '../../lib/report/analysis/copy-status.ts';
+import { handOver } from '../../lib/report/analysis/playground.ts';
 import type { MenuItem } from '../common/Menu.tsx';
 import type { Services } from '../common/services.ts';
 import { canTest, item } from './actions.ts';
@@ -18,21 +19,13 @@ export function rowActions(services: Services, row: Row): MenuItem[] {
   const { stored, basis } = observation;
   const { criteria, log, recheck, readCache } = traffic.getState();
   const curl = curlCommand(stored);
-  const diagnosis = (): string => {
-    const now = momentOf(row, log.fileName === undefined ? Date.now() : undefined);
-    return responseReportAsMarkdown(
-      responseReport(judgeBy(observation, criteria), { ...row.viewpoint, now }),
-    );
-  };
-  const playground = (): void => {
-    // These go into the new tab's address, which the browser may keep.
-    const { request, response } = new Redactor().exchange(stored);
-    const lines = [
-      `HTTP/1.1 ${response.status}`,
-      ...response.headers.map(({ name, value }) => `${name}: ${value}`),
-    ];
-    host.open({ page: 'viewer', url: request.url, headers: lines.join('\n') });
-  };
+  const viewpoint = (): Viewpoint => ({
+    ...row.viewpoint,
+    now: momentOf(row, log.fileName === undefined ? Date.now() : undefined),
+  });
+  const diagnosis = (): string =>
+    responseReportAsMarkdown(responseReport(judgeBy(observation, criteria), viewpoint()));
+  const playground = (): void => host.open({ page: 'viewer', ...handOver(observation, viewpoint()) });
   const makeRule = (): void => {
     const profileId = settings
       .getState()

@@ -1,13 +1,13 @@
 import type { ReactNode } from 'react';
-import { describeReturnVisits, describeSplit } from '../../lib/report/analysis/describe-totals.ts';
+import { describeReturnVisits, describeTraffic } from '../../lib/report/analysis/describe-totals.ts';
 import type { PageSummary } from '../../lib/extension/stores/summarise.ts';
 import { plural } from '../../lib/http/support/words.ts';
 
-export function Totals({ summary: { split, edge, visits } }: { summary: PageSummary }): ReactNode {
+export function Totals({ summary: { totals, edge, visits } }: { summary: PageSummary }): ReactNode {
   return (
     <section aria-label="Traffic">
       <h3>Traffic</h3>
-      <p>{describeSplit(split)}</p>
+      <p>{describeTraffic(totals)}</p>
       {edge.total > 0 && (
         <p>
           CDNs and other shared caches had a hit for {edge.hits} of {plural(edge.total, 'request')}.
@@ -16,7 +16,7 @@ export function Totals({ summary: { split, edge, visits } }: { summary: PageSumm
       {describeReturnVisits(visits).map((line) => (
         <p key={line}>{line}</p>
       ))}
-      {split.worker.requests > 0 && (
+      {totals.requests['service-worker'] > 0 && (
         <p className="soft">
           What a service worker downloads is up to its code, so its answers are not in these figures.
         </p>

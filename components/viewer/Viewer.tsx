@@ -11,7 +11,7 @@ import './viewer.css';
 const TABS = ['HAR file', 'Playground'] as const;
 
 export function Viewer({
-  destination: { headers, url },
+  destination: { headers, url, row },
 }: {
   destination: Extract<Destination, { page: 'viewer' }>;
 }): ReactNode {
@@ -35,7 +35,7 @@ export function Viewer({
           <Panel />
         </div>
         <div hidden={tab !== 'Playground'}>
-          <Playground headers={headers} address={url} />
+          <Playground headers={headers} address={url} row={row} />
         </div>
       </Tabs>
     </main>

@@ -122,6 +122,8 @@ export interface Exchange {
   tab?: number;
   /** For pasted text: the lines around its headers that could not be read. */
   unreadLines?: string[];
+  /** One of several pasted responses. No browser got them in turn, so none was reused or replaced. */
+  withoutCache?: boolean;
   /** Made by Recheck, not by the page. */
   probe?: boolean;
   /** For a request of Recheck: the requestTime of the row that it compares. */

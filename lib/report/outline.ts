@@ -11,9 +11,9 @@ import { deployImpact } from './analysis/deploy.ts';
 import type { DeployImpact } from './analysis/deploy.ts';
 import { describeDeploy } from './analysis/describe-deploy.ts';
 import { isFinding, isShown } from './analysis/issue.ts';
-import { splitBySource } from './analysis/totals.ts';
+import { trafficTotals } from './analysis/totals.ts';
 import type { KnownProblem } from './baseline/baseline.ts';
-import { clip, formatBytes, plural } from '../http/support/words.ts';
+import { formatBytes, clip, plural } from '../http/support/words.ts';
 import { gapsIn, whyNothingJudged } from './not-checked.ts';
 import type { Gap } from './not-checked.ts';
 import { counted } from './report.ts';
@@ -126,17 +126,15 @@ function ignoredLine(ignored: ReadonlySet<Judgement>): string {
 }
 
 function totalsOf({ ignored, baseline, skipped = [] }: Report, judgements: readonly Judgement[]): string[] {
-  const { cache, revalidated, network, worker } = splitBySource(
-    judgements.map(({ observation }) => observation),
-  );
-  const others =
-    judgements.length - cache.requests - revalidated.requests - network.requests - worker.requests;
+  const { requests, transferred } = trafficTotals(judgements.map(({ observation }) => observation));
+  const { cache, revalidated, network, 'service-worker': worker } = requests;
+  const others = judgements.length - cache - revalidated - network - worker;
   const sources = [
-    `${cache.requests} from cache`,
-    `${revalidated.requests} revalidated`,
-    `${network.requests} downloaded (${formatBytes(network.bytes)})`,
+    `${cache} from cache`,
+    `${revalidated} revalidated`,
+    `${network} downloaded (${formatBytes(transferred)})`,
   ];
-  if (worker.requests > 0) sources.push(`${worker.requests} from a service worker`);
+  if (worker > 0) sources.push(`${worker} from a service worker`);
   if (others > 0) sources.push(`${others} other`);
   const lines = [`${plural(judgements.length, 'request')}: ${sources.join(', ')}.`];
   const uncovered = judgements.filter(isUncovered).length;

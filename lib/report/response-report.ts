@@ -6,6 +6,7 @@ import { explain } from '../caches/prediction/explain.ts';
 import { cacheModel } from '../caches/prediction/predict.ts';
 import { BROWSERS } from '../caches/freshness/types.ts';
 import { redactText } from '../input/secrets/redact.ts';
+import { describePastedPair } from '../traffic/history/describe-history.ts';
 import type { Observation } from '../traffic/history/observation.ts';
 import { describeLayer } from '../caches/edge/describe-edge.ts';
 import { edgeLifetimes } from '../caches/edge/lifetimes.ts';
@@ -71,6 +72,7 @@ export function responseReport(
       ]),
     },
     { title: 'Lines that could not be read', lines: exchange.unreadLines ?? [] },
+    { title: 'Comparison', lines: [describePastedPair(observation) ?? []].flat() },
     { title: 'If the content is old', lines: signsOfOldContent(observation) },
     {
       title: 'Reload',

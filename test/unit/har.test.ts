@@ -242,3 +242,13 @@ test('each navigation starts a page, also where the exporter keeps one pageref, 
   expect(exchanges.map(({ pageUrl }) => pageUrl[8]).join('')).toBe('aabbb');
   expect(exchanges[3].framed).toBe(true);
 });
+
+test.each([
+  ['Firefox', 2200, 2200],
+  ['Firefox', 2000, 2200],
+  ['Charles', 2200, 2400],
+])('in a HAR of %s, a bodySize of %i is a transfer of %i bytes', async (creator, bodySize, expected) => {
+  const entry = harEntry(exchange({ 'Content-Length': '2000' }), { response: { bodySize } });
+  const { exchanges } = await readHar([Buffer.from(harText([entry], creator))]);
+  expect(exchanges[0].transferSize).toBe(expected);
+});

@@ -1,57 +1,11 @@
 import { expect, test } from 'vitest';
 import { parsePasted } from '../../lib/index.ts';
-import { T0, fields, httpDate } from '../support/exchanges.ts';
+import { T0, fields } from '../support/exchanges.ts';
+import { HEADERS, LAYOUTS, RAW, lines } from '../support/pasted-layouts.ts';
 
-const HEADERS = fields({ 'cache-control': 'max-age=60', date: httpDate(-5), etag: '"a"' });
-const lines = (separator, prefix = '') =>
-  HEADERS.map(({ name, value }) => `${prefix}${name}${separator}${value}`).join('\n');
 const parse = (input) => parsePasted(input, { now: T0 });
-const RAW = `HTTP/2 200 \n${lines(': ')}\n\nbody: not a header\n`;
 
-test.each([
-  ['curl -i', RAW],
-  ['CRLF', RAW.replaceAll('\n', '\r\n')],
-  ['CR', RAW.replaceAll('\n', '\r')],
-  ['UTF-16', Buffer.from(`\uFEFF${RAW}`, 'utf16le')],
-  ['bold names', `HTTP/2 200\n${lines('\u001b[0m: ', '\u001b[1m')}`],
-  [
-    'an interim response',
-    `HTTP/1.1 200 Connection established\n\nHTTP/1.1 103 Early Hints\nlink: </a>\n\n${RAW}`,
-  ],
-  ['no status line', lines(': ')],
-  ['indented', `  HTTP/1.1 200 OK\n${lines(': ', '  ')}`],
-  ['double-spaced', `HTTP/1.1 200 OK\n${lines(': ')}`.replaceAll('\n', '\n\n')],
-  ['DevTools', lines('\n')],
-  ['DevTools with colons', lines(':\n')],
-  ['a table', lines('\t')],
-  ['DevTools, double-spaced', lines('\n').replaceAll('\n', '\n\n')],
-  ['PowerShell 5', `Key    Value\n---    -----\n${lines('   ')}`],
-  ['PowerShell 7', HEADERS.map(({ name, value }) => `${name.padEnd(13)} {${value}}`).join('\n')],
-  [
-    'Invoke-WebRequest',
-    `StatusCode : 200\nContent    : x\nRawContent : HTTP/1.1 200 OK\n${lines(': ', ' '.repeat(13))}\nHeaders    : {[a, b]}`,
-  ],
-  [
-    'wget',
-    `--2026-12-01 12:00:00--  https://example.com/\nHTTP request sent\n  HTTP/1.1 200 OK\n${lines(': ', '  ')}\nLength: 5`,
-  ],
-  ['a CI log', RAW.replace(/^/gm, '2026-12-01T12:00:00.123Z ')],
-  ['Docker Compose', RAW.replace(/^/gm, 'web-1  | ')],
-  ['grep -n', lines(': ', '3:')],
-  ['a quotation', `They sent:\n\n> HTTP/1.1 200 OK\n${lines(': ', '> ')}\n\nWhy: no idea`],
-  ['a code fence', `Problem: slow\n\`\`\`http\nHTTP/1.1 200 OK\n${lines(': ')}\n\`\`\`\nNote: thanks`],
-  ['bullets', HEADERS.map(({ name, value }) => `- \`${name}: ${value}\``).join('\n')],
-  ['bold Markdown', lines(':** ', '**')],
-  ['a Markdown table', HEADERS.map(({ name, value }) => `| ${name} | \`${value}\` |`).join('\n')],
-  ['a JSON object', JSON.stringify(Object.fromEntries(HEADERS.map(({ name, value }) => [name, [value]])))],
-  ['JSON pairs', JSON.stringify(HEADERS.map(({ name, value }) => [name, value]))],
-  [
-    'Firefox’s Copy All',
-    JSON.stringify({ 'Response Headers (99 B)': { headers: HEADERS } }, undefined, '\t'),
-  ],
-  ['a console', `Headers {\n${HEADERS.map(({ name, value }) => `  '${name}': '${value}'`).join(',\n')}\n}`],
-  ['print_r', `Array\n(\n${lines('] => ', '    [')}\n)`],
-])('%s', (_name, input) =>
+test.each(LAYOUTS)('%s', (_name, input) =>
   expect(parse(input)).toMatchObject([
     { response: { status: 200, headers: HEADERS }, responseTime: T0 - 5000 },
   ]),
@@ -139,3 +93,53 @@ test.each(['', 'hello there', 'Note: it is slow\nTODO: fix it', '{"name": "x"}',
   '%j is refused with advice',
   (text) => expect(() => parse(text)).toThrow(/Give /),
 );
+
+test.each(LAYOUTS.filter(([name]) => /meter|-vv|mitm/.test(name)))('%s has no unread line', (_name, input) =>
+  expect(parse(input)[0].unreadLines).toBeUndefined(),
+);
+
+test.each([
+  ['curl -I example.com/a.css', 'GET http://example.com/a.css'],
+  ['curl -sio out.txt -x proxy.test:3128 localhost:3000/a', 'GET http://localhost:3000/a'],
+  ['curl -e https://other.test/ -I example.com', 'GET http://example.com/'],
+  ['https -h example.com/a', 'GET https://example.com/a'],
+  ['curl -i -d next=https://other.test/ https://example.com/a', 'POST https://example.com/a'],
+  ['curl -i --json \'{"a": "b c"}\' https://example.com/a', 'POST https://example.com/a'],
+  ['curl -sid@data.json example.com/a', 'POST http://example.com/a'],
+  ['curl -i -F a=1 example.com/a', 'POST http://example.com/a'],
+  ['curl -iG --data-urlencode q=1 example.com/a', 'GET http://example.com/a'],
+  ['curl -i -XPUT -d a=1 example.com/a', 'PUT http://example.com/a'],
+  ['curl -i -H "X-Note: -d" example.com/a | cut -d: -f1-', 'GET http://example.com/a'],
+  ['wget -S --post-data=a=1 example.com/a', 'POST http://example.com/a'],
+])('%s is %s', (command, expected) => {
+  const [{ request }] = parse(`$ ${command}\n${RAW}`);
+  expect(`${request.method} ${request.url}`).toBe(expected);
+});
+
+test('curl’s options for credentials give masked headers', () => {
+  const [{ request }] = parse(`$ curl -I -u ann:SECRET -b id=SECRET example.com\n${RAW}`);
+  expect(request.headers.map(({ name, value }) => `${name}: ${value}`).join()).toMatch(
+    /^Authorization: Basic \[masked:\w+\],Cookie: id=\[masked:\w+\]$/,
+  );
+});
+
+const QUOTE =
+  'Try it:\n$ curl -I a.test\nHTTP/1.1 404 Not Found\nCache-Control: no-store\n\n< HTTP/1.1 500 Oops\n< Age: 5';
+const SHORT_QUOTE = QUOTE.replace(/\$ .*\n/, '');
+
+test.each([
+  ['its length', `HTTP/1.1 200 OK\nContent-Length: ${QUOTE.length}\n\n${QUOTE}`],
+  ['the command', `$ curl -i example.com\nHTTP/2 200\netag: "a"\n\n${SHORT_QUOTE}`],
+  ['its markup', `HTTP/2 200\netag: "a"\n\n<!doctype html><pre>\n${QUOTE}\n</pre></html>`],
+  ['curl -v', `> GET / HTTP/2\n> Host: example.com\n>\n< HTTP/2 200\n< etag: "a"\n<\n${SHORT_QUOTE}`],
+])('a body that quotes headers is known by %s', (_name, input) => {
+  for (const runs of [1, 2])
+    expect(
+      parse(`${input}\n`.repeat(runs)).map(({ response }) => [response.status, response.headers.length]),
+    ).toEqual(Array.from({ length: runs }, () => [200, 1]));
+});
+
+test('words between two responses to HEAD are no body', () => {
+  const head = 'HTTP/1.1 200 OK\nContent-Length: 5000\n\n';
+  expect(parse(`${head}And after the deploy:\n\n${head}`)).toHaveLength(2);
+});

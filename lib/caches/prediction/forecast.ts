@@ -3,7 +3,7 @@ import { firstValue, hasField } from '../../http/headers.ts';
 import { downloadSize } from '../../http/sizes.ts';
 import { parseEntityTag } from '../../http/fields/etag.ts';
 import type { OriginId } from './etag-formats.ts';
-import type { ValidationEvidence } from '../validation/evidence.ts';
+import type { ValidationRecord } from '../validation/evidence.ts';
 import { originModel, predictStatus } from './origins.ts';
 import type { Refusal } from './origins.ts';
 
@@ -36,7 +36,7 @@ export interface ValidationForecast {
 export function forecastValidation(
   stored: Exchange,
   conditions: readonly Field[],
-  evidence?: ValidationEvidence,
+  evidence?: ValidationRecord,
 ): ValidationForecast {
   const { status, headers } = stored.response;
   const answer = (

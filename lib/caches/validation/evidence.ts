@@ -45,6 +45,8 @@ function echoes({ request }: Exchange, { response }: Exchange): boolean {
   );
 }
 
+export type ValidationRecord = Pick<ValidationEvidence, 'lookUp'>;
+
 /** How servers have really answered conditional requests. It outranks any model. */
 export class ValidationEvidence {
   #byUrl: RecentMap<ValidationResult>;

@@ -1,4 +1,5 @@
 import type { Profile, Rule } from '../../policy/schema.ts';
+import type { RowContext } from '../../report/analysis/playground.ts';
 
 export interface KeyValueStorage {
   read(): Promise<Record<string, unknown>>;
@@ -10,7 +11,7 @@ export interface KeyValueStorage {
 /** What one page asks another to show. It travels in the URL's fragment. */
 export type Destination =
   | { page: 'options'; profileId?: string; ruleIndex?: number; newRule?: Rule; newProfile?: Profile }
-  | { page: 'viewer'; headers?: string; url?: string };
+  | { page: 'viewer'; headers?: string; url?: string; row?: RowContext };
 
 /** All that the views need of the browser, so that they also run in tests. */
 export interface Host {

@@ -5,6 +5,7 @@ import { replay } from '../../traffic/history/replay.ts';
 import type { Criteria } from '../../report/analysis/row.ts';
 import { HAR_TOO_LARGE, LARGEST_HAR, readHar } from '../../input/har/file.ts';
 import { upToDate } from '../../traffic/history/observation.ts';
+import { checkReadable } from '../platform/files.ts';
 import { createYielder, inSlices } from '../platform/slices.ts';
 import { TrafficLog } from './traffic-log.ts';
 
@@ -19,6 +20,7 @@ export async function openHar(
   signal: AbortSignal,
 ): Promise<{ log: TrafficLog; notes: string[] }> {
   if (file.size > LARGEST_HAR) throw new InputError(HAR_TOO_LARGE);
+  await checkReadable(file);
   async function* pieces(): AsyncGenerator<Uint8Array> {
     let done = 0;
     for await (const chunk of chunksOf(file.stream())) {
@@ -33,6 +35,8 @@ export async function openHar(
     guessedEncoding,
     browser = 'chrome',
   } = await readHar(pieces(), createYielder(signal));
+  if (broken.length === exchanges.length)
+    throw new InputError(broken[0] ? `No entry can be used. ${broken[0].message}` : 'It has no requests.');
   if (guessedEncoding) notes.push(GUESSED_ENCODING);
   const log = new TrafficLog(browser, file.name);
   await inSlices(

@@ -4,6 +4,7 @@ import { LARGEST_PROFILE } from '../../policy/schema.ts';
 import { profileWarnings } from '../../policy/warnings.ts';
 import { decodeText } from '../../http/support/encodings.ts';
 import { InputError } from '../../http/support/error.ts';
+import { checkReadable } from '../platform/files.ts';
 
 const MOST_NAMED = 3;
 
@@ -11,6 +12,7 @@ export const PROFILE_TYPES = '.json,.jsonc,.txt';
 
 export async function readProfileText(file: File, onGuess: (warning: string) => void): Promise<string> {
   if (file.size > LARGEST_PROFILE) throw new InputError(TOO_LARGE.message);
+  await checkReadable(file);
   return decodeText(new Uint8Array(await file.arrayBuffer()), onGuess);
 }
 

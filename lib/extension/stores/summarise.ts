@@ -5,15 +5,15 @@ import type { DeployImpact } from '../../report/analysis/deploy.ts';
 import { isPageTraffic } from '../../http/exchange.ts';
 import { declaredIn, judgeBy } from '../../report/analysis/make-row.ts';
 import type { Criteria, Row } from '../../report/analysis/row.ts';
-import { ReturnVisits, splitBySource } from '../../report/analysis/totals.ts';
-import type { Split } from '../../report/analysis/totals.ts';
+import { ReturnVisits, trafficTotals } from '../../report/analysis/totals.ts';
+import type { TrafficTotals } from '../../report/analysis/totals.ts';
 import { SiteAdvice } from '../../diagnosis/fixes/site-advice.ts';
 import type { History } from '../../traffic/history/history.ts';
 import { whyNoneJudged } from '../../report/not-checked.ts';
 import { inSlices } from '../platform/slices.ts';
 
 export interface PageSummary {
-  split: Split;
+  totals: TrafficTotals;
   /** Of the requests that met a shared cache that said what it did. */
   edge: { hits: number; total: number };
   visits: ReturnVisits['visits'];
@@ -47,7 +47,7 @@ export async function summarise(
     ({ edge, observation }) => edge && edge !== 'generated' && isPageTraffic(observation.exchange),
   );
   return {
-    split: splitBySource(rows.map(({ observation }) => observation)),
+    totals: trafficTotals(rows.map(({ observation }) => observation)),
     edge: {
       hits: atEdge.filter(({ edge }) => edge !== 'miss' && edge !== 'bypass').length,
       total: atEdge.length,

@@ -16,6 +16,9 @@ import type { ProfileChoice, Traffic } from './traffic.ts';
 
 const NOTHING_TO_RECHECK = 'There is nothing to recheck: Recheck repeats only successful GET requests.';
 
+/** A filter is for the traffic that it was typed for. */
+const UNFILTERED = { filter: '', type: undefined };
+
 function criteriaOf({ profiles, muted }: Settings, choice: ProfileChoice): Criteria {
   if (typeof choice !== 'string') return { policies: [choice], muted };
   const chosen = profiles.filter(({ id, enabled }) => (choice === 'enabled' ? enabled : id === choice));
@@ -78,6 +81,7 @@ export function createTrafficStore(
     },
     clear() {
       if (get().log === liveLog) liveLog.clear();
+      else set(UNFILTERED);
       set({ log: liveLog, selected: undefined, notice: undefined, recheckRun: undefined });
       publish();
     },
@@ -98,6 +102,7 @@ export function createTrafficStore(
         const { criteria } = get();
         const { log, notes } = await openHar(file, criteria, onProgress, reading.signal);
         set({
+          ...UNFILTERED,
           log,
           loading: undefined,
           selected: undefined,

@@ -1,6 +1,7 @@
 import type { Exchange, Field } from '../../http/exchange.ts';
 import { firstValue, hasField } from '../../http/headers.ts';
 import { typeOfDestination, typeOfMedia } from '../../http/media.ts';
+import { contentLength } from '../../http/sizes.ts';
 import { isHttpUrl, splitUrl } from '../../http/urls.ts';
 import { detached } from '../../http/support/detached.ts';
 import { InputError } from '../../http/support/error.ts';
@@ -70,7 +71,8 @@ function timeToHeaders(entry: JsonObject): number {
   return Math.round(Math.max(0, total - (asAmount(asObject(entry.timings).receive) ?? 0)));
 }
 
-function transferSize(response: JsonObject, { source }: Exchange): number | undefined {
+function transferSize(response: JsonObject, exchange: Exchange, exporter: Exporter): number | undefined {
+  const { source } = exchange;
   if (source === 'cache' || source === 'service-worker') return 0;
   const stated = asAmount(response._transferSize);
   const [head, body] = [asAmount(response.headersSize), asAmount(response.bodySize)];
@@ -78,7 +80,10 @@ function transferSize(response: JsonObject, { source }: Exchange): number | unde
   // Firefox counts the cached body of a 304, and the target's body of a redirect.
   const bodiless = source === 'revalidated' || asText(response.redirectURL) !== undefined;
   if (bodiless) return head;
-  return body === undefined ? undefined : (head ?? 0) + body;
+  if (body === undefined) return undefined;
+  // Firefox gives the whole transfer as bodySize. Its old versions did not, which Content-Length gives away.
+  const holdsHead = exporter === 'firefox' && body >= (head ?? 0) && body !== contentLength(exchange);
+  return holdsHead ? body : (head ?? 0) + body;
 }
 
 /** WebPageTest gives the compressed size as that of the content, and the real one in a member of its own. */
@@ -155,7 +160,7 @@ export function readEntry(
     probe: false,
   };
   Object.assign(exchange, sourceOf(entry, exchange, exporter));
-  exchange.transferSize = transferSize(response, exchange);
+  exchange.transferSize = transferSize(response, exchange, exporter);
   readSurroundings(entry, exchange, exporter);
   // Without a request on the wire, most browsers list only the few headers that the page had set.
   const provisional =

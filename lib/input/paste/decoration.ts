@@ -1,3 +1,6 @@
+import { withoutBodies } from './bodies.ts';
+import { linesOfFlows } from './mitmproxy.ts';
+
 // What terminals, logs, chat tools and Markdown put around the lines of a message.
 
 const TERMINAL_STYLE =
@@ -13,9 +16,26 @@ const PREFIXES = [
   /^\[?(?:INFO|DEBUG|TRACE)\]?:? +/,
   // The line numbers of grep -n, cat -n and BuildKit.
   /^(?:\d{1,5}:(?=[A-Za-z<>])| +\d{1,5}\t|#\d+ [\d.]+ )/,
-  // curl's progress meter, which its other output can run into.
-  /^[\s\d.kMG:-]{0,80}--:--:--[\s\d.kMG:-]{0,80}(?=[<>*] |HTTP\/)/,
 ];
+
+/** curl's progress meter, which its other output can run into: eight figures, up to three times, and the speed. */
+const METER =
+  /^(?: *\d{1,3}(?: +[\d.]{1,6}[kMGTP]?){7}(?: +(?:--:--:--|\d+(?::\d\d){1,2})){0,3} +[\d.]{1,6}?[kMGTP]?(?=\d\d:\d\d:\d\d\.|100 |[^\d.]|$))+ */;
+/** Its heading, its form as a bar, and the meters of wget. */
+const METER_LINE =
+  /^ *(?:% Total +% Received|Dload +Upload|[#=O -]{3,}[\d.]+%$|\d+K [. ]+\d+%|(?:\S+ +)?\d+%\[[=> ]*\])/;
+/** curl -vv puts the time before each line, and the numbers of the transfer and the connection. */
+const TRACE_PREFIX = /^(?:\d\d:\d\d:\d\d\.\d+ )?(?:\[[\dx]+-[\dx]+\] )?/;
+
+/** Empty for a line that held only a meter, since a blank line would end the headers. */
+function undecorated(line: string): string[] {
+  const text = PREFIXES.reduce(
+    (rest, prefix) => rest.replace(prefix, ''),
+    line.replace(/(?:\^M|\\r\\n)$/, ''),
+  );
+  const rest = text.replace(METER, '');
+  return METER_LINE.test(text) || (rest === '' && text !== '') ? [] : [rest.replace(TRACE_PREFIX, '')];
+}
 
 function withoutMarkdown(line: string): string {
   if (/^\s*(?:```|~~~)[\w-]*\s*$/.test(line)) return '';
@@ -40,10 +60,10 @@ export function plainLines(text: string): string[] {
     .replace(/[\u00a0\u202f]/g, ' ')
     // A command can go on over several lines.
     .replace(/ \\\r?\n/g, ' ')
-    .split(/\r*\n|\r/)
-    .map((line) =>
-      PREFIXES.reduce((rest, prefix) => rest.replace(prefix, ''), line.replace(/(?:\^M|\\r\\n)$/, '')),
-    );
+    // A meter starts by going back to the margin.
+    .split(/\r*\n(?:\r(?= *\d))?|\r/)
+    .flatMap(undecorated);
+  lines = linesOfFlows(lines) ?? withoutBodies(lines);
   // Without a line that starts with <, a > marks a quotation.
   if (!lines.some(isCurlResponseLine)) lines = lines.map((line) => line.replace(/^\s*> ?/, ''));
   if (lines.some(isCurlResponseLine)) return lines;

@@ -115,8 +115,15 @@ class MessageReader {
 
 /** Of `curl -v`, only the command and the lines that start with > or < count. */
 function readCurlVerbose(lines: readonly string[], reader: MessageReader): void {
+  let isInBody = false;
   for (const line of lines) {
-    const [, mark, text = ''] = /^\s*([<>]) (.*)/.exec(line) ?? [];
+    const [, mark, text = ''] = /^\s*([<>])(?: (.*)|$)/.exec(line) ?? [];
+    const { method, status = 0 } = reader.current;
+    // Where requests are shown, a response that has none is quoted in the body of the one before it.
+    if (mark === '<' && text.trim() === '')
+      isInBody ||= method !== undefined && method !== 'CONNECT' && status >= 200;
+    else if (mark === '>' ? REQUEST_LINE.test(text.trim()) : readCommandLine(line.trim())) isInBody = false;
+    if (isInBody) continue;
     if (!mark) {
       if (readCommandLine(line.trim())) reader.readTitle(line.trim());
     } else if (!reader.readTitle(text.trim())) {

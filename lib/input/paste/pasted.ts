@@ -2,7 +2,7 @@ import { parseHttpDate } from '../../http/dates.ts';
 import type { Exchange, Field } from '../../http/exchange.ts';
 import { firstValue } from '../../http/headers.ts';
 import { isToken } from '../../http/syntax.ts';
-import { UNKNOWN_URL } from '../../http/urls.ts';
+import { UNKNOWN_URL, isHttpUrl } from '../../http/urls.ts';
 import { ageValue } from '../../http/fields/age.ts';
 import { parseCacheControl } from '../../http/fields/cache-control.ts';
 import { directiveGrammar, intendedDirective } from '../../http/fields/directives.ts';
@@ -66,6 +66,12 @@ function resolve(reference: string, base: string): string {
   return URL.canParse(reference, base) ? withoutUserInfo(new URL(reference, base).href) : base;
 }
 
+/** An address as a browser's address bar shows it. Any other text stays as it is. */
+export function withScheme(address: string): string {
+  if (!BARE_URL.test(address) || isHttpUrl(address)) return address;
+  return `${/^(?:localhost|[\d.]+)(?:[:/]|$)/i.test(address) ? 'http' : 'https'}://${address}`;
+}
+
 export interface PasteOptions {
   /** When it was received, if it has no Date. */
   now: number;
@@ -82,8 +88,10 @@ export function parsePasted(input: string | Uint8Array, { now, url }: PasteOptio
     throw new InputError(
       `This is a URL, not a response. To request it, use probe: cachelens probe URL. ${ADVICE}`,
     );
-  const all = readMessages(linesOf(text));
-  const scheme = /^\* .*(?:SSL|TLS)/m.test(text) || !/^\* /m.test(text) ? 'https' : 'http';
+  const lines = linesOf(text);
+  const all = readMessages(lines);
+  const remarks = lines.filter((line) => line.startsWith('* '));
+  const scheme = remarks.length === 0 || remarks.some((line) => /SSL|TLS/.test(line)) ? 'https' : 'http';
   let address = withoutUserInfo(url ?? UNKNOWN_URL);
 
   const exchanges: Exchange[] = [];
@@ -92,7 +100,7 @@ export function parsePasted(input: string | Uint8Array, { now, url }: PasteOptio
     const [request, response] = [headersOf(messages.request), headersOf(messages.response)];
     const host = firstValue(request, 'host');
     if (target && !url && method !== 'CONNECT')
-      address = resolve(target, host ? `${scheme}://${host}` : address);
+      address = resolve(withScheme(target), host ? `${scheme}://${host}` : address);
     if (!hasResponse(messages) || method === 'CONNECT') continue;
     const date = parseHttpDate(firstValue(response, 'date') ?? '').time;
     // When it was pasted says nothing of when it was received, so it is taken to have arrived on time.
@@ -115,6 +123,7 @@ export function parsePasted(input: string | Uint8Array, { now, url }: PasteOptio
     const location = firstValue(response, 'location');
     if (location) address = resolve(location, address);
   }
+  if (exchanges.length > 1) for (const exchange of exchanges) exchange.withoutCache = true;
   if (exchanges.length > 0) return exchanges;
   const onlyRequest = all.some(({ request }) => request.length > 0);
   throw new InputError(

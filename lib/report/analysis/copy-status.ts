@@ -11,7 +11,6 @@ import { BROWSERS } from '../../caches/freshness/types.ts';
 import { requestDirectives } from '../../traffic/history/bypass.ts';
 import { storedAt } from '../../traffic/history/observation.ts';
 import type { Loss } from '../../traffic/history/held-copy.ts';
-import type { History } from '../../traffic/history/history.ts';
 import { knowsLifetime } from '../../traffic/history/knowledge.ts';
 import type { HistoryEntry } from '../../traffic/history/history-entry.ts';
 import type { Observation } from '../../traffic/history/observation.ts';
@@ -20,7 +19,7 @@ import type { PreflightLifetime } from '../../caches/prediction/preflight-cache.
 import { isBare304 } from '../../traffic/history/stored-copy.ts';
 import { workerActivityOf } from '../../traffic/history/worker-activity.ts';
 import type { WorkerActivity } from '../../traffic/history/worker-activity.ts';
-import type { ValidationEvidence } from '../../caches/validation/evidence.ts';
+import type { ValidationRecord } from '../../caches/validation/evidence.ts';
 import { forecastValidation } from '../../caches/prediction/forecast.ts';
 import type { ValidationForecast } from '../../caches/prediction/forecast.ts';
 
@@ -70,7 +69,7 @@ export type PredictedStatus = CopyStatus & Required<Pick<CopyStatus, 'stored' | 
 export interface Viewpoint {
   now: number;
   browser: BrowserId;
-  history?: Pick<History, 'evidence'>;
+  history?: { evidence: ValidationRecord };
 }
 
 const UNKNOWN: CopyStatus = { state: 'unknown', remaining: 0, lifetime: 0 };
@@ -107,7 +106,7 @@ export function copyStatusIn(
   stored: Exchange,
   next: NextRequest,
   cache: CacheId,
-  evidence?: ValidationEvidence,
+  evidence?: ValidationRecord,
 ): PredictedStatus {
   const prediction = predict(stored, next, cache);
   const { conditions } =

@@ -41,7 +41,7 @@ function unknownVerdict({ source, basis, exchange }: Observation): string {
   if (exchange.workerScript === 'main')
     return 'This is the service worker’s script. The browser checks it with the server when it looks for an update, and does not report its headers.';
   if (exchange.response.headersFiltered)
-    return 'The text shows only some of the headers, and none of them gives a lifetime. Paste all the headers for an answer.';
+    return 'The text shows only some of the headers, and one that it leaves out could decide the lifetime. Paste all the headers to learn what browsers do.';
   if (basis === 'only-304')
     return 'The server answered 304, but the download was not seen and this 304 does not show the lifetime. A hard reload shows it.';
   return 'The browser did not report the headers of this response, so its lifetime is unknown.';

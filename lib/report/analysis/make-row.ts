@@ -15,6 +15,7 @@ import type { Judgement } from './analysis.ts';
 import { isJudged } from './copy-status.ts';
 import { countProblems, isProblem, issuesOf } from './issue.ts';
 import type { Criteria, Row } from './row.ts';
+import { savedBy } from './totals.ts';
 
 export function judgeBy(observation: Observation, { policies, muted }: Criteria): Judgement {
   return judge(observation, policies, { muted });
@@ -61,7 +62,6 @@ export function makeRow(observation: Observation, criteria: Criteria, viewpoint:
   const edge =
     source === 'network' || source === 'revalidated' ? edgeResult(exchange.response.headers) : undefined;
   const size = downloadSize(stored);
-  const wasSpared = (source === 'cache' || source === 'revalidated') && isPageTraffic(exchange);
   return {
     id,
     observation,
@@ -77,8 +77,7 @@ export function makeRow(observation: Observation, criteria: Criteria, viewpoint:
     time: exchange.readFromCache
       ? undefined
       : (exchange.duration ?? exchange.responseTime - exchange.requestTime),
-    // What a request made ahead of need has just downloaded is no saving.
-    saved: wasSpared && !observation.deliveredFrom?.startsWith('pre') ? (size ?? 0) : 0,
+    saved: savedBy(observation),
     downloadedAgain: downloadedAgain(observation, viewpoint),
     lastStatus: undefined,
     worst,

@@ -1,5 +1,6 @@
 import { DAY, HOUR, MINUTE, MONTH } from '../../http/durations.ts';
 import { isPageTraffic } from '../../http/exchange.ts';
+import type { Source } from '../../http/exchange.ts';
 import { downloadSize } from '../../http/sizes.ts';
 import type { History } from '../../traffic/history/history.ts';
 import type { Observation } from '../../traffic/history/observation.ts';
@@ -27,17 +28,40 @@ function count(amount: Amount, { stored }: Observation): void {
   amount.bytes += downloadSize(stored) ?? 0;
 }
 
-/** Only the page's own traffic counts, not what Recheck or Read the cache added. */
-export function splitBySource(observations: readonly Observation[]): Split {
-  const split = emptySplit();
+/** What the table's rows add up to. */
+export interface TrafficTotals {
+  requests: Record<Source, number>;
+  /** Requests of Recheck, and copies that were read from the cache. */
+  notOfPage: number;
+  /** The bytes that crossed the network, as in the column Size. */
+  transferred: number;
+  /** Downloads and 304s for which no size was recorded. */
+  withoutSize: number;
+  saved: number;
+}
+
+/** What a row's copy spared. What a request made ahead of need has just downloaded is no saving. */
+export function savedBy({ source, exchange, stored, deliveredFrom }: Observation): number {
+  const wasSpared = (source === 'cache' || source === 'revalidated') && isPageTraffic(exchange);
+  return wasSpared && !deliveredFrom?.startsWith('pre') ? (downloadSize(stored) ?? 0) : 0;
+}
+
+export function trafficTotals(observations: readonly Observation[]): TrafficTotals {
+  const requests = { network: 0, revalidated: 0, cache: 0, 'service-worker': 0, failed: 0, unknown: 0 };
+  const totals = { requests, notOfPage: 0, transferred: 0, withoutSize: 0, saved: 0 };
   for (const observation of observations) {
     const { source, exchange } = observation;
-    if (!isPageTraffic(exchange)) continue;
-    if (source === 'service-worker') count(split.worker, observation);
-    else if (source === 'cache' || source === 'revalidated' || source === 'network')
-      count(split[source], observation);
+    if (!isPageTraffic(exchange)) {
+      totals.notOfPage++;
+      continue;
+    }
+    requests[source]++;
+    totals.saved += savedBy(observation);
+    if (source !== 'cache') totals.transferred += exchange.transferSize ?? 0;
+    if ((source === 'network' || source === 'revalidated') && exchange.transferSize === undefined)
+      totals.withoutSize++;
   }
-  return split;
+  return totals;
 }
 
 const RETURN_DELAYS = { 'a minute': MINUTE, 'an hour': HOUR, 'a day': DAY, 'a month': MONTH };

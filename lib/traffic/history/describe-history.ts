@@ -1,3 +1,5 @@
+import { fieldValue } from '../../http/headers.ts';
+import { list } from '../../http/support/words.ts';
 import type { Delivery, Exchange } from '../../http/exchange.ts';
 import { isTopDocument } from './bypass.ts';
 import type { Outcome } from '../../caches/freshness/types.ts';
@@ -128,7 +130,9 @@ export function isSurprise(comparison: Comparison | undefined): boolean {
 }
 
 /** Why a request went another way than an ordinary load. Undefined where there is nothing to explain. */
-export function describeDifference({ comparison, bypass }: Observation): string | undefined {
+export function describeDifference(observation: Observation): string | undefined {
+  const { comparison, bypass, exchange } = observation;
+  if (exchange.withoutCache) return describePastedPair(observation);
   if (!comparison) return bypass && BYPASSES[bypass];
   const { predicted, happened, cause } = describeComparison(comparison);
   if (!isSurprise(comparison)) return cause;
@@ -139,4 +143,33 @@ export function whyInferred(exchange: Exchange): string {
   return exchange.source === 'unknown' && isTopDocument(exchange)
     ? 'Firefox did not report this page, as can happen with a 304 or a load from the address bar. A hard reload shows it.'
     : 'Firefox did not report this request, as often happens with a 304. It is inferred from the page’s own timing.';
+}
+
+const COMPARED_FIELDS = [
+  'Cache-Control',
+  'ETag',
+  'Last-Modified',
+  'Vary',
+  'Content-Length',
+  'Content-Encoding',
+];
+
+/** How a pasted response differs from the one before it for the same URL. */
+export function describePastedPair({ exchange, earlier }: Observation): string | undefined {
+  const before = earlier.at(-1)?.exchange.response;
+  const { response, withoutCache } = exchange;
+  if (
+    !withoutCache ||
+    before?.status !== response.status ||
+    before.headersFiltered ||
+    response.headersFiltered
+  )
+    return undefined;
+  const changed = COMPARED_FIELDS.filter(
+    (name) =>
+      fieldValue(before.headers, name.toLowerCase()) !== fieldValue(response.headers, name.toLowerCase()),
+  );
+  return changed.length === 0
+    ? 'It has the same Cache-Control and validators as the response before it.'
+    : `It differs from the response before it in ${list(changed)}.`;
 }

@@ -212,8 +212,9 @@ export class History {
     if (!wasDropped && reusable?.latest.basis !== 'none') observation.previous = reusable?.latest;
     observation.earlier = resource.answers;
     takeCopy(observation, copyShownBy(observation, used?.latest));
-    this.#compare(observation, resource, partition);
-    observation.copy = this.#keep(observation, resource, used, partition);
+    if (!exchange.withoutCache) this.#compare(observation, resource, partition);
+    const copy = this.#keep(observation, resource, used, partition);
+    if (!exchange.withoutCache) observation.copy = copy;
 
     if (observation.basis === 'none' || exchange.readFromCache) return;
     if (source === 'cache') {

@@ -91,10 +91,7 @@ export const cloudflare: Cdn<'cloudflare'> = {
         ...COMMON_STATUSES,
         STALE: ['stale', 'An old copy was served, because the origin could not be reached.'],
         BYPASS: ['bypass', 'It could be cached, but its headers, a cookie or Authorization prevented that.'],
-        DYNAMIC: [
-          'bypass',
-          'Not eligible for caching: Cloudflare does not cache this file extension, and no Cache Rule says otherwise.',
-        ],
+        DYNAMIC: ['bypass', 'Not eligible for caching, so Cloudflare did not look for a copy.'],
         NONE: ['generated', 'Made by Cloudflare itself: a Worker, the firewall or a redirect.'],
         UNKNOWN: ['generated', 'Made by Cloudflare itself: a Worker, the firewall or a redirect.'],
       },
