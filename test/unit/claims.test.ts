@@ -1,0 +1,33 @@
+import { describe, expect, test } from 'vitest';
+import { readRecording } from '../conformance/apps/recording.ts';
+import { checksOf } from '../conformance/claims/score.ts';
+
+const PLAYS = readRecording('test/conformance/claims/recording.json.br');
+
+describe.each(['chrome', 'firefox'])('on generated sites in %s', async (name) => {
+  const checks = (await Promise.all(PLAYS.filter(({ browser }) => browser === name).map(checksOf))).flat();
+  const ofKind = (kind) => checks.filter((check) => check.kind === kind);
+  const failures = (kind) => ofKind(kind).filter(({ holds }) => !holds);
+
+  test('no claim is false', () => {
+    expect(ofKind('claims').length).toBeGreaterThan(50);
+    expect(failures('claims')).toEqual([]);
+  });
+
+  test('95% of the harms that the traffic shows are named', () => {
+    expect(ofKind('harms').length).toBeGreaterThan(10);
+    expect(failures('harms').length).toBeLessThanOrEqual(ofKind('harms').length * 0.05);
+  });
+});
+
+test('a claim counts as false once the page is said to have got the right content', async () => {
+  const plays = structuredClone(PLAYS);
+  for (const load of plays.flatMap(({ loads }) => loads)) load.got = load.due;
+  const checks = (await Promise.all(plays.map(checksOf))).flat();
+  expect(
+    checks
+      .filter(({ holds }) => !holds)
+      .map(({ what }) => what)
+      .join(),
+  ).toMatch(/wrong-content is confirmed/);
+});
