@@ -182,13 +182,16 @@ export function HeaderTestInput({ label, value, onChange }: InputProps<HeaderTes
         </span>
       ))}
       {(tests.matches ?? tests.example) !== undefined && (
-        <TextInput
-          className="wide"
-          label={`${label}, example`}
-          placeholder="A value that passes (optional)"
-          value={tests.example ?? ''}
-          onChange={(text) => onChange(withKey(tests, 'example', text || undefined))}
-        />
+        <span className="line wide">
+          such as
+          <TextInput
+            className="wide"
+            label={`${label}, example`}
+            placeholder="A value that passes (optional)"
+            value={tests.example ?? ''}
+            onChange={(text) => onChange(withKey(tests, 'example', text || undefined))}
+          />
+        </span>
       )}
     </>
   );

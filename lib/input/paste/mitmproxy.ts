@@ -1,5 +1,6 @@
 import { fieldOnLine } from './field-lines.ts';
 import { sideOf } from './header-names.ts';
+import type { Side } from './header-names.ts';
 
 // What mitmproxy and mitmdump show of a flow, rewritten as raw messages.
 
@@ -11,7 +12,6 @@ const BODY_TITLE = /\[m:[\w ]+\]\s*$/;
 
 interface Flow {
   title: string;
-  status?: string;
   request: string[];
   response: string[];
 }
@@ -32,25 +32,23 @@ export function linesOfFlows(lines: readonly string[]): string[] | undefined {
     return rest.slice(0, end < 0 ? undefined : end);
   };
   const flows: Flow[] = [];
+  let [title, status] = ['', ''];
+  /** The two tabs of one flow repeat its title. A side that it has already belongs to the next flow. */
+  function add(side: Side, headers: string[]): void {
+    if (headers.length === 0) return;
+    const last = flows.at(-1);
+    const flow =
+      last?.title === title && last[side].length === 0 ? last : { title, request: [], response: [] };
+    if (flow !== last) flows.push(flow);
+    flow[side] = side === 'response' ? [status, ...headers] : headers;
+  }
   lines.forEach((line, at) => {
-    const [request, response, flow] = [REQUEST.exec(line), RESPONSE.exec(line), flows.at(-1)];
-    if (request) {
-      const title = `${request[1]} ${request[2]} HTTP/1.1`;
-      const isOtherTab =
-        flow?.title === title && !line.includes(': ') && !(flow.request[0] && flow.response[0]);
-      if (!isOtherTab || !isOfRequest(flow.response.length > 0 ? headersAfter(at + 2) : flow.request))
-        flows.push({ title, request: headersAfter(at), response: [] });
-    } else if (flow && response) {
-      flow.status = `${response[1] ?? 'HTTP/1.1'} ${response[2]}`;
-      flow.response.push(...headersAfter(at));
-    } else if (flow && TABS.test(line)) {
-      const headers = headersAfter(at);
-      flow[isOfRequest(headers) ? 'request' : 'response'].push(...headers);
-    }
+    const [request, response] = [REQUEST.exec(line), RESPONSE.exec(line)];
+    if (request) title = `${request[1]} ${request[2]} HTTP/1.1`;
+    if (response) status = `${response[1] ?? 'HTTP/1.1'} ${response[2]}`;
+    if (!request && !response && !TABS.test(line)) return;
+    const headers = headersAfter(at);
+    add(request || (!response && isOfRequest(headers)) ? 'request' : 'response', headers);
   });
-  return flows.flatMap(({ title, status, request, response }) => [
-    title,
-    ...request,
-    ...(status && response.length > 0 ? [status, ...response] : []),
-  ]);
+  return flows.flatMap((flow) => [flow.title, ...flow.request, ...flow.response]);
 }
