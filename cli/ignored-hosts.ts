@@ -22,10 +22,10 @@ export function ignoring(
 ): (judgement: Judgement) => boolean {
   const patterns = ignoreHost.flatMap((hosts) => hosts.trim().split(/\s*,\s*/)).flatMap(hostPatterns);
   const namedHosts = namedUrls.map((url) => splitUrl(url).host);
-  return ({ observation: { exchange } }) => {
+  return ({ observation: { exchange, site } }) => {
     if ((!firstParty && patterns.length === 0) || !isHttpUrl(exchange.request.url)) return false;
     const { host, origin } = splitUrl(exchange.request.url);
     if (patterns.some((pattern) => matchesHost(pattern, host, origin))) return true;
-    return !!firstParty && !namedHosts.includes(host) && ownerOf(exchange) === 'third-party';
+    return !!firstParty && !namedHosts.includes(host) && (site?.owner ?? ownerOf(exchange)) === 'third-party';
   };
 }

@@ -1,14 +1,17 @@
 import { BellOff } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { foldedTitle } from '../../lib/report/analysis/agenda.ts';
-import { describeSavings, exampleName, messageOf } from '../../lib/report/analysis/causes.ts';
+import { adviceOn } from '../../lib/report/outline.ts';
+import { changeOf } from '../../lib/report/picture/picture.ts';
+import { exampleName, messageOf } from '../../lib/report/analysis/causes.ts';
 import type { Cause } from '../../lib/report/analysis/causes.ts';
 import { isFinding, isProblem } from '../../lib/report/analysis/issue.ts';
 import { findingTitle } from '../../lib/diagnosis/findings/catalogue.ts';
 import { splitUrl } from '../../lib/http/urls.ts';
 import { plural } from '../../lib/http/support/words.ts';
-import { IconButton, SeverityIcon } from '../common/controls.tsx';
+import { Checkbox, Copyable, IconButton, SeverityIcon } from '../common/controls.tsx';
 import { useServices, useSettings } from '../common/services.ts';
+import type { Ticks } from './ticks.ts';
 
 const MOST_CAUSES = 200;
 
@@ -21,12 +24,13 @@ function scopeOf(cause: Cause): string {
   return `${what} from ${host}${hasOthers ? ' and others' : ''}`;
 }
 
-function CauseItem({ cause }: { cause: Cause }): ReactNode {
+function CauseItem({ cause, ticks }: { cause: Cause; ticks: Ticks }): ReactNode {
   const { traffic } = useServices();
   const setMuted = useSettings((settings) => settings.setMuted);
   const { severity, title, example, exampleId } = cause;
-  const savings = describeSavings(cause);
-  const header = isFinding(example) ? example.header : undefined;
+  const { fix, more, header, worth } = adviceOn(cause);
+  const change = isFinding(example) ? changeOf(cause, ticks.tally) : undefined;
+  const isHeader = !isFinding(example) && example.headerName !== undefined;
   function show(): void {
     const { rows, select } = traffic.getState();
     traffic.setState({
@@ -45,11 +49,26 @@ function CauseItem({ cause }: { cause: Cause }): ReactNode {
           </button>
           <span className="soft">{scopeOf(cause)}</span>
         </div>
-        {savings && cause.firstParty && <p className="good">{savings}</p>}
         <p>{messageOf(cause)}</p>
-        <p>
-          <b>Fix:</b> {example.fix} {header?.value && <code>{`${header.name}: ${header.value}`}</code>}
-        </p>
+        {!isHeader && (
+          <p>
+            <b>Fix:</b> {fix}
+          </p>
+        )}
+        {(isHeader || header) && <Copyable label="the header" text={header ?? fix} />}
+        {worth && change ? (
+          <Checkbox checked={ticks.made.has(change)} onChange={(isMade) => ticks.toggle(change, isMade)}>
+            <span title="Count this change in the picture">{worth}</span>
+          </Checkbox>
+        ) : (
+          worth && <p>{worth}</p>
+        )}
+        {more && (
+          <details>
+            <summary>More about this fix</summary>
+            <p>{more}</p>
+          </details>
+        )}
       </div>
       {isFinding(example) && (
         <IconButton
@@ -64,15 +83,16 @@ function CauseItem({ cause }: { cause: Cause }): ReactNode {
 
 interface CausesProps {
   causes: readonly Cause[];
+  ticks: Ticks;
   children?: ReactNode;
 }
 
-function CauseList({ causes }: CausesProps): ReactNode {
+function CauseList({ causes, ticks }: CausesProps): ReactNode {
   return (
     <>
       <ul className="causes stack">
         {causes.slice(0, MOST_CAUSES).map((cause) => (
-          <CauseItem key={cause.key} cause={cause} />
+          <CauseItem key={cause.key} cause={cause} ticks={ticks} />
         ))}
       </ul>
       {causes.length > MOST_CAUSES && <p className="soft">And {causes.length - MOST_CAUSES} more.</p>}
@@ -80,23 +100,23 @@ function CauseList({ causes }: CausesProps): ReactNode {
   );
 }
 
-export function Causes({ heading, causes }: CausesProps & { heading: string }): ReactNode {
+export function Causes({ heading, causes, ticks }: CausesProps & { heading: string }): ReactNode {
   if (causes.length === 0) return null;
   return (
     <section aria-label={heading}>
       <h3>{heading}</h3>
-      <CauseList causes={causes} />
+      <CauseList causes={causes} ticks={ticks} />
     </section>
   );
 }
 
-export function FoldedCauses({ causes, children }: CausesProps): ReactNode {
+export function FoldedCauses({ causes, ticks, children }: CausesProps): ReactNode {
   if (causes.length === 0) return null;
   return (
     <details>
       <summary>{foldedTitle(causes)}</summary>
       {children}
-      <CauseList causes={causes} />
+      <CauseList causes={causes} ticks={ticks} />
     </details>
   );
 }

@@ -12,7 +12,9 @@ import { IconButton } from '../common/controls.tsx';
 import { useServices, useTraffic } from '../common/services.ts';
 import { SiteFix } from '../explanation/Fix.tsx';
 import { Causes, FoldedCauses, Muted } from './Causes.tsx';
+import { Picture } from './Picture.tsx';
 import { Totals } from './Totals.tsx';
+import { useTicks } from './ticks.ts';
 import './summary.css';
 
 /** Traffic that keeps coming must not keep starting the work again. */
@@ -57,20 +59,22 @@ function Deploy({ impact }: { impact: DeployImpact }): ReactNode {
 
 function Sections({ summary }: { summary: PageSummary }): ReactNode {
   const { causes, advice, deploy, nothingJudged } = summary;
+  const ticks = useTicks(summary);
   const filter = useTraffic((state) => state.filter);
   const shown = causes.filter(({ example }) => isShown(example, (id) => asksForIssue(filter, id)));
   const { first, others, notes, thirdParties } = agendaOf(shown);
   const allClear = thirdParties.every(isNote) ? 'No issues found' : 'No issues found on your own site';
   return (
     <div className="summary stack">
+      <Picture ticks={ticks} />
       {first.length === 0 && <h3>{nothingJudged ?? allClear}</h3>}
-      <Causes heading="Change these first" causes={first} />
+      <Causes heading="Change these first" causes={first} ticks={ticks} />
       {first.length > 0 && <SiteFix advice={advice} />}
       {deploy && <Deploy impact={deploy} />}
       <Totals summary={summary} />
-      <Causes heading="Other issues" causes={others} />
-      <FoldedCauses causes={notes} />
-      <FoldedCauses causes={thirdParties}>
+      <Causes heading="Other issues" causes={others} ticks={ticks} />
+      <FoldedCauses causes={notes} ticks={ticks} />
+      <FoldedCauses causes={thirdParties} ticks={ticks}>
         <p className="soft">These responses come from other sites, whose headers you may not control.</p>
       </FoldedCauses>
       <Muted />

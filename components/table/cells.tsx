@@ -12,6 +12,7 @@ import {
 } from 'lucide-react';
 import type { LucideIcon } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { answeringLayer, edgeLayers } from '../../lib/caches/edge/layers.ts';
 import type { ResourceType } from '../../lib/http/exchange.ts';
 import type { CopyStatus } from '../../lib/report/analysis/copy-status.ts';
 import {
@@ -85,8 +86,18 @@ export function SurpriseIcon(): ReactNode {
   return <EqualNot className="info" role="img" aria-label="not as predicted" />;
 }
 
-export function source({ observation }: Row): ReactNode {
-  const label = sourceLabel(observation);
+/** Where the table has no room for the column Edge, the shared cache that answered is named here. */
+export function answerer({ observation, edge }: Row, showsEdge: boolean): string {
+  const layer =
+    edge && !showsEdge ? answeringLayer(edgeLayers(observation.exchange.response.headers)) : undefined;
+  if (!layer || layer.kind === 'application') return sourceLabel(observation);
+  const name = layer.label.replace(/^A /, '');
+  return observation.source === 'revalidated' ? `304 from ${name}` : name;
+}
+
+export function source(row: Row, showsEdge: boolean): ReactNode {
+  const { observation } = row;
+  const label = answerer(row, showsEdge);
   const difference = describeDifference(observation);
   const title = difference ? `${label}. ${difference}` : label;
   return (

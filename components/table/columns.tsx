@@ -12,6 +12,7 @@ export interface CellContext {
   /** For a group: that of its first row. */
   copyStatus: CopyStatus;
   showsStatus: boolean;
+  showsEdge: boolean;
 }
 
 export interface GroupContext extends CellContext {
@@ -84,8 +85,11 @@ export const COLUMNS: readonly Column[] = [
     width: 112,
     fullWidth: 144,
     rank: 2,
-    cell: cells.source,
-    groupCell: ({ rows }) => cells.text(sourceLabel(rows[0].observation)),
+    cell: (row, { showsEdge }) => cells.source(row, showsEdge),
+    groupCell: ({ rows }, { showsEdge }) => {
+      const labels = new Set(rows.map((row) => cells.answerer(row, showsEdge)));
+      return cells.text(labels.size === 1 ? [...labels].join() : sourceLabel(rows[0].observation));
+    },
   },
   {
     id: 'fresh',

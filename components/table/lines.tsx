@@ -63,6 +63,7 @@ export const Cells = memo(function Cells({ line, columns, now, isOpen }: CellsPr
   const context = {
     copyStatus: copyStatusOf(row.observation, { ...row.viewpoint, now: momentOf(row, now) }),
     showsStatus: columns.some(({ id }) => id === 'status'),
+    showsEdge: columns.some(({ id }) => id === 'edge'),
     isOpen,
     isUniform: isGroup(line) && isUniform(line, now),
   };

@@ -13,6 +13,17 @@ export function downloadSize(exchange: Exchange): number | undefined {
   return contentLength(exchange) ?? (downloaded || exchange.contentSize);
 }
 
+/** The bytes of the body as it crosses the network, as far as is known. */
+export function bodySize(exchange: Exchange): number | undefined {
+  const { source, transferSize, response } = exchange;
+  const size = downloadSize(exchange);
+  const isTransfer = source === 'network' && size === transferSize && contentLength(exchange) === undefined;
+  if (!size || !isTransfer) return size;
+  if (!hasField(response.headers, 'content-encoding') && exchange.contentSize)
+    return Math.min(size, exchange.contentSize);
+  return /^http\/1/i.test(response.httpVersion ?? '') ? Math.max(0, size - headerBytes(exchange)) : size;
+}
+
 /** Text is rarely compressed to less than a fiftieth. */
 const BEST_COMPRESSION = 50;
 /** The status line, and headers that the exporter left out. */

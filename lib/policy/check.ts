@@ -56,6 +56,7 @@ function judge(
       actual,
       fix: otherFix ?? changes.map(formatRemedy).join('; '),
       headerName: changes[0]?.name,
+      edits: changes,
     });
   }
 }

@@ -7,10 +7,11 @@ import { findDirective, parseCacheControl } from '../http/fields/cache-control.t
 import { directiveGrammar } from '../http/fields/directives.ts';
 import { redactText } from '../input/secrets/redact.ts';
 import { assess } from '../caches/prediction/predict.ts';
-import { withHeader } from '../diagnosis/findings/trial.ts';
+import { withEdits } from '../diagnosis/cost/return-visit.ts';
 import type { Finding } from '../diagnosis/findings/types.ts';
 import { ownerOf } from '../traffic/facts/owner.ts';
 import type { HistoryEntry } from '../traffic/history/history-entry.ts';
+import type { Observation } from '../traffic/history/observation.ts';
 import { compileExpectation } from './expect.ts';
 import { PolicyContext, UNKNOWN } from './context.ts';
 import { globForPath } from './glob.ts';
@@ -68,14 +69,14 @@ function commonExpectation(responses: PolicyContext[]): Expect {
 }
 
 export interface Judged {
-  observation: HistoryEntry;
+  observation: HistoryEntry & Pick<Observation, 'site'>;
   findings: readonly Finding[];
 }
 
 /** The response as it would be after each change that its issues ask for. */
 function asAdvised({ observation, findings }: Judged): PolicyContext[] {
   return findings.flatMap(({ header }) =>
-    header ? new PolicyContext({ ...observation, stored: withHeader(observation.stored, header) }) : [],
+    header ? new PolicyContext({ ...observation, stored: withEdits(observation.stored, [header]) }) : [],
   );
 }
 
@@ -87,7 +88,9 @@ export function draftProfile(judgements: readonly Judged[], name?: string): Prof
   const known = judgements.filter(({ observation }) => observation.basis !== 'none');
   const hostOf = ({ observation }: Judged): string => splitUrl(observation.exchange.request.url).host;
   const ownHosts = new Set(
-    known.filter(({ observation }) => ownerOf(observation.exchange) === 'site').map(hostOf),
+    known
+      .filter(({ observation }) => (observation.site?.owner ?? ownerOf(observation.exchange)) === 'site')
+      .map(hostOf),
   );
   const hosts = [...ownHosts].filter((host) => /^[\w.-]+$|^\[/.test(host));
   // The scope goes by host, so it also takes in what another site's page loaded from one of these.

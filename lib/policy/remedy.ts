@@ -5,6 +5,7 @@ import { directiveGrammar } from '../http/fields/directives.ts';
 import { parseEntityTag } from '../http/fields/etag.ts';
 import { parseVary } from '../http/fields/vary.ts';
 import { repairCacheControl } from '../diagnosis/findings/repair.ts';
+import type { HeaderEdit } from '../diagnosis/findings/types.ts';
 import { shownValue } from '../input/secrets/harmless.ts';
 import { isCookieHeader } from '../input/secrets/mask.ts';
 import type { PolicyContext } from './context.ts';
@@ -12,12 +13,6 @@ import { directiveMistake, headerTestMistakes } from './expectation-mistakes.ts'
 import { compileHeaderTest, exampleOf, holdsDirectives } from './header-test.ts';
 import { boundsOf, listOf } from './schema.ts';
 import type { DurationTest, Expect, Expectation, HeaderTest } from './schema.ts';
-
-/** A header as it should be. Without a value, it should not be sent. */
-export interface Remedy {
-  name: string;
-  value?: string;
-}
 
 type Directives = Map<string, string | undefined>;
 
@@ -106,7 +101,7 @@ function asDirectives(member: string): Expectation['directives'] {
 
 const isPlainDirective = (member: string): boolean => /^[\w-]+(?:=\d+)?$/.test(member);
 
-function headerRemedy(name: string, test: HeaderTest, lines: readonly string[]): Remedy {
+function headerRemedy(name: string, test: HeaderTest, lines: readonly string[]): HeaderEdit {
   if (typeof test === 'boolean') return { name, value: test ? '<any value>' : undefined };
   const { equals, includes = '', matches } = test;
   const example = exampleOf(test);
@@ -120,9 +115,9 @@ function headerRemedy(name: string, test: HeaderTest, lines: readonly string[]):
   return { name, value: [current, includes].filter(Boolean).join(separator) };
 }
 
-function remediesFor(expect: Expectation, context: PolicyContext): Remedy[] {
+function remediesFor(expect: Expectation, context: PolicyContext): HeaderEdit[] {
   const { headers } = context.stored.response;
-  const remedies: Remedy[] = [];
+  const remedies: HeaderEdit[] = [];
   const storable = expect.edgeHit === false ? { ...expect.storable, shared: false } : expect.storable;
   if (expect.directives || expect.lifetime || expect.usableFor || storable) {
     const value = cacheControlFor({ ...expect, storable }, fieldLines(headers, 'cache-control'));
@@ -163,7 +158,7 @@ function remediesFor(expect: Expectation, context: PolicyContext): Remedy[] {
 }
 
 /** The headers that would satisfy a rule, changing as little as it can. Of alternatives, the first is taken. */
-export function remedies({ anyOf, ...own }: Expect, context: PolicyContext): Remedy[] {
+export function remedies({ anyOf, ...own }: Expect, context: PolicyContext): HeaderEdit[] {
   const [first = {}] = anyOf ?? [];
   const merged = { ...first, ...own };
   for (const key of ['directives', 'lifetime', 'usableFor', 'storable', 'vary', 'headers'] as const) {
@@ -172,6 +167,6 @@ export function remedies({ anyOf, ...own }: Expect, context: PolicyContext): Rem
   return remediesFor(merged, context);
 }
 
-export function formatRemedy({ name, value }: Remedy): string {
+export function formatRemedy({ name, value }: HeaderEdit): string {
   return value === undefined ? `Remove ${name}` : `${name}: ${value}`;
 }

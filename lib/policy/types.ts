@@ -1,4 +1,4 @@
-import type { Severity } from '../diagnosis/findings/types.ts';
+import type { HeaderEdit, Severity } from '../diagnosis/findings/types.ts';
 import type { Known, PolicyContext } from './context.ts';
 
 /** One thing that a rule expects. */
@@ -30,6 +30,8 @@ export interface Violation extends RuleReference {
   fix: string;
   /** The header that `fix` changes; the first, if it changes several. */
   headerName?: string;
+  /** The headers of `fix`. */
+  edits?: readonly HeaderEdit[];
 }
 
 /** What one profile makes of one response in its scope. */

@@ -3,9 +3,14 @@ import { redactText } from '../input/secrets/redact.ts';
 import type { Severity } from '../diagnosis/findings/types.ts';
 import { profileWarnings } from '../policy/warnings.ts';
 import { agendaOf, foldedTitle, isNote } from './analysis/agenda.ts';
-import { isUncovered } from './analysis/analysis.ts';
+import type { BrowserId } from '../caches/freshness/types.ts';
+import { findingTitle } from '../diagnosis/findings/catalogue.ts';
+import { suggestedChanges } from './picture/picture.ts';
+import { POLICY, SiteTally } from './picture/site-tally.ts';
+import { declaredBy, isUncovered } from './analysis/analysis.ts';
 import type { Judgement } from './analysis/analysis.ts';
-import { describeSavings, rankCauses } from './analysis/causes.ts';
+import { rankCauses } from './analysis/causes.ts';
+import { describeSavings } from './analysis/describe-savings.ts';
 import type { Cause } from './analysis/causes.ts';
 import { deployImpact } from './analysis/deploy.ts';
 import type { DeployImpact } from './analysis/deploy.ts';
@@ -44,12 +49,21 @@ export interface Group {
   causes: readonly Cause[];
 }
 
+/** What the picture of the site is drawn from. */
+export interface Drawing {
+  tally: SiteTally;
+  /** The suggested changes whose effect it can show, the most important first. */
+  changes: { id: string; title: string }[];
+}
+
 /** A report in the order in which people read it. Text, Markdown, HTML and GitHub only differ in how they mark it up. */
 export interface Outline {
   /** Errors and warnings. Any of them can fail a check, so none is folded away. */
   groups: Group[];
   /** The notes on the site, and those on third parties. */
   folded: Group[];
+  /** It takes time, and not every format draws it. Undefined if no response of the site can be predicted. */
+  drawing(): Drawing | undefined;
   deploy: DeployImpact | undefined;
   /** Set where the report names a server. */
   fixes: ServerFix[] | undefined;
@@ -67,14 +81,24 @@ export function idsOf({ example, related }: Cause): string {
   return [...new Set(issues.map((issue) => (isFinding(issue) ? issue.id : 'policy')))].join(', ');
 }
 
-/** What to change and what that saves, and apart from it the header to send. */
-export function adviceOn(cause: Cause): { fix: string; header: string | undefined } {
-  const { example } = cause;
-  if (!isFinding(example)) return { fix: example.fix, header: undefined };
-  const { fix, header } = example;
+/** The parts of a change, apart from what is wrong. */
+export interface Advice {
+  fix: string;
+  /** What `fix` leaves out: how one server does it, and what else follows. */
+  more: string;
+  header: string | undefined;
+  worth: string | undefined;
+}
+
+export function adviceOn({ example, savings, firstParty }: Cause): Advice {
+  const worth = firstParty ? describeSavings(savings) : undefined;
+  if (!isFinding(example)) return { fix: example.fix, more: '', header: undefined, worth };
+  const { fix, shortFix = fix, header } = example;
   return {
-    fix: [fix, describeSavings(cause)].filter(Boolean).join(' '),
+    fix: shortFix,
+    more: fix.slice(shortFix.length).trim(),
     header: header?.value === undefined ? undefined : `${header.name}: ${header.value}`,
+    worth,
   };
 }
 
@@ -180,6 +204,21 @@ export function foldedLine({ title, causes }: Group): string {
   return `${title} (${[...ids].join(', ')}). Add --all to read ${causes.length > 1 ? 'them' : 'it'}.`;
 }
 
+function drawingOf(
+  judgements: readonly Judgement[],
+  causes: readonly Cause[],
+  browser: BrowserId = 'chrome',
+): Drawing | undefined {
+  const tally = new SiteTally(browser);
+  for (const judgement of judgements.toReversed()) tally.add(judgement, declaredBy(judgement.policies));
+  const { first, others, notes } = agendaOf(causes);
+  const changes = suggestedChanges([...first, ...others, ...notes], tally).map((id) => ({
+    id,
+    title: id === POLICY ? 'Follow the policy' : findingTitle(id),
+  }));
+  return tally.groups.length > 0 ? { tally, changes } : undefined;
+}
+
 export function outlineOf(report: Report, { all = false }: FormatOptions = {}): Outline {
   const judgements = counted(report);
   const causes = rankCauses(judgements).filter(({ example }) => isShown(example, () => all));
@@ -199,6 +238,7 @@ export function outlineOf(report: Report, { all = false }: FormatOptions = {}): 
   ];
   return {
     ...groupsOf(causes),
+    drawing: () => drawingOf(judgements, causes, report.browser),
     deploy,
     fixes,
     gaps,

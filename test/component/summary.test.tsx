@@ -1,10 +1,10 @@
-import { within } from '@testing-library/react';
-import { expect, test, vi } from 'vitest';
+import { fireEvent, within } from '@testing-library/react';
+import { describe, expect, test, vi } from 'vitest';
 import { Panel } from '../../components/panel/Panel.tsx';
 import { renderPage } from '../support/render.tsx';
 import { sampleExchanges } from '../support/samples.ts';
 
-test('Summary leads with the best changes, then the deploy, and keeps third parties apart', async () => {
+test('Summary opens with the picture, then the best changes and the deploy, and keeps third parties apart', async () => {
   const { view, press, receive } = await renderPage(<Panel />, {
     inspected: { evaluate: vi.fn(), reload: vi.fn() },
   });
@@ -22,7 +22,10 @@ test('Summary leads with the best changes, then the deploy, and keeps third part
   const sections = within(view.getByRole('region', { name: 'Summary' })).getAllByRole('region');
   expect(sections.map(({ textContent }) => textContent)).toEqual([
     expect.stringMatching(
-      /^Change these first.*never cached.*Saves up to 1 request and 20 kB.*max-age=31536000/,
+      /^How the site is cached.*leaves out 1 URL of third parties and 1 URL that a service/,
+    ),
+    expect.stringMatching(
+      /^Change these first.*never cached.*max-age=31536000.*Saves up to 1 request and 20 kB/,
     ),
     expect.stringMatching(/^If you deploy now.*up to 5 min/),
     expect.stringMatching(/^Traffic.*1 from a service worker/),
@@ -52,23 +55,42 @@ test('a file counts as hashed once a later one of its build has shown that', asy
   expect(first.textContent).toMatch(/Hashed file with a short lifetime2 URLs/);
 });
 
-test.each([
-  [
-    'no-cache',
-    [/^A visitor who returns after a minute to a month waits for 1 request and downloads nothing/],
-  ],
-  [
-    'max-age=7200',
-    [/after a minute to an hour waits for no request/, /^After a day to a month, .* 1 request/],
-  ],
-])('return visits that cost the same are one line, with %s', async (value, lines) => {
-  const { view, press, receive } = await renderPage(<Panel />);
-  const download = ['/a.js', `Cache-Control: ${value}`, 'ETag: "a"'];
-  await receive(...sampleExchanges([download, [...download, 304, '> If-None-Match: "a"']]));
-  await press('Summary');
-  const paragraphs = (await view.findByRole('region', { name: 'Traffic' })).querySelectorAll('p');
-  expect([...paragraphs].map(({ textContent }) => textContent)).toEqual([
-    '2 requests: 1 downloaded (20 kB) and 1 revalidated. Caching saved 20 kB.',
-    ...lines.map((line) => expect.stringMatching(line)),
-  ]);
+describe('the picture', () => {
+  async function summaryOfSite() {
+    const page = await renderPage(<Panel />);
+    await page.receive(
+      ...sampleExchanges([
+        ['Cache-Control: max-age=300', 'ETag: "p"', { resourceType: 'document' }],
+        ['/a.3f9a1c7e.js', 'Cache-Control: no-store'],
+        ['/b.b04d52e9.js', 'Cache-Control: no-store'],
+        ['/logo.png', 'Cache-Control: max-age=7200'],
+      ]),
+    );
+    await page.press('Summary');
+    const picture = within(await page.view.findByRole('region', { name: 'How the site is cached' }));
+    const costs = (name) =>
+      [...picture.getByRole('rowheader', { name }).parentElement.querySelectorAll('td.cost')].map(
+        ({ textContent }) => textContent,
+      );
+    return { ...page, picture, costs };
+  }
+
+  test('follows the time of the return and the ticked changes', async () => {
+    const { view, picture, costs } = await summaryOfSite();
+    expect(costs(/^Hashed code/)).toEqual(['2 requests40 kB', 'nothing']);
+    expect(costs(/^All 4 URLs/)[0]).toBe('4 requests60 kB');
+    fireEvent.change(picture.getByRole('combobox'), { target: { value: '0' } });
+    expect(costs(/^All 4 URLs/)).toEqual(['2 requests40 kB', 'nothing']);
+    for (const tick of view.getAllByRole('checkbox', { checked: true, name: /^Saves/ }))
+      fireEvent.click(tick);
+    expect(costs(/^All 4 URLs/)).toEqual(['2 requests40 kB']);
+  });
+
+  test('lists the rows of a class', async () => {
+    const { view, press } = await summaryOfSite();
+    await press('Hashed code');
+    const table = (await view.findByRole('grid')).textContent;
+    expect(table).toContain('a.3f9a1c7e.js');
+    expect(table).not.toContain('logo.png');
+  });
 });

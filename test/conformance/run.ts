@@ -13,6 +13,7 @@ import { measureBrowser } from './play-browser.ts';
 import { measureProxy } from './play-proxy.ts';
 import { PROXIES } from './proxies.ts';
 import { CACHES, TARGETS, readScenarios, score } from './score.ts';
+import { visitsCommand } from './visits/run.ts';
 
 /** For the caches whose program has another name. */
 const PROGRAMS = { chrome: ['chromium'], safari: ['webkit', 'xvfb'] };
@@ -85,5 +86,6 @@ program
   .description('Measure how long Chromium keeps scripts, stylesheets and images in its memory cache.')
   .action(measureMemoryWindow);
 
-for (const command of [appsCommand, claimsCommand, fixesCommand, leaksCommand]) program.addCommand(command);
+for (const command of [appsCommand, claimsCommand, fixesCommand, leaksCommand, visitsCommand])
+  program.addCommand(command);
 await program.parseAsync();

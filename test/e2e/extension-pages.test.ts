@@ -18,7 +18,7 @@ describe.each(['chrome', 'firefox'])('in %s', (name) => {
     await waitForText(options, '.notices', /Deleted “Single-page app”/);
     await click(options, '.notices button', 'Undo');
     await click(options, '[aria-label="Undo deleting the rule “Hashed assets”"]');
-    await waitForText(options, '.editor', /Saved[^]*1\. Hashed assets/);
+    await waitForText(options, '.editor', /Saved[^]*2\. Hashed assets/);
 
     await click(options, '[role=tab]', 'JSON');
     await fill(options, 'Profile as JSON', `{${'\n'.repeat(99)}"version": one${'\n'.repeat(99)}}`);

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { withHeader } from '../../lib/diagnosis/findings/trial.ts';
+import { withEdits } from '../../lib/diagnosis/cost/return-visit.ts';
 import { analyse, parseHttpDate } from '../../lib/index.ts';
 import { launchChromium } from '../../scripts/browsers/chromium.ts';
 import { follow, navigate } from '../../scripts/browsers/navigation.ts';
@@ -255,7 +255,7 @@ describe.each(Object.keys(CASES))('%s', (symptom) => {
     const { observation, findings } = analyse(sampleExchanges(samples)).at(-1);
     const { header } = findings.find((finding) => finding.id === id);
     const before = await SYMPTOMS[symptom](serve(observation.stored), header);
-    const after = await SYMPTOMS[symptom](serve(withHeader(observation.stored, header)), header);
+    const after = await SYMPTOMS[symptom](serve(withEdits(observation.stored, [header])), header);
     expect({ before, after }).toEqual({ before: true, after: false });
   });
 });

@@ -1,8 +1,9 @@
 import { expect, test } from 'vitest';
 import { agendaOf } from '../../lib/report/analysis/agenda.ts';
-import { describeSavings, messageOf, rankCauses } from '../../lib/report/analysis/causes.ts';
+import { messageOf, rankCauses } from '../../lib/report/analysis/causes.ts';
+import { describeSavings } from '../../lib/report/analysis/describe-savings.ts';
 import { countProblems } from '../../lib/report/analysis/issue.ts';
-import { splitBySource } from '../../lib/report/analysis/totals.ts';
+import { trafficTotals } from '../../lib/report/analysis/totals.ts';
 import { PRESETS, Policy, analyse } from '../../lib/index.ts';
 import { sampleExchanges } from '../support/samples.ts';
 
@@ -14,7 +15,8 @@ test('one wrong header is one item, however many findings and violations it has'
   expect(judgements[0].violations.length + judgements[0].findings.length).toBe(3);
   expect(countProblems(judgements[0])).toBe(1);
   const causes = rankCauses(judgements);
-  expect(causes).toMatchObject([{ severity: 'error', savings: { requests: 2 } }]);
+  expect(causes).toMatchObject([{ severity: 'error' }]);
+  expect(describeSavings(causes[0].savings)).toBe('Saves up to 2 requests on a return visit.');
   expect(messageOf(causes[0])).toContain('Hashed file with a short lifetime');
 });
 
@@ -26,7 +28,7 @@ test('a group’s sentence names the member whose size it quotes, without its qu
   ];
   const [cause] = rankCauses(judged([image('small', 15_000), image('large', 90_000)]));
   expect(messageOf(cause)).toMatch(/^Example \(\/large\.png\): .*all 90 kB/);
-  expect(describeSavings(cause)).toBe('Saves up to 105 kB on a return visit.');
+  expect(describeSavings(cause.savings)).toBe('Saves up to 105 kB on a return visit.');
 });
 
 test('the best changes are the site’s own errors, and then what saves most', () => {
@@ -44,7 +46,7 @@ test('the best changes are the site’s own errors, and then what saves most', (
       ],
     ]),
   );
-  expect(agendaOf(causes).first.map((cause) => [cause.example.id, describeSavings(cause)])).toEqual([
+  expect(agendaOf(causes).first.map((cause) => [cause.example.id, describeSavings(cause.savings)])).toEqual([
     ['cached-error', undefined],
     ['no-validator', 'Saves up to 900 kB on a return visit.'],
     ['hashed-asset-short-lifetime', 'Saves up to 3 requests on a return visit.'],
@@ -63,7 +65,7 @@ test('old content ranks by how long it lasts, among the downloads that a fix sav
 
 test('a note never leads, however much its fix would save', () => {
   const { first, notes } = agendaOf(
-    rankCauses(judged([['/a.3f9a1c7e.js', 'ETag: "a"', { contentSize: 9e6 }]])),
+    rankCauses(judged([['/a.3f9a1c7e.png', 'Cache-Control: no-cache', 'ETag: "a"', { contentSize: 9e6 }]])),
   );
   expect([first.length, notes.length]).toEqual([0, 1]);
 });
@@ -73,9 +75,9 @@ test('a worker’s answers are counted, and Recheck’s requests are not', () =>
     ['/a.js', { source: 'service-worker' }],
     ['/b.js', 'Cache-Control: no-store', { probe: true }],
   ]);
-  expect(splitBySource(judgements.map(({ observation }) => observation))).toMatchObject({
-    worker: { requests: 1 },
-    network: { requests: 0 },
+  expect(trafficTotals(judgements.map(({ observation }) => observation))).toMatchObject({
+    requests: { 'service-worker': 1, network: 0 },
+    notOfPage: 1,
   });
   expect(judgements[1].findings).toEqual([]);
 });

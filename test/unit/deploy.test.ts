@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { deployImpact } from '../../lib/report/analysis/deploy.ts';
 import { describeDeploy } from '../../lib/report/analysis/describe-deploy.ts';
 import { PRESETS, Policy, analyse } from '../../lib/index.ts';
+import { httpDate } from '../support/exchanges.ts';
 import { sampleExchanges } from '../support/samples.ts';
 
 const impactOf = (...samples) => deployImpact(analyse(sampleExchanges(samples)));
@@ -22,7 +23,9 @@ test('a checked page with hashed files is new at once, whatever images, APIs and
       ['/api/items', 'Content-Type: application/json', lasting],
       ['https://ads.example.org/a.js', lasting, { pageUrl: 'https://example.com/' }],
     ),
-  ).toBe('Visitors get the new version with their next page load.');
+  ).toMatch(
+    /^Visitors get the new version with their next page load\. .*leaves out images.*open tabs.*browsers keep \/logo\.png for 1 d\.$/,
+  );
 });
 
 test('a folder does not make a file versioned: it holds the deploy, and can be mixed', () => {
@@ -77,4 +80,25 @@ test('a worker and a bare 304 never give a certain answer', () => {
     /^Visitors probably get.*hard reload/,
   );
   expect(impactOf(['/logo.png'])).toBeUndefined();
+});
+
+test('the next page load is promised only for a page, with no worker in the way', () => {
+  expect(answer(['/sw.js', ...CHECKED_PAGE])).toMatch(/service worker.*No page was seen/);
+  expect(answer(CHECKED_PAGE, ['/sw.js', ...CHECKED_PAGE])).not.toContain('next page load');
+});
+
+test('the age of a copy is not given as its lifetime', () => {
+  const hit = ['Cache-Control: private', 'Via: 1.1 varnish (Varnish/7.1)', 'X-Varnish: 5 3', 'Age: 6'];
+  expect(answer(hit)).toMatch(/^It is not known how soon.*settings of Varnish.*already 6 s old/);
+});
+
+test('a guessed lifetime is that of a build which is a month old, less what a slow clock takes', () => {
+  const modified = (days) => `Last-Modified: ${httpDate(-days * 86_400)}`;
+  expect(answer([modified(0.001)])).toMatch(/up to 3 d.*once it is a month old/);
+  const slow = impactOf([modified(102), `Date: ${httpDate(-2 * 86_400)}`]);
+  expect(slow.seconds).toBe(8 * 86_400);
+});
+
+test('0 or 1 in a query is an option, and no version', () => {
+  expect(impactOf(CHECKED_PAGE, ['/load.js?raw=1', 'Cache-Control: max-age=360']).seconds).toBe(360);
 });

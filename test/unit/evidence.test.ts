@@ -268,7 +268,7 @@ describe('versioning', () => {
       ['/wp-includes/js/a.js?ver=6.8.1', ...week],
       ['/wp-content/themes/t/site.css?ver=6.8.1', ...week],
     ]);
-    expect(describeDeploy(deployImpact(traffic))[0]).toMatch(/up to 7 d.*site\.css/);
+    expect(describeDeploy(deployImpact(traffic))[0]).toMatch(/at least 7 d.*site\.css/);
   });
 });
 

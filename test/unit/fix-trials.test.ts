@@ -15,7 +15,7 @@ describe('a suggested header is tried first', () => {
   test('no-cache needs a second change where the server would not answer 304', () => {
     const apache = ['/a.js', YEAR, 'Server: Apache/2.4.62', 'Content-Encoding: gzip'];
     expect(fixOf(...apache, 'ETag: "4e20-5a5b5c5d5e5f0-gzip"')).toMatch(
-      /second change, or each check downloads.*RequestHeader edit/,
+      /Also make the server answer 304, or each check downloads all 20 kB/,
     );
     expect(fixOf(...apache, 'ETag: "4e20-5a5b5c5d5e5f0"')).not.toContain('each check');
     expect(fixOf('/a.js', YEAR)).toContain('Also send an ETag, or each check downloads all 20 kB.');

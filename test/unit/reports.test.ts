@@ -14,7 +14,6 @@ import { FORMAT_NAMES } from '../../lib/report/report.ts';
 import { curlCommand } from '../../lib/report/curl.ts';
 import { exportHar, withAntecedents } from '../../lib/report/har-export.ts';
 import { redactText } from '../../lib/input/secrets/redact.ts';
-import { ReturnVisits } from '../../lib/report/analysis/totals.ts';
 import { History } from '../../lib/traffic/history/history.ts';
 import { HOSTILE, T0, exchange, harEntry, harText } from '../support/exchanges.ts';
 
@@ -252,25 +251,6 @@ describe('an exported HAR reopens with the same results', () => {
     const ofPage = reopened.filter(({ observation }) => !observation.exchange.aside);
     expect(ofPage.map(({ observation }) => observation.source)).toEqual(['network', 'cache']);
   });
-});
-
-test('a returning visitor downloads what has expired without a validator', () => {
-  const history = new History('chrome');
-  const visits = new ReturnVisits(history);
-  visits.add(
-    history.add(
-      exchange({ 'Cache-Control': 'max-age=600', 'Content-Length': '100' }, { url: 'https://example.com/a' }),
-    ),
-  );
-  visits.add(history.add(exchange({ 'Cache-Control': 'max-age=7200', 'Content-Length': '20', ETag: '"a"' })));
-  expect(
-    visits.visits.map(({ split }) => [split.cache.bytes, split.revalidated.bytes, split.network.bytes]),
-  ).toEqual([
-    [120, 0, 0],
-    [20, 0, 100],
-    [0, 20, 100],
-    [0, 20, 100],
-  ]);
 });
 
 test('curl repeats the request headers that any Vary line names', () => {

@@ -2,7 +2,7 @@ import { knowsLifetime } from '../../traffic/history/knowledge.ts';
 import type { Observation } from '../../traffic/history/observation.ts';
 import { Evidence } from '../../traffic/evidence/evidence.ts';
 import { FINDINGS } from './catalogue.ts';
-import { SYMPTOM_OF, savingOf, severityOf } from './fault.ts';
+import { SYMPTOM_OF, editsOf, savingOf, severityOf } from './fault.ts';
 import type { Fault } from './fault.ts';
 import { checkSetsFor } from './check-sets.ts';
 import type { CheckSet, Knowledge } from './check-sets.ts';
@@ -61,7 +61,9 @@ function findingOf(
     evidence,
     spec,
     fix,
+    shortFix: fault.fix,
     header,
+    edits: editsOf(fault),
     saves,
     lasts,
     onlyIfAsked,

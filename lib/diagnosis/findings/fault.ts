@@ -1,6 +1,7 @@
 import type { Field } from '../../http/exchange.ts';
-import { ONE_PACKET, downloadSize } from '../../http/sizes.ts';
+import { downloadSize } from '../../http/sizes.ts';
 import type { Evidence } from '../../traffic/evidence/evidence.ts';
+import { savingsOf, wasPaid, worthOf } from '../cost/savings.ts';
 import type { FindingId } from './catalogue.ts';
 import type { Symptom } from './symptoms.ts';
 import type { Finding, Proof, Saving, Severity } from './types.ts';
@@ -21,7 +22,7 @@ export const SYMPTOM_OF: Record<Effect, Symptom | undefined> = {
 };
 
 /** What a check found. It says how sure it is and what follows, and leaves the severity to `severityOf`. */
-export interface Fault extends Pick<Finding, 'message' | 'fix' | 'header' | 'lasts'> {
+export interface Fault extends Pick<Finding, 'message' | 'fix' | 'header' | 'edits' | 'lasts'> {
   id: FindingId;
   proof: Proof;
   effect: Effect;
@@ -29,6 +30,8 @@ export interface Fault extends Pick<Finding, 'message' | 'fix' | 'header' | 'las
   evidence?: (Field | string)[];
   /** A site may well mean the fault to last this many seconds. */
   tolerated?: number;
+  /** Set for a waste whose fix is so much work that it must save this many bytes to be a warning. */
+  worthAtLeast?: number;
   /** The page's own code causes it, so it is the site's to fix whoever serves the response. */
   byPage?: boolean;
   /** The headers themselves let a shared cache store a credential, which is an error before any harm is seen. */
@@ -52,27 +55,41 @@ export const when = (applies: Group['applies'], checks: Group['checks']): Group 
 export const expectedIf = (condition: boolean | undefined): Proof => (condition ? 'expected' : 'possible');
 export const seenIf = (condition: boolean | undefined): Proof => (condition ? 'seen' : 'expected');
 
-/** Below this, nobody changes a server for a picture that was not even seen to be downloaded twice. */
-const SMALL_FILE = 10_000;
-
 export function savingOf(effect: Effect): Saving | undefined {
   return effect === 'request' || effect === 'repeat' || effect === 'download' || effect === 'origin'
     ? effect
     : undefined;
 }
 
-function isSlight({ effect, proof, lasts = Infinity, tolerated = 0 }: Fault, evidence: Evidence): boolean {
-  if (effect !== 'download' && effect !== 'repeat') return effect === 'none' || lasts <= tolerated;
-  const isCheckInVain =
-    evidence.isDownload && evidence.isFile && evidence.sent('if-none-match') !== undefined;
-  const least = proof === 'seen' || evidence.role === 'code' || isCheckInVain ? ONE_PACKET : SMALL_FILE;
-  return (downloadSize(evidence.stored) || Infinity) < least;
+export const editsOf = ({ edits, header }: Fault): Finding['edits'] => edits ?? (header && [header]);
+
+/**
+ * In bytes for one page load. 10 kB still fit into the round trip that a 304 would need too. A waste that the traffic
+ * shows happening counts once it is clearly more than one packet.
+ */
+const WORTH_A_WARNING = { expected: 10_000, seen: 2000 };
+
+/** A waste is priced together with all of its kind in the same page load. */
+function isSlight(fault: Fault, { observation, site, url }: Evidence): boolean {
+  const { id, effect, proof, lasts = Infinity, tolerated = 0 } = fault;
+  const saves = savingOf(effect);
+  if (!saves) return effect === 'none' || lasts <= tolerated;
+  const worth = (): number =>
+    // Pasted headers often give no size, and then it may be any.
+    saves === 'download' && !downloadSize(observation.stored)
+      ? Infinity
+      : worthOf(savingsOf({ saves, proof, edits: editsOf(fault) }, observation));
+  const worthAtLeast =
+    fault.worthAtLeast ?? WORTH_A_WARNING[wasPaid(proof, observation) ? 'seen' : 'expected'];
+  const member = { path: url.origin + url.path, id: observation.id };
+  return !(site.wastes?.isLarge(id, member, worth, worthAtLeast) ?? worth() >= worthAtLeast);
 }
 
 /** An error needs proof of harm. A warning needs an effect that visitors notice, and a response that the site can change. */
 export function severityOf(fault: Fault, evidence: Evidence): Severity {
   const { proof, effect, byPage, exposesCredential } = fault;
-  if (proof === 'possible' || isSlight(fault, evidence)) return 'info';
-  if (exposesCredential || (proof === 'seen' && (effect === 'leak' || effect === 'breakage'))) return 'error';
-  return evidence.owner === 'site' || byPage ? 'warning' : 'info';
+  if (proof === 'possible') return 'info';
+  const isError = exposesCredential || (proof === 'seen' && (effect === 'leak' || effect === 'breakage'));
+  if ((!isError && evidence.owner !== 'site' && !byPage) || isSlight(fault, evidence)) return 'info';
+  return isError ? 'error' : 'warning';
 }

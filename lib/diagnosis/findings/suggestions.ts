@@ -102,6 +102,14 @@ export function keptForYear(evidence: Evidence): Header {
   });
 }
 
+/** A stated lifetime, in place of a shorter or a guessed one. */
+export function keptFor(evidence: Evidence, seconds: number): Header {
+  return changed(evidence, (directives) => {
+    remove(directives, 'no-cache', 'immutable', 'stale-while-revalidate');
+    directives.set('max-age', seconds);
+  });
+}
+
 /** No cache may reuse it for longer than this. */
 export function keptAtMost(evidence: Evidence, seconds: number): Header {
   return changed(evidence, (directives) => {

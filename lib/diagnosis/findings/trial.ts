@@ -1,25 +1,17 @@
 import { list } from '../../http/support/words.ts';
 import { HOUR } from '../../http/durations.ts';
 import type { Exchange } from '../../http/exchange.ts';
-import { withoutFields } from '../../http/headers.ts';
-import { predictStatus } from '../../caches/prediction/origins.ts';
+import { forecastValidation } from '../../caches/prediction/forecast.ts';
 import { assess, predict } from '../../caches/prediction/predict.ts';
 import { layerName } from '../../caches/edge/layers.ts';
 import type { Evidence } from '../../traffic/evidence/evidence.ts';
+import { withEdits } from '../cost/return-visit.ts';
 import type { Finding } from './types.ts';
-import { fixForRefusal } from './validators/conditions.ts';
 import { forTime, wholeSize } from './wording.ts';
 
 // A suggested header is tried in the engine, to tell what else it needs and what it cannot reach.
 
 type Header = NonNullable<Finding['header']>;
-
-/** The response as it would be with the suggested header. */
-export function withHeader(stored: Exchange, { name, value }: Header): Exchange {
-  const others = withoutFields(stored.response.headers, [name.toLowerCase()]);
-  const headers = value === undefined ? others : [...others, { name, value }];
-  return { ...stored, response: { ...stored.response, headers } };
-}
 
 /** A header that makes browsers check is cheap only if the server then answers 304. */
 function costOfChecks(evidence: Evidence, fixed: Exchange): string | undefined {
@@ -27,13 +19,16 @@ function costOfChecks(evidence: Evidence, fixed: Exchange): string | undefined {
   const cost = `each check downloads ${wholeSize(evidence.stored)}`;
   if (!evidence.hasValidator) return `Also send an ETag, or ${cost}.`;
   const { conditions } = predict(fixed, { at: fixed.responseTime + 1000 }, 'chrome');
-  const { origin, refusal } = predictStatus(fixed, conditions);
-  return refusal && `This needs a second change, or ${cost}. ${fixForRefusal(refusal, origin)}`;
+  const forecast = forecastValidation(fixed, conditions, evidence.site.validation);
+  return forecast.verdict === 'unlikely' && forecast.confidence !== 'low'
+    ? `Also make the server answer 304, or ${cost}. “No 304” in the panel, or cachelens why no-304, says how.`
+    : undefined;
 }
 
 function isShownOnBack(evidence: Evidence, fixed: Exchange): boolean {
   if (
     evidence.role !== 'page' ||
+    !evidence.isSuccess ||
     (evidence.download ?? evidence).credentials.every(({ isAnonymous }) => isAnonymous)
   )
     return false;
@@ -45,7 +40,7 @@ function isShownOnBack(evidence: Evidence, fixed: Exchange): boolean {
 /** Sentences to add to the fix of a finding that suggests this header. */
 export function consequencesOf(header: Header, evidence: Evidence): string[] {
   if (header.name !== 'Cache-Control' || evidence.stored.request.method !== 'GET') return [];
-  const fixed = withHeader(evidence.stored, header);
+  const fixed = withEdits(evidence.stored, [header]);
   const [before, after] = [evidence.browser, assess(fixed, 'chrome')];
   if (after.lifetime > before.lifetime) return [];
   const startsChecking = after.storable && after.lifetime === 0 && (before.lifetime > 0 || !before.storable);
@@ -62,7 +57,7 @@ export function consequencesOf(header: Header, evidence: Evidence): string[] {
       'Back can still show this page after a sign-out. If that matters, send no-store instead.',
     startsChecking && evidence.status === 200 && costOfChecks(evidence, fixed),
     before.lifetime > after.lifetime + HOUR &&
-      `A browser that already has a copy can still use it ${forTime(before.lifetime)}.`,
+      `A browser that already has a copy can still use it ${forTime(before.lifetime - evidence.clockLag)}.`,
     holders.length > 0 && `Purge it from ${list([...new Set(holders.map(layerName))])} afterwards.`,
   ].filter((sentence) => typeof sentence === 'string');
 }

@@ -29,6 +29,12 @@ export type Proof =
   /** The headers allow it, but it depends on something that the traffic does not show. */
   | 'possible';
 
+/** A header as it should be. Without a value, it is to be removed. */
+export interface HeaderEdit {
+  name: string;
+  value?: string;
+}
+
 export interface Finding {
   /** Kebab-case and stable. */
   id: string;
@@ -44,15 +50,17 @@ export interface Finding {
   evidence: string[];
   spec: SpecLink;
   fix: string;
+  /** The start of `fix`, without what it says of one server and of the consequences. */
+  shortFix?: string;
+  /** What the fix does to the headers, as far as that can be said. */
+  edits?: readonly HeaderEdit[];
   saves?: Saving;
   /** For how many seconds visitors can get old or wrong content, where that is known. */
   lasts?: number;
   /** It is no caching fault and no profile names it, so screens and reports leave it out unless asked. */
   onlyIfAsked?: boolean;
-  /** Where the fix is a header: the corrected one. Without a value, it is to be removed. */
-  header?: {
-    name: string;
-    value?: string;
+  /** Where the fix is a header: the corrected one. */
+  header?: HeaderEdit & {
     /** It holds for this response alone, so no rule by path can set it. */
     perResponse?: boolean;
   };

@@ -3,12 +3,14 @@ import type { Cause } from '../../report/analysis/causes.ts';
 import { DeployTally } from '../../report/analysis/deploy.ts';
 import type { DeployImpact } from '../../report/analysis/deploy.ts';
 import { isPageTraffic } from '../../http/exchange.ts';
-import { declaredIn, judgeBy } from '../../report/analysis/make-row.ts';
+import { judgeBy } from '../../report/analysis/make-row.ts';
 import type { Criteria, Row } from '../../report/analysis/row.ts';
-import { ReturnVisits, trafficTotals } from '../../report/analysis/totals.ts';
+import { trafficTotals } from '../../report/analysis/totals.ts';
 import type { TrafficTotals } from '../../report/analysis/totals.ts';
 import { SiteAdvice } from '../../diagnosis/fixes/site-advice.ts';
 import type { History } from '../../traffic/history/history.ts';
+import { SiteTally } from '../../report/picture/site-tally.ts';
+import type { Judgement } from '../../report/analysis/analysis.ts';
 import { whyNoneJudged } from '../../report/not-checked.ts';
 import { inSlices } from '../platform/slices.ts';
 
@@ -16,7 +18,7 @@ export interface PageSummary {
   totals: TrafficTotals;
   /** Of the requests that met a shared cache that said what it did. */
   edge: { hits: number; total: number };
-  visits: ReturnVisits['visits'];
+  site: SiteTally;
   causes: Cause[];
   advice: SiteAdvice;
   deploy: DeployImpact | undefined;
@@ -32,17 +34,23 @@ export async function summarise(
 ): Promise<PageSummary> {
   const causes = new CauseTally();
   const deploy = new DeployTally();
-  const visits = new ReturnVisits(history);
+  const site = new SiteTally(history.browser);
   const advice = new SiteAdvice();
-  const add = ({ findingIds, violations, observation }: Row): void => {
-    const judgement = findingIds !== '' || violations > 0 ? judgeBy(observation, criteria) : undefined;
-    if (judgement) causes.add(judgement);
-    const declared = declaredIn(criteria, observation.exchange.request.url);
-    deploy.add(observation, declared);
-    advice.add(observation, judgement?.findings ?? [], declared);
+  const judged = ({ findingIds, violations, observation }: Row): Judgement =>
+    findingIds !== '' || violations > 0
+      ? judgeBy(observation, criteria)
+      : { observation, findings: [], violations: [], policies: [] };
+  const urlOf = ({ observation }: Row): string => observation.exchange.request.url;
+  const latest = new Map<string, Row>();
+  await inSlices(rows, (row) => latest.set(urlOf(row), row), signal);
+  const add = (row: Row): void => {
+    const judgement = judged(row);
+    causes.add(judgement);
+    deploy.add(row.observation, row.versioned);
+    advice.add(row.observation, judgement.findings, row.versioned);
+    if (latest.get(urlOf(row)) === row) site.add(judgement, row.versioned);
   };
   await inSlices(rows, add, signal);
-  await inSlices(rows.toReversed(), ({ observation }) => visits.add(observation), signal);
   const atEdge = rows.filter(
     ({ edge, observation }) => edge && edge !== 'generated' && isPageTraffic(observation.exchange),
   );
@@ -52,7 +60,7 @@ export async function summarise(
       hits: atEdge.filter(({ edge }) => edge !== 'miss' && edge !== 'bypass').length,
       total: atEdge.length,
     },
-    visits: visits.visits,
+    site,
     causes: causes.ranked(),
     advice,
     deploy: deploy.impact(),

@@ -30,6 +30,20 @@ function readField(name: string, value: string, interner: FieldInterner): Field 
   return masked === value ? interner.add(field) : interner.intern({ name, value: detached(masked) });
 }
 
+const isWeekday = ({ value }: Field): boolean =>
+  value.length === 3 && /^(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)$/.test(value);
+
+/** Old versions of Playwright split each of Firefox's headers at its commas. A date shows that this has happened. */
+function rejoined(fields: readonly Field[]): Field[] {
+  const joined: Field[] = [];
+  for (const field of fields) {
+    const last = joined.at(-1);
+    if (last?.name !== field.name || /^set-cookie$/i.test(field.name)) joined.push(field);
+    else joined[joined.length - 1] = { name: field.name, value: `${last.value}, ${field.value}` };
+  }
+  return joined;
+}
+
 function readHeaders(list: unknown, part: 'request' | 'response', interner: FieldInterner): Field[] {
   if (list === undefined || list === null) return [];
   if (!Array.isArray(list)) throw new InputError(`${part}.headers is not a list`);
@@ -55,7 +69,7 @@ function readHeaders(list: unknown, part: 'request' | 'response', interner: Fiel
   }
   interner.latest[part] = fields;
   // A list that grew by pushing has spare room, and 50,000 of them add up.
-  return fields.slice();
+  return fields.some(isWeekday) ? rejoined(fields) : fields.slice();
 }
 
 function readStart(entry: JsonObject): number {

@@ -2,7 +2,7 @@ import { HOUR, YEAR } from '../../http/durations.ts';
 import { plural } from '../../http/support/words.ts';
 import type { Cause } from './causes.ts';
 import { isFinding } from './issue.ts';
-import { worthOf } from './savings.ts';
+import { worthOf } from '../../diagnosis/cost/savings.ts';
 
 /** The causes in the order in which Summary and every report show them. */
 export interface Agenda {

@@ -1,16 +1,16 @@
-import { formatBytes, list, plural } from '../../http/support/words.ts';
 import { downloadSize } from '../../http/sizes.ts';
 import { splitUrl, withoutQuery } from '../../http/urls.ts';
 import { redactText } from '../../input/secrets/redact.ts';
 import { ownerOf } from '../../traffic/facts/owner.ts';
 import type { Observation } from '../../traffic/history/observation.ts';
+import type { Change } from '../../diagnosis/cost/return-visit.ts';
 import { bySeverity } from '../../diagnosis/findings/types.ts';
 import type { Severity } from '../../diagnosis/findings/types.ts';
 import type { Judgement } from './analysis.ts';
 import { headerOf, isFinding, isShown, issuesOf, titleOf } from './issue.ts';
 import type { Issue } from './issue.ts';
-import { NO_SAVINGS, savingsOf, worthOf } from './savings.ts';
-import type { Savings } from './savings.ts';
+import { NO_SAVINGS, added, savingsOf, worthOf } from '../../diagnosis/cost/savings.ts';
+import type { Savings } from '../../diagnosis/cost/savings.ts';
 
 /** One fault, however many responses have it. */
 export interface Cause {
@@ -25,7 +25,7 @@ export interface Cause {
   urls: Set<string>;
   /** The size of the responses, each URL counted once. */
   bytes: number;
-  /** What the fix saves when a visitor needs each of the responses again. */
+  /** What the fix saves, or costs, when a visitor needs each of the responses again. */
   savings: Savings;
   /** Other issues with the same header of the same responses. They are no items of their own. */
   related: Cause[];
@@ -37,8 +37,6 @@ interface Tally {
   /** The paths whose repeated download has been counted in the savings. */
   counted: Set<string>;
 }
-
-const PARTS_OF_SAVINGS = Object.keys(NO_SAVINGS) as (keyof Savings)[];
 
 function keyOf(issue: Issue, firstParty: boolean): string {
   const { severity } = issue;
@@ -98,7 +96,7 @@ export class CauseTally {
         ...example,
         urls: new Set<string>(),
         bytes: 0,
-        savings: { ...NO_SAVINGS },
+        savings: NO_SAVINGS,
         related: [],
       },
       exampleSize: size,
@@ -115,14 +113,14 @@ export class CauseTally {
     if (cause.urls.add(url).size === known) return;
     cause.bytes += size;
 
-    if (!isFinding(issue) || !issue.saves) return;
+    const change: Change = issue;
+    if (!change.saves && !change.edits?.length) return;
     // A file that comes under ever new URLs is still one file.
-    if (issue.saves === 'repeat') {
+    if (change.saves === 'repeat') {
       if (counted.has(withoutQuery(url))) return;
       counted.add(withoutQuery(url));
     }
-    const savings = savingsOf(issue.saves, observation);
-    for (const part of PARTS_OF_SAVINGS) cause.savings[part] += savings[part];
+    cause.savings = added(cause.savings, savingsOf(issue, observation));
   }
 
   /** Worst first. One wrong header is one cause, however many findings and violations it has. */
@@ -167,15 +165,4 @@ export function messageOf(cause: Cause): string {
   return others.length === 0
     ? message
     : `${message} Also about this header: ${[...new Set(others)].join(' ')}`;
-}
-
-/** "Saves 12 requests and 340 kB on a return visit." Undefined where the fix is not about waste. */
-export function describeSavings({ savings }: Cause): string | undefined {
-  const { requests, bytes, originRequests, originBytes } = savings;
-  const amount = (count: number, size: number): string =>
-    list([...(count > 0 ? [plural(count, 'request')] : []), ...(size > 0 ? [formatBytes(size)] : [])]);
-  if (requests + bytes > 0) return `Saves up to ${amount(requests, bytes)} on a return visit.`;
-  return originRequests > 0
-    ? `Saves the origin up to ${amount(originRequests, originBytes)} for each visitor.`
-    : undefined;
 }

@@ -14,6 +14,10 @@ export interface Hold {
   staleSeconds: number;
   /** No header states the lifetime. */
   guessed: boolean;
+  /** The guess is that for a file which is a month old. Today's file is newer. */
+  inAMonth?: boolean;
+  /** `seconds` is only the age of the copy that was seen. The lifetime can be much longer. */
+  atLeast?: boolean;
 }
 
 export interface EdgeHolds {
@@ -36,7 +40,13 @@ export function edgeHolds({ stored }: HistoryEntry): EdgeHolds {
     holds: surviving.flatMap(({ label, seconds, staleSeconds, basis }) =>
       seconds === undefined
         ? []
-        : { layer: label, seconds: seconds + staleSeconds, staleSeconds, guessed: basis === 'default' },
+        : {
+            layer: label,
+            seconds: seconds + staleSeconds,
+            staleSeconds,
+            guessed: basis === 'default',
+            atLeast: basis === 'age' || undefined,
+          },
     ),
     hidden: surviving.filter(isOpenEnded).map(({ label }) => label),
     seen: layers.some(({ kind }) => kind !== 'application'),

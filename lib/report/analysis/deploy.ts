@@ -4,6 +4,8 @@ import { BROWSERS } from '../../caches/freshness/types.ts';
 import { assess, cacheModel } from '../../caches/prediction/predict.ts';
 import { knowsLifetime } from '../../traffic/history/knowledge.ts';
 import type { Observation } from '../../traffic/history/observation.ts';
+import { inAMonth } from '../../traffic/facts/ageing.ts';
+import { isNamedLikeWorker } from '../../traffic/facts/role.ts';
 import { Evidence } from '../../traffic/evidence/evidence.ts';
 import type { Reading } from '../../traffic/evidence/reading.ts';
 import { declaredBy } from './analysis.ts';
@@ -30,6 +32,14 @@ export interface DeployImpact {
   heldByWorker: string | undefined;
   /** A shared cache that keeps a page or file for a time that its own settings decide. */
   heldOpenEnded: Pick<Hold, 'url' | 'layer'> | undefined;
+  /** The script of a service worker that was not seen to answer anything, but may. */
+  workerScript?: string;
+  /** Without a page, nothing is known of the first thing that a visitor loads. */
+  sawPage?: boolean;
+  /** The image or font without a version that browsers keep longest. It is no part of `seconds`. */
+  mediaFile?: Hold;
+  /** The longest hold of code whose URL is only assumed to change with a release. */
+  assumedVersioned?: Hold;
   /** The slowest file that a vendor serves on the site's host. It is no part of a deploy. */
   vendorFile?: Hold;
   /** The longest s-maxage of a URL for which no shared cache was seen. */
@@ -73,14 +83,31 @@ function partOf(evidence: Evidence): 'page' | 'code' | 'settings' | undefined {
   return role === 'data' && url.path.endsWith('.json') ? 'settings' : undefined;
 }
 
+/** Its URL has a number or random text that may be no version. A time in the query changes by itself. */
+function isOnlyAssumedVersioned(evidence: Evidence): boolean {
+  const { versioning, owner, url } = evidence;
+  return (
+    versioning === 'unknown' && owner === 'site' && !evidence.has('immutable') && !/\d{10}/.test(url.query)
+  );
+}
+
 /** The hold of the browsers that keep it longest. */
-function browserHold({ stored, role }: Reading, url: string): Hold {
+function browserHold({ stored, role, clockLag }: Reading, url: string): Hold {
+  const later = inAMonth(stored);
   const holds = BROWSERS.map((id): Hold => {
-    const { lifetime, staleWhileRevalidate, lifetimeSource } = assess(stored, id);
+    const { lifetime, staleWhileRevalidate: staleSeconds, lifetimeSource } = assess(later, id);
     const guessed = lifetimeSource === 'heuristic';
-    const seconds = lifetime + staleWhileRevalidate;
+    const seconds = Math.max(0, lifetime + staleSeconds - clockLag);
     const browsers = [cacheModel(id).label];
-    return { url, layer: 'browser', browsers, seconds, staleSeconds: staleWhileRevalidate, guessed };
+    return {
+      url,
+      layer: 'browser',
+      browsers,
+      seconds,
+      staleSeconds,
+      guessed,
+      inAMonth: later !== stored || undefined,
+    };
   });
   // Browsers always ask for a worker's script, though the edge may answer in the origin's place.
   const hold = role === 'worker' ? undefined : longest(holds);
@@ -136,17 +163,29 @@ export class DeployTally {
   #hasVersionedCode = false;
   #heldByWorker: string | undefined;
   #vendorFile: Hold | undefined;
+  #mediaFile: Hold | undefined;
+  #assumedVersioned: Hold | undefined;
+  #workerScript: string | undefined;
+  #sawPage = false;
 
   /** `declared` is whether a profile says that the URL is versioned. */
   add(observation: Observation, declared?: boolean): void {
     const { exchange, stored, source } = observation;
     const { status } = stored.response;
+    if (exchange.workerScript === 'main') this.#workerScript ??= exchange.request.url;
     if (exchange.request.method !== 'GET' || exchange.probe || (status !== 200 && status !== 304)) return;
     const evidence = new Evidence(observation, declared);
     const role = partOf(evidence);
     const url = withoutFragment(exchange.request.url);
-    if (!role || !url.startsWith('http') || evidence.owner === 'third-party') return;
+    if (!url.startsWith('http') || evidence.owner === 'third-party') return;
+    if (evidence.role === 'media' && evidence.versioning === 'none' && evidence.owner === 'site')
+      this.#mediaFile = longest([this.#mediaFile, browserHold(evidence, url)]);
+    if (!role) return;
+    this.#sawPage ||= evidence.role === 'page' || (role === 'page' && !!observation.byWorker);
+    if (evidence.role === 'worker' || isNamedLikeWorker(url)) this.#workerScript ??= url;
     if (evidence.versioning !== 'none') {
+      if (role === 'code' && isOnlyAssumedVersioned(evidence))
+        this.#assumedVersioned = longest([this.#assumedVersioned, browserHold(evidence, url)]);
       this.#hasVersionedCode ||= role === 'code' && evidence.hasVersionInPath;
       return;
     }
@@ -207,6 +246,10 @@ export class DeployTally {
       heldByWorker: this.#heldByWorker && redactText(this.#heldByWorker),
       ifCdnIsAdded: ifCdnIsAdded && ifCdnIsAdded.seconds > (slowest?.seconds ?? 0) ? ifCdnIsAdded : undefined,
       vendorFile: this.#vendorFile && redacted(this.#vendorFile),
+      mediaFile: this.#mediaFile && redacted(this.#mediaFile),
+      assumedVersioned: this.#assumedVersioned && redacted(this.#assumedVersioned),
+      workerScript: this.#workerScript && redactText(this.#workerScript),
+      sawPage: this.#sawPage,
       probable,
       unknown: this.#uncertain.size - probable,
     };

@@ -12,45 +12,81 @@ function nameOf(url: string): string {
 const layerName = (layer: string): string => layer.replace(/^A /, 'a ');
 
 /** "Cloudflare keeps /app.js for 4 h". */
-function holding({ url, layer, browsers, seconds, staleSeconds, guessed }: Hold): string {
+function holding({ url, layer, browsers, seconds, staleSeconds, guessed, inAMonth }: Hold): string {
   const isPlural = layer === 'browser' && browsers?.length !== 1;
   const name = layer === 'browser' ? list(browsers ?? ['browsers']) : layerName(layer);
   const verb = (word: string): string => (isPlural ? word : `${word}s`);
   const who = `${name} ${verb('keep')}`;
   const fresh = seconds - staleSeconds;
   const kept = `${who} ${nameOf(url)} for ${guessed ? 'about ' : ''}${roughDuration(fresh > 0 ? fresh : seconds)}`;
-  if (staleSeconds === 0) return guessed ? `${kept} (no header states a lifetime)` : kept;
+  if (staleSeconds === 0)
+    return guessed
+      ? `${kept}${inAMonth ? ' once it is a month old' : ''} (no header states a lifetime)`
+      : kept;
   const showing = `${verb('use')} the old version once more`;
   return fresh > 0
     ? `${kept}, and for another ${roughDuration(staleSeconds)} ${showing} (stale-while-revalidate)`
     : `${kept}, and ${showing} before refreshing it (stale-while-revalidate)`;
 }
 
-function headline({
-  seconds,
-  slowest,
-  heldByWorker,
-  heldOpenEnded,
-  probable,
-  unknown,
-}: DeployImpact): string {
+/** The age of a copy is no lifetime, so it cannot say how long anything takes. */
+const isOpenEnded = ({ slowest }: DeployImpact): boolean => slowest.some(({ atLeast }) => atLeast);
+
+function headline(impact: DeployImpact): string {
+  const { seconds, slowest, heldByWorker, heldOpenEnded, workerScript, sawPage, probable, unknown } = impact;
   const probably = probable > 0 ? 'probably ' : '';
-  if (seconds > 0) {
-    const time = `${heldByWorker || heldOpenEnded || unknown > 0 ? 'at least' : 'up to'} ${roughDuration(seconds)}`;
-    return `It ${probably}takes ${time} until every visitor has the new version, because ${slowest.map(holding).join(', and then ')}.`;
+  const hasWorker = heldByWorker || workerScript;
+  if (seconds > 0 && !isOpenEnded(impact)) {
+    const mayTakeLonger = hasWorker || heldOpenEnded || unknown > 0 || !sawPage;
+    return `It ${probably}takes ${mayTakeLonger ? 'at least' : 'up to'} ${roughDuration(seconds)} until every visitor has the new version, because ${slowest.map(holding).join(', and then ')}.`;
   }
-  if (heldByWorker && !heldOpenEnded) return 'The HTTP caches would give visitors the new version at once.';
-  return unknown > 0 || heldOpenEnded
-    ? 'It is not known how soon visitors get the new version.'
+  if (!sawPage && !heldByWorker)
+    return 'No page was seen, so it is not known how soon visitors get the new version.';
+  if (unknown > 0 || heldOpenEnded) return 'It is not known how soon visitors get the new version.';
+  return hasWorker
+    ? 'The HTTP caches would give visitors the new version at once.'
     : `Visitors ${probably}get the new version with their next page load.`;
 }
 
-function aboutPurge({ seconds, purgeable, afterPurge }: DeployImpact): string | undefined {
+function aboutWorker({ heldByWorker, workerScript }: DeployImpact): string | undefined {
+  if (heldByWorker)
+    return `A service worker answers ${nameOf(heldByWorker)}, and its code decides when visitors get the new version. A new worker usually waits until the visitor has closed every tab of the site, and no purge changes that.`;
+  return (
+    workerScript &&
+    `The site has a service worker (${nameOf(workerScript)}), and its code decides what a returning visitor gets.`
+  );
+}
+
+function aboutSettings({ heldOpenEnded, slowest }: DeployImpact): string | undefined {
+  const seen = slowest.find(({ atLeast }) => atLeast);
+  const hold = seen ?? heldOpenEnded;
+  const age = seen ? ` The copy that was seen was already ${roughDuration(seen.seconds)} old.` : '';
+  return (
+    hold &&
+    `The settings of ${layerName(hold.layer)}, not the headers, decide how long it keeps ${nameOf(hold.url)}.${age}`
+  );
+}
+
+function whatIsLeftOut({ mediaFile, vendorFile, seconds }: DeployImpact): string {
+  return [
+    'This is about pages and code. It leaves out images, fonts and API data, and open tabs, which keep the old version until they are reloaded.',
+    mediaFile &&
+      mediaFile.seconds > seconds &&
+      `Images and fonts can stay old for longer: ${holding(mediaFile)}.`,
+    vendorFile && `A deploy does not change ${nameOf(vendorFile.url)}, which a vendor serves on your host.`,
+  ]
+    .filter(Boolean)
+    .join(' ');
+}
+
+function aboutPurge(impact: DeployImpact): string | undefined {
+  const { seconds, purgeable, afterPurge } = impact;
   if (seconds === 0 && purgeable.length === 0) return undefined;
   if (purgeable.length === 0)
     return 'A purge does not help, because the old copies are in visitors’ browsers.';
   const purge = `A purge of ${list(purgeable.map((layer) => layer.replace(/^A /, 'the ')))}`;
   if (!afterPurge) return `${purge} makes the new version live at once.`;
+  if (isOpenEnded(impact)) return `${purge} leaves only this: ${holding(afterPurge)}.`;
   return afterPurge.seconds < seconds
     ? `${purge} shortens that to ${roughDuration(afterPurge.seconds)}, because ${holding(afterPurge)}, and no purge reaches them.`
     : `${purge} helps only new visitors. It does not reach the copies in browsers.`;
@@ -65,23 +101,22 @@ function aboutMixing({ mixable: { count, urls } }: DeployImpact): string | undef
 
 /** The answer to "What happens if I deploy now?", with the most important sentence first. */
 export function describeDeploy(impact: DeployImpact): string[] {
-  const { heldByWorker, heldOpenEnded, keepOldFiles, ifCdnIsAdded, vendorFile, probable, unknown } = impact;
-  const worker =
-    heldByWorker &&
-    `A service worker answers ${nameOf(heldByWorker)}, and its code decides when visitors get the new version. A new worker usually waits until the visitor has closed every tab of the site, and no purge changes that.`;
+  const { keepOldFiles, ifCdnIsAdded, assumedVersioned, probable, unknown, seconds } = impact;
   const sentences = [
-    worker,
+    aboutWorker(impact),
     headline(impact),
-    heldOpenEnded &&
-      `The settings of ${layerName(heldOpenEnded.layer)}, not the headers, decide how long it keeps ${nameOf(heldOpenEnded.url)}.`,
+    aboutSettings(impact),
     aboutPurge(impact),
     aboutMixing(impact),
     keepOldFiles > 0 &&
+      !isOpenEnded(impact) &&
       `Keep the versioned files of the old release on the server for at least ${roughDuration(keepOldFiles)}, because cached pages and scripts still ask for them.`,
     ifCdnIsAdded &&
       `No CDN was seen. If there is one in production, s-maxage lets it keep ${nameOf(ifCdnIsAdded.url)} for ${roughDuration(ifCdnIsAdded.seconds)}, unless you purge it.`,
-    vendorFile &&
-      `This leaves out ${nameOf(vendorFile.url)}, which a vendor serves on your host and a deploy does not change.`,
+    assumedVersioned &&
+      assumedVersioned.seconds > seconds &&
+      `This assumes that a deploy changes the URL of ${nameOf(assumedVersioned.url)}, which browsers keep for ${roughDuration(assumedVersioned.seconds)}.`,
+    whatIsLeftOut(impact),
     probable + unknown > 0 &&
       `For ${plural(probable + unknown, 'URL')}, only a 304 or a part of the headers was seen. A hard reload shows them all.`,
   ];

@@ -1,6 +1,6 @@
 import { formatBytes, list, plural } from '../../http/support/words.ts';
 import type { Source } from '../../http/exchange.ts';
-import type { ReturnVisits, Split, TrafficTotals } from './totals.ts';
+import type { TrafficTotals } from './totals.ts';
 
 const SOURCE_WORDS: Record<Source, string> = {
   network: 'downloaded',
@@ -30,28 +30,4 @@ export function describeTraffic({
     notOfPage > 0 && `This leaves out ${plural(notOfPage, 'row')} that Cachelens itself asked for.`,
   ];
   return sentences.filter(Boolean).join(' ');
-}
-
-const waitsOf = ({ network, revalidated }: Split): number => network.requests + revalidated.requests;
-
-/** Empty if the cache answers everything. */
-function downloadsOf(split: Split): string {
-  const { network, revalidated, cache } = split;
-  if (network.requests === 0) return waitsOf(split) === 0 ? '' : 'nothing again';
-  return `${formatBytes(network.bytes)} of ${formatBytes(network.bytes + revalidated.bytes + cache.bytes)}`;
-}
-
-/** One sentence for each run of delays after which the same is downloaded. */
-export function describeReturnVisits(visits: ReturnVisits['visits']): string[] {
-  const known = visits.filter(({ split }) => waitsOf(split) + split.cache.requests > 0);
-  return [...Map.groupBy(known, ({ split }) => downloadsOf(split))].map(([downloads, run], index) => {
-    const delays = [...new Set([run[0]?.after, run.at(-1)?.after])].join(' to ');
-    const waits = run.map(({ split }) => waitsOf(split));
-    const [fewest, most] = [Math.min(...waits), Math.max(...waits)];
-    const requests = `${fewest < most ? `${fewest.toLocaleString('en')} to ` : ''}${plural(most, 'request')}`;
-    const cost = downloads ? `waits for ${requests} and downloads ${downloads}` : 'waits for no request';
-    return index === 0
-      ? `A visitor who returns after ${delays} ${cost}.`
-      : `After ${delays}, the visitor ${cost}.`;
-  });
 }

@@ -3,14 +3,12 @@ import { edgeResult } from '../../caches/edge/layers.ts';
 import { bySeverity } from '../../diagnosis/findings/types.ts';
 import { knowsLifetime } from '../../traffic/history/knowledge.ts';
 import type { Observation } from '../../traffic/history/observation.ts';
-import { DAY } from '../../http/durations.ts';
+import { FREE, NEXT_DAY, costsOf, simulated } from '../../diagnosis/cost/return-visit.ts';
 import { isPageTraffic, wireStatus } from '../../http/exchange.ts';
 import { resourceTypeOf } from '../../http/media.ts';
 import { downloadSize } from '../../http/sizes.ts';
 import { resourceName, splitUrl } from '../../http/urls.ts';
-import { forecastValidation } from '../../caches/prediction/forecast.ts';
-import { predict } from '../../caches/prediction/predict.ts';
-import { isUncovered, judge } from './analysis.ts';
+import { declaredBy, isUncovered, judge } from './analysis.ts';
 import type { Judgement } from './analysis.ts';
 import { isJudged } from './copy-status.ts';
 import { countProblems, isProblem, issuesOf } from './issue.ts';
@@ -24,7 +22,10 @@ export function judgeBy(observation: Observation, { policies, muted }: Criteria)
 export function tally(
   observation: Observation,
   criteria: Criteria,
-): Pick<Row, 'worst' | 'problems' | 'violations' | 'findingIds' | 'uncovered' | 'unchecked' | 'recheck'> {
+): Pick<
+  Row,
+  'worst' | 'problems' | 'violations' | 'findingIds' | 'uncovered' | 'unchecked' | 'versioned' | 'recheck'
+> {
   const judgement = judgeBy(observation, criteria);
   const { findings, violations, policies } = judgement;
   const uncovered = isUncovered(judgement);
@@ -35,6 +36,7 @@ export function tally(
     findingIds: findings.map(({ id }) => id).join(' '),
     uncovered,
     unchecked: uncovered || policies.some(({ notChecked }) => notChecked.length > 0),
+    versioned: declaredBy(policies),
     recheck: judgement.recheck,
   };
 }
@@ -43,19 +45,19 @@ function downloadedAgain(
   observation: Observation,
   { browser, history }: Row['viewpoint'],
 ): number | undefined {
-  const { exchange, stored } = observation;
+  const { exchange } = observation;
   if (exchange.request.method !== 'GET' || !isPageTraffic(exchange) || !isJudged(observation))
     return undefined;
-  const nextDay = { at: stored.responseTime + DAY * 1000 };
-  const { outcome, conditions } = predict(stored, nextDay, browser);
-  const isSpared =
-    outcome === 'hit' || forecastValidation(stored, conditions, history?.evidence).status === 304;
-  return isSpared ? 0 : downloadSize(stored);
+  const response = simulated(observation, []);
+  const { requests, bytes } = costsOf(response, { browser, validation: history?.evidence })[NEXT_DAY] ?? FREE;
+  return requests > 0 && downloadSize(observation.stored) === undefined && response.bytes === 0
+    ? undefined
+    : bytes;
 }
 
 export function makeRow(observation: Observation, criteria: Criteria, viewpoint: Row['viewpoint']): Row {
   const { id, exchange, source, stored } = observation;
-  const { worst, problems, violations, findingIds, uncovered, unchecked, recheck } = tally(
+  const { worst, problems, violations, findingIds, uncovered, unchecked, versioned, recheck } = tally(
     observation,
     criteria,
   );
@@ -86,6 +88,7 @@ export function makeRow(observation: Observation, criteria: Criteria, viewpoint:
     findingIds,
     uncovered,
     unchecked,
+    versioned,
     recheck,
   };
 }

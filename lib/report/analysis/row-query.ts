@@ -2,6 +2,8 @@ import type { ResourceType } from '../../http/exchange.ts';
 import { hasField } from '../../http/headers.ts';
 import { SEVERITIES } from '../../diagnosis/findings/types.ts';
 import { isSurprise, sourceLabel } from '../../traffic/history/describe-history.ts';
+import { Evidence } from '../../traffic/evidence/evidence.ts';
+import { classOf } from '../picture/classes.ts';
 import { momentOf, stateAt, statusAt } from './row.ts';
 import type { Row } from './row.ts';
 
@@ -46,6 +48,7 @@ const KEYS: Record<string, (value: string) => RowTest> = {
     ({ observation }) =>
       hasField(observation.stored.response.headers, value),
   edge: (value) => (row) => row.edge === value,
+  class: (value) => (row) => classOf(new Evidence(row.observation, row.versioned)) === value,
   issue: (value) => (row) => row.findingIds.includes(value),
 };
 

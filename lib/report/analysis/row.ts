@@ -60,6 +60,8 @@ export interface Row {
   uncovered: boolean;
   /** No rule of the policy covers it, or one needs a header that was not seen. */
   unchecked: boolean;
+  /** What the policy says of its URL. */
+  versioned: boolean | undefined;
   recheck: Recheck | undefined;
 }
 

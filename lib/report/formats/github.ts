@@ -46,11 +46,11 @@ export function* asGithub(report: Report, { all }: FormatOptions = {}): Iterable
   const ofCauses = (all ? [...groups, ...folded] : groups)
     .flatMap(({ causes }) => causes)
     .map((cause): Annotation => {
-      const { fix, header } = adviceOn(cause);
+      const { fix, more, header, worth } = adviceOn(cause);
       const lines = [
         messageOf(cause),
         `Fix: ${fix}`,
-        ...(header ? [header] : []),
+        ...[header, more, worth].flatMap((line) => line || []),
         ...someUrls(urlsOf(cause)),
       ];
       return { severity: cause.severity, title: `${cause.title} [${idsOf(cause)}] ${scopeOf(cause)}`, lines };

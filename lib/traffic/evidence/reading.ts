@@ -13,6 +13,8 @@ import type { Freshness } from '../../caches/freshness/types.ts';
 import { assess } from '../../caches/prediction/predict.ts';
 import { cluesOf } from '../../caches/stacks/clues.ts';
 import type { Clues } from '../../caches/stacks/clues.ts';
+import { DAY } from '../../http/durations.ts';
+import { timeIn } from '../facts/content.ts';
 import { versionInUrl } from '../facts/names.ts';
 import { ownerOf } from '../facts/owner.ts';
 import type { Owner } from '../facts/owner.ts';
@@ -32,6 +34,8 @@ import { copyBehind } from './copy-behind.ts';
 import type { Copy } from './copy-behind.ts';
 
 const FILE_EXTENSION = /\.(?!php|aspx?|jsp|cgi)\w{2,5}$/i;
+/** In seconds. Less than this may be the fault of the clock that captured the traffic. */
+const CLOCK_TOLERANCE = 300;
 const readVary = remembered(parseVary);
 
 /** One exchange, with each fact about it worked out when it is first needed. It lives for one judgement. */
@@ -137,6 +141,13 @@ export class Reading {
     return (this.#browser ??= assess(this.stored, 'chrome'));
   }
 
+  /** The seconds that browsers take off every copy's lifetime, because the origin's Date is behind. */
+  get clockLag(): number {
+    const { initialAge, lifetime } = this.browser;
+    const isDirect = this.layers.length === 0 && this.header('age') === undefined;
+    return isDirect && initialAge > CLOCK_TOLERANCE ? Math.min(initialAge, lifetime) : 0;
+  }
+
   get shared(): Freshness {
     return (this.#shared ??= assess(this.stored, 'shared'));
   }
@@ -187,6 +198,21 @@ export class Reading {
   get isFile(): boolean {
     const isNamedFile = FILE_EXTENSION.test(this.url.path.slice(-6)) && !this.url.query.includes('&');
     return this.isAsset && (this.hasValidator || isNamedFile || this.versioning === 'hash');
+  }
+
+  /** Data or a template that, by its name and its age, is a file on the server. */
+  get isStaticData(): boolean {
+    return (
+      this.isSuccess &&
+      this.role === 'data' &&
+      FILE_EXTENSION.test(this.url.path.slice(-6)) &&
+      this.unchangedFor > DAY
+    );
+  }
+
+  /** Seconds since Last-Modified. NaN without one. */
+  get unchangedFor(): number {
+    return (this.stored.responseTime - timeIn(this.stored, 'last-modified')) / 1000;
   }
 
   /** A page or data, which can depend on who asks. */

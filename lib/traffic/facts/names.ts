@@ -130,7 +130,8 @@ export function versionInUrl(url: UrlParts): 'release' | 'unknown' | 'none' {
     hasValue ||= pair.length > LONGEST_PLAIN_PARAMETER;
     if (UNFILLED.test(value)) continue;
     if (isVersionParameter(name) && (name !== '' || /\d/.test(value))) return 'release';
-    hasValue ||= name === 'id' || /\d/.test(value) || mayBeRandom(value);
+    // 0 and 1 turn an option off and on.
+    hasValue ||= name === 'id' || /^(?![01]$).*\d/.test(value) || mayBeRandom(value);
   }
   const path = url.path.slice(-LONGEST_PATH);
   // In the path of an API, a number is that of a record or of the API itself.

@@ -37,6 +37,8 @@ const ROLES: Partial<Record<ResourceType, Role>> = {
 const LARGEST_PIXEL = 200;
 const WORKER_NAME = /\/(?:[\w-]*[_-])?(?:sw|service-?worker|ngsw-worker)\.m?js$/i;
 
+export const isNamedLikeWorker = (url: string): boolean => WORKER_NAME.test(splitUrl(url).path.slice(-100));
+
 function typeOfAccept(accept: string): ResourceType | undefined {
   if (accept.startsWith('text/html')) return 'document';
   if (accept.startsWith('text/css')) return 'stylesheet';
@@ -72,7 +74,7 @@ export function roleOf(exchange: Exchange, stored: Exchange = exchange): Role {
   const media = mediaType(stored.response.headers) ?? stored.storedMediaType;
   const content = typeOfMedia(media);
   if ((wanted ?? content) === 'image' && isBeacon(stored, content)) return 'beacon';
-  if (!wanted && url.endsWith('js') && WORKER_NAME.test(splitUrl(url).path.slice(-100))) return 'worker';
+  if (!wanted && url.endsWith('js') && isNamedLikeWorker(url)) return 'worker';
   // A navigation or a fetch can be for anything. What comes back with an error or a redirect is not that thing.
   const isContent = media !== undefined && stored.response.status < 300;
   let type = wanted ?? (isContent ? content : (typeOfExtension(url) ?? content));

@@ -90,7 +90,7 @@ export class History {
     this.#resources = new RecentMap(urlLimit);
     this.#partitions = new Partitions(browser);
     this.#bypasses = new BypassDetector(browser);
-    this.#site = new SiteIndex(urlLimit);
+    this.#site = new SiteIndex(urlLimit, this.evidence);
     this.#preflights = new PreflightTracker(browser, urlLimit);
   }
 

@@ -4,23 +4,33 @@ import { roleOf } from '../facts/role.ts';
 import type { Role } from '../facts/role.ts';
 import { Sessions } from '../facts/sessions.ts';
 import { NamingHabits } from '../facts/versioning.ts';
+import type { ValidationRecord } from '../../caches/validation/evidence.ts';
+import type { AssetHosts } from './asset-hosts.ts';
 import { NO_ENTRIES } from './history-entry.ts';
 import type { HistoryEntry } from './history-entry.ts';
+import type { PageWastes } from './page-wastes.ts';
 
 /** One load of a top-level page. */
 export interface PageLoad {
   document: HistoryEntry;
   /** The copy of the same page that the browser held before this load. */
   before: HistoryEntry | undefined;
+  wastes: PageWastes;
+  assetHosts: AssetHosts;
 }
 
 /** What had been seen of the page and the site before one exchange. Lists are newest first. */
 export interface SiteView {
   role: Role;
+  /** A later request of the page can show that another site is its asset domain. */
   owner: Owner;
   /** These two go on learning from later exchanges. */
   habits: NamingHabits;
   sessions: Sessions;
+  /** How servers have answered conditional requests. */
+  validation?: ValidationRecord;
+  /** Those of the page load that it belongs to. */
+  wastes?: PageWastes;
   /** The page that was open. For a top-level document, that is the page before it. */
   page?: PageLoad;
   /** The latest few of the site's scripts, stylesheets and JSON files without a version that this page took from a cache. */

@@ -16,10 +16,13 @@ import type { Role } from '../facts/role.ts';
 import { Sessions } from '../facts/sessions.ts';
 import { NamingHabits, versioningOf } from '../facts/versioning.ts';
 import { RecentMap } from '../../http/support/recent-map.ts';
+import type { ValidationRecord } from '../../caches/validation/evidence.ts';
+import { AssetHosts } from './asset-hosts.ts';
 import { isTopDocument } from './bypass.ts';
 import { NO_ENTRIES, entryOf } from './history-entry.ts';
 import type { HistoryEntry } from './history-entry.ts';
 import type { Observation } from './observation.ts';
+import { PageWastes } from './page-wastes.ts';
 import { aloneView } from './site-view.ts';
 import type { PageLoad, SiteView } from './site-view.ts';
 import { Writes } from './writes.ts';
@@ -72,7 +75,12 @@ export class SiteIndex {
     [PageLoad | undefined, readonly HistoryEntry[], HistoryEntry | undefined]
   >();
 
-  constructor(urlLimit: number) {
+  /** Of the requests that came before any page. */
+  readonly #wastes = new PageWastes(this.revised);
+  readonly #validation: ValidationRecord;
+
+  constructor(urlLimit: number, validation: ValidationRecord) {
+    this.#validation = validation;
     this.#paths = new RecentMap(urlLimit);
     this.#types = new RecentMap(urlLimit);
     this.#contents = new RecentMap(urlLimit);
@@ -101,6 +109,8 @@ export class SiteIndex {
       owner,
       habits,
       sessions,
+      validation: this.#validation,
+      wastes: undefined,
       page: this.#page,
       reusedFiles: this.#reusedFiles,
       changedFile: this.#changedFile,
@@ -118,7 +128,9 @@ export class SiteIndex {
       pollInterval: isSteady ? gap : undefined,
     };
 
+    this.#findAssetHosts(entry, parts, view);
     this.#followPage(observation, entry, view);
+    view.wastes = this.#page?.wastes ?? this.#wastes;
     const { method } = exchange.request;
     if (method === 'GET' && (basis !== 'none' || source === 'service-worker')) {
       const entries = withNewest(entry, view.samePath, SAME_PATH_KEPT);
@@ -150,6 +162,22 @@ export class SiteIndex {
     return isInLoad && (resourceType === undefined || hasField(request.headers, 'referer')) ? 'frame' : role;
   }
 
+  #findAssetHosts({ id, exchange }: HistoryEntry, url: UrlParts, view: SiteView): void {
+    const { role, habits } = view;
+    const page = this.#page;
+    const pageUrl = page?.document.exchange.request.url;
+    if (!page || !pageUrl || role === 'page' || exchange.pageUrl === undefined) return;
+    // The code of a frame, or that which another script loads, says nothing of the page's own build.
+    const asker = splitUrl(exchange.frameUrl ?? firstValue(exchange.request.headers, 'referer') ?? pageUrl);
+    const isHashedCode =
+      view.owner === 'third-party' &&
+      role === 'code' &&
+      asker.origin === splitUrl(pageUrl).origin &&
+      versioningOf(url, { role, habits }) === 'hash';
+    for (const earlier of page.assetHosts.add(id, exchange.request.url, view, isHashedCode))
+      this.revised.add(earlier);
+  }
+
   #followPage({ previous, background }: Observation, entry: HistoryEntry, { role, owner }: SiteView): void {
     const { exchange, stored, source } = entry;
     const target = redirectTarget(stored);
@@ -157,7 +185,12 @@ export class SiteIndex {
     else if (background) return;
     else if (role === 'worker') this.#worker = entry;
     else if (role === 'page' && isTopDocument(exchange)) {
-      this.#page = { document: entry, before: previous };
+      this.#page = {
+        document: entry,
+        before: previous,
+        wastes: new PageWastes(this.revised),
+        assetHosts: new AssetHosts(exchange.request.url),
+      };
       this.#reusedFiles = NO_ENTRIES;
       this.#changedFile = undefined;
     } else if (owner === 'site' && this.#isReusedFile(entry, role))

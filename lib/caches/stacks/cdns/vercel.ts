@@ -55,6 +55,7 @@ export const vercel: Cdn<'vercel'> = {
     },
   },
   purgesOnDeploy: true,
+  ownFiles: /^\/_vercel\/(?!image)/,
   serves: ({ names }) => /vercel/i.test(names),
   recipe: (change) =>
     isSafeByPath(change)

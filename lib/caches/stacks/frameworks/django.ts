@@ -7,13 +7,18 @@ import type { Clues } from '../clues.ts';
 import type { HeaderChange, Recipe } from '../recipe.ts';
 import type { Stack } from '../stack.ts';
 
-/** Others also call a cookie "sessionid", so that needs one of the headers of Django's SecurityMiddleware beside it. */
+/**
+ * A request also carries the cookies of other applications on the domain, and others call a cookie "sessionid" too. So
+ * either name needs the other beside it, or one of the headers of Django's SecurityMiddleware.
+ */
 function isDjango({ header, exchange }: Clues): boolean {
   const cookies = `${header('set-cookie')}; ${fieldValue(exchange.request.headers, 'cookie') ?? ''}`;
-  return (
-    /\bcsrftoken=/.test(cookies) ||
-    (/\bsessionid=/.test(cookies) && header('referrer-policy') === 'same-origin')
-  );
+  const signs = [
+    /\bcsrftoken=/.test(cookies),
+    /\bsessionid=/.test(cookies),
+    header('referrer-policy') === 'same-origin',
+  ];
+  return /\bcsrftoken=/.test(header('set-cookie')) || signs.filter(Boolean).length > 1;
 }
 
 /** cache_page adds Expires to what it stores. cache_control never does. */

@@ -9,6 +9,7 @@ import { requestDirectives } from '../../../traffic/history/bypass.ts';
 import { differingHeaders } from '../../../traffic/evidence/differences.ts';
 import type { Evidence } from '../../../traffic/evidence/evidence.ts';
 import type { Reading } from '../../../traffic/evidence/reading.ts';
+import { STRONG_ETAG } from '../../cost/return-visit.ts';
 import { expectedIf } from '../fault.ts';
 import type { Check, Fault } from '../fault.ts';
 import { deservesYear, keptForYear, storedAndChecked } from '../suggestions.ts';
@@ -233,6 +234,7 @@ const partsNotStored: Check = (evidence) => {
       effect: 'repeat',
       message: `This part could be kept ${forTime(lifetime)}. But without a strong validator, Chrome cannot join the parts of a file and stores none of them. They are downloaded again on every use.`,
       evidence: evidence.lines('content-range', 'cache-control', 'expires', 'etag', 'last-modified'),
+      edits: [STRONG_ETAG],
       fix: 'Send the same strong ETag with every part of the file.',
     }
   );

@@ -171,6 +171,26 @@ const refusedByHeaders: Check = (evidence) => {
   };
 };
 
+/** Many hosts send a static page as "public, max-age=0", and a CDN in front of them passes it on. */
+const publicPagePassed: Check = (evidence) => {
+  const cache = missingCaches(evidence).find(({ kind, result }) => kind === 'cdn' && result === 'bypass');
+  const isPublicPage =
+    evidence.role === 'page' &&
+    evidence.has('public') &&
+    evidence.shared.lifetime === 0 &&
+    !evidence.url.query;
+  if (!cache || cache.emptiedByDeploy || !isPublicPage) return undefined;
+  return (
+    evidence.credentials.length + cookiesSet(evidence.stored).length === 0 && {
+      id: 'headers-keep-edge-out',
+      proof: 'possible',
+      effect: 'origin',
+      message: `This page says public, but ${cache.label} sends every view of it to the origin.${evidence.hasValidator ? '' : ' It has no ETag or Last-Modified either, so browsers download it each time.'}`,
+      fix: `If it is the same for everyone, give it a short s-maxage${evidence.hasValidator ? '' : ' and an ETag'}. ${cache.stack?.edge?.advice.enable ?? 'Turn on caching for this path at the CDN.'}`,
+    }
+  );
+};
+
 const redirectedPastEdge: Check = (evidence) => {
   const target = redirectTarget(evidence.stored);
   const { pageUrl } = evidence.exchange;
@@ -196,5 +216,5 @@ const redirectedPastEdge: Check = (evidence) => {
 
 export const EDGE_MISSES = when(
   (evidence) => evidence.layers.length > 0,
-  [refusedByCache, keySplits, refusedByHeaders, keepsMissing, redirectedPastEdge],
+  [refusedByCache, keySplits, refusedByHeaders, keepsMissing, publicPagePassed, redirectedPastEdge],
 );

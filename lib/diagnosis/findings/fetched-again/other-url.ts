@@ -79,7 +79,7 @@ const otherQuery: Check = (evidence) => {
   if (
     !evidence.isDownload ||
     (!evidence.url.query && evidence.otherQueries.length === 0) ||
-    evidence.isTiny ||
+    (evidence.isTiny && !evidence.isFile && !evidence.isStaticData) ||
     !evidence.browser.storable
   )
     return undefined;
@@ -104,18 +104,18 @@ const otherQuery: Check = (evidence) => {
       fix,
     };
   }
-  const clock =
-    evidence.isAsset &&
-    !evidence.isLocal &&
-    [...queryParameters(evidence.url.query)].find(
-      ([name, value]) => !isSignatureParameter(name) && !/date/i.test(name) && isClock(value, evidence, 10),
-    );
+  const mayBeClock = ([name, value]: [string, string]): boolean =>
+    !isSignatureParameter(name) && !/date/i.test(name) && isClock(value, evidence, 10);
+  const isFile = (evidence.isAsset || evidence.isStaticData) && !evidence.isLocal;
+  const clocks = isFile
+    ? [...queryParameters(evidence.url.query)].filter(mayBeClock).map(([name]) => name)
+    : [];
   return (
-    clock && {
+    clocks.length > 0 && {
       id: 'changing-url',
       proof: evidence.hasValidator ? 'expected' : 'possible',
       effect: 'repeat',
-      message: `In this file’s URL, ${parameterNames([clock[0]])} holds the current time. The URL is new on every page view, so ${wholeSize(evidence.stored)} is downloaded every time.`,
+      message: `In this file’s URL, ${parameterNames(clocks)} ${clocks.length > 1 ? 'hold' : 'holds'} the current time. The URL is new on every page view, so ${wholeSize(evidence.stored)} is downloaded every time.`,
       evidence: ['The query holds the time of the request'],
       fix: KEEP_URL,
     }

@@ -2,11 +2,14 @@ import { clip } from '../../../http/support/words.ts';
 import { DAY, HOUR, MINUTE, MONTH, WEEK, formatDuration, roughDuration } from '../../../http/durations.ts';
 import { ageValue } from '../../../http/fields/age.ts';
 import { parsePragma } from '../../../http/fields/pragma.ts';
+import { findDirective } from '../../../http/fields/cache-control.ts';
+import { cookiesSet } from '../../../traffic/facts/cookies.ts';
 import { timeIn } from '../../../traffic/facts/content.ts';
 import type { Evidence } from '../../../traffic/evidence/evidence.ts';
+import { BYTES_PER_REQUEST } from '../../cost/savings.ts';
 import { expectedIf, when } from '../fault.ts';
 import type { Check } from '../fault.ts';
-import { deservesYear, isSafeToShare, keptForYear } from '../suggestions.ts';
+import { deservesYear, isSafeToShare, keptFor, keptForYear } from '../suggestions.ts';
 import { browserOutcome, forTime, pathOf, wholeSize } from '../wording.ts';
 
 // The browser's copy goes stale sooner than it has to, so it asks for the same content again.
@@ -36,6 +39,7 @@ const lifetimeCancelled: Check = (evidence) => {
       fix: 'If the response may be cached, remove Pragma. Session middleware often adds it.',
       // On a page, Pragma may be all that keeps one user's content from being reused.
       header: evidence.isAsset && isSafeToShare(evidence) ? { name: 'Pragma' } : undefined,
+      edits: [{ name: 'Pragma' }],
     };
   }
   if (evidence.vary.any && evidence.browser.lifetime > 0) {
@@ -44,6 +48,7 @@ const lifetimeCancelled: Check = (evidence) => {
       ...common,
       message: `The response would be fresh ${forTime(evidence.browser.lifetime)}, but no later request matches Vary: *. It is requested again every time.`,
       evidence: evidence.lines('vary', 'cache-control'),
+      edits: [{ name: 'Vary' }],
       fix: 'Instead of *, name the request headers on which the content depends. If it must never be reused, send no-store.',
     };
   }
@@ -72,6 +77,7 @@ const spentInSharedCache: Check = (evidence) => {
     proof: expectedIf(
       lifetime >= 10 * MINUTE && evidence.role !== 'page' && (grace <= 0 || evidence.role === 'code'),
     ),
+    edits: [{ name: 'Age' }, { name: 'Date' }],
     effect: 'request',
     message: `The time in a shared cache (Age: ${age}) counts against the lifetime of ${formatDuration(lifetime)}. The response ${age > lifetime ? `has been stale for ${formatDuration(age - lifetime)}` : 'is already stale'} when it arrives, so browsers ask for it again on every use.${grace > 0 ? ` For the ${formatDuration(grace)} of stale-while-revalidate that is left, they do that in the background.` : ''}`,
     evidence: evidence.lines('age', 'cache-control', 'expires'),
@@ -96,6 +102,7 @@ const spentByClock: Check = (evidence) => {
       ? `Date is ${formatDuration(behind)} behind the clock, and Age does not explain that. Browsers count the difference as age, so the lifetime of ${formatDuration(lifetime)} ${initialAge >= lifetime ? 'is over' : `has ${formatDuration(lifetime - initialAge)} left`} when the response arrives.`
       : `Date is ${formatDuration(behind)} ${behind > 0 ? 'behind' : 'ahead of'} the client’s clock, so caches can calculate a wrong age.`,
     evidence: evidence.lines('date', 'age', 'cache-control'),
+    edits: [{ name: 'Date' }],
     fix: 'Correct the server’s clock, or whatever overwrites Date. A cache that keeps the old Date must send Age.',
   };
 };
@@ -109,6 +116,16 @@ const expiresHasPassed: Check = (evidence) => {
     return undefined;
   const expires = timeIn(evidence.stored, 'expires');
   const passed = (evidence.stored.responseTime - expires) / 1000;
+  const [cookie] = cookiesSet(evidence.stored);
+  if (cookie && /set-cookie/i.test(findDirective(evidence.cacheControl, 'no-cache')?.argument ?? ''))
+    return {
+      id: 'expires-has-passed',
+      proof: 'expected',
+      effect: 'request',
+      message: `The response sets the cookie ${clip(cookie.name)}, and has an Expires that passed ${roughDuration(passed)} ago, so browsers ask for the file on every use. Application servers such as WebSphere add that Expires to a response that sets a cookie and has no Cache-Control.`,
+      evidence: evidence.lines('expires', 'cache-control', 'set-cookie'),
+      fix: 'Stop setting the cookie on these files. Or send their max-age with every response, also with a 304.',
+    };
   return (
     expires > timeIn(evidence.stored, 'last-modified') &&
     passed > 5 * MINUTE && {
@@ -122,17 +139,11 @@ const expiresHasPassed: Check = (evidence) => {
   );
 };
 
-/** What file servers send until they are told otherwise. It is correct, and cheap to check. */
-function isServerDefault(evidence: Evidence): boolean {
-  const value = evidence.header('cache-control');
-  const isUnset = value === undefined && evidence.header('expires') === undefined;
-  return (
-    evidence.hasValidator &&
-    (isUnset ||
-      value === 'public, max-age=0' ||
-      (value === 'no-cache' && !!evidence.header('etag')?.startsWith('W/')))
-  );
-}
+/** A server for trying a build makes browsers check every file, and is not the one in production. */
+const isPreviewServer = (evidence: Evidence): boolean =>
+  evidence.isLocal &&
+  evidence.header('cache-control') === 'no-cache' &&
+  !!evidence.header('etag')?.startsWith('W/');
 
 const hashedFileChecked: Check = (evidence) => {
   const { storable, lifetime, lifetimeSource } = evidence.browser;
@@ -140,8 +151,6 @@ const hashedFileChecked: Check = (evidence) => {
   if (!storable || (lifetime >= WEEK && !isGuessed) || evidence.versioning !== 'hash') return undefined;
   const isSure = deservesYear(evidence);
   if (!isSure && evidence.type !== 'image' && evidence.owner === 'site') return undefined;
-  const hasCostVisitor =
-    evidence.source === 'revalidated' && !evidence.observation.bypass && !evidence.isLocal;
   const when =
     lifetime === 0
       ? 'on every page view'
@@ -151,7 +160,7 @@ const hashedFileChecked: Check = (evidence) => {
   const waste = `browsers ${evidence.hasValidator ? 'ask for it' : `download ${wholeSize(evidence.stored)}`} again ${when}`;
   return {
     id: 'hashed-asset-short-lifetime',
-    proof: expectedIf(isSure && (hasCostVisitor || (!isServerDefault(evidence) && lifetime < DAY))),
+    proof: expectedIf(isSure && !isPreviewServer(evidence)),
     effect: 'request',
     message: isSure
       ? `The name holds a content hash, so the file never changes. Yet ${waste}.`
@@ -194,34 +203,39 @@ const ruleMissesType: Check = (evidence) => {
 const fileChecked: Check = (evidence) => {
   const { lifetime, lifetimeSource, staleWhileRevalidate } = evidence.browser;
   const isGuessed = lifetimeSource === 'heuristic';
-  if (lifetime > (isGuessed ? DAY : 5 * MINUTE) || staleWhileRevalidate > 0 || evidence.owner !== 'site')
-    return undefined;
+  const hasWaited = evidence.source === 'revalidated' && !evidence.observation.bypass && !evidence.isLocal;
+  const isUnversionedCode = evidence.role === 'code' && evidence.versioning === 'none';
+  const longest = isGuessed ? DAY : hasWaited && isUnversionedCode ? HOUR : 5 * MINUTE;
+  if (lifetime > longest || staleWhileRevalidate > 0 || evidence.owner !== 'site') return undefined;
   const short = isGuessed
     ? `The file states no lifetime, and browsers guess only ${roughDuration(lifetime)}.`
     : lifetime > 0
       ? `The file is fresh for only ${roughDuration(lifetime)}.`
       : 'The file has no lifetime in browsers.';
-  if (evidence.role === 'code' && evidence.versioning === 'none') {
+  if (isUnversionedCode) {
+    const isSettled = hasWaited && evidence.unchangedFor > WEEK;
     return (
       lifetime > 0 &&
       !isGuessed && {
         id: 'short-lifetime-unversioned',
-        proof: 'possible',
+        proof: expectedIf(isSettled),
         effect: 'request',
-        message: `${short} That is safe for a URL without a version, but returning visitors have to ask for the file again.`,
-        fix: 'Put a hash of the content in the file’s name. It can then be cached for a year.',
+        worthAtLeast: 5 * BYTES_PER_REQUEST,
+        message: `${short} That is safe for a URL without a version, but returning visitors have to ask for the file again${isSettled ? `, although it has not changed for ${roughDuration(evidence.unchangedFor)}` : ''}.`,
+        fix: 'Put a version in the folder’s name, or a hash of the content in the file’s name. It can then be cached for a year.',
       }
     );
   }
+  const isFont = evidence.type === 'font' && !isGuessed;
   return (
-    evidence.source === 'revalidated' &&
-    !evidence.observation.bypass &&
-    !evidence.isLocal && {
+    hasWaited && {
       id: 'checked-on-every-view',
-      proof: 'possible',
+      // A font is hardly ever replaced under its name, as a picture can be.
+      proof: expectedIf(isFont && lifetime <= 5 * MINUTE),
       effect: 'request',
-      message: `${short}${evidence.has('s-maxage') ? ' s-maxage applies only to shared caches.' : ''} Visitors often wait for a 304 before the page can use it.`,
-      fix: 'If these files seldom change, give them a max-age of some hours. With a hash in the name, they can be cached for a year.',
+      message: `${short}${evidence.has('s-maxage') ? ' s-maxage applies only to shared caches.' : ''} Visitors often wait for a 304 before the page can ${isFont ? 'show text in this font' : 'use it'}.`,
+      fix: `${isFont ? 'Give the font a lifetime.' : 'If these files seldom change, give them a max-age of some hours.'} With a hash in the name, a file can be cached for a year.`,
+      header: isFont ? keptFor(evidence, WEEK) : undefined,
     }
   );
 };

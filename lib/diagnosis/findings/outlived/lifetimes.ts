@@ -5,11 +5,13 @@ import { assess, cacheModel } from '../../../caches/prediction/predict.ts';
 import { keepsClause } from '../../../caches/edge/describe-edge.ts';
 import { isHit, layerName, rewritesLifetime } from '../../../caches/edge/layers.ts';
 import type { EdgeLifetime } from '../../../caches/edge/lifetimes.ts';
+import { inAMonth } from '../../../traffic/facts/ageing.ts';
+import { requestedAs } from '../../../traffic/facts/role.ts';
 import { cameFrom } from '../../../traffic/evidence/copy.ts';
 import type { Evidence } from '../../../traffic/evidence/evidence.ts';
 import { expectedIf, when } from '../fault.ts';
 import type { Check, Fault } from '../fault.ts';
-import { checkedEveryTime, keptFromSharedCaches, withSeconds } from '../suggestions.ts';
+import { checkedEveryTime, keptFor, keptFromSharedCaches, withSeconds } from '../suggestions.ts';
 import { forTime, likelyOverride, obeyOrigin, pathOf } from '../wording.ts';
 
 // No change was seen, but some layer would keep a URL without a version long after one.
@@ -17,8 +19,8 @@ import { forTime, likelyOverride, obeyOrigin, pathOf } from '../wording.ts';
 /** Names of files whose job is to tell the page which release, files or settings are current. */
 const ENTRY_FILE =
   /(?:^|[/._-])(?:version|release|build-?info|meta|import-?map|\w*entry|\w+-manifest|boot|env|\w*config|latest|updates?|jwks)\.(?:m?js|json|txt|ya?ml|xml)$/i;
-/** What browsers guess for a page that has not changed for a month. */
-const GUESS_AFTER_A_MONTH = 3 * DAY;
+/** For code that is loaded one file after another, where a check of each would add up. */
+const BRIEFLY = 10 * MINUTE;
 
 /** A deploy or an edit replaces these, and visitors notice. */
 const isPartOfSite = (evidence: Evidence): boolean =>
@@ -47,7 +49,8 @@ const ruleMissesRoute: Check = (evidence) => {
 /** Each name for a lifetime in browsers that fits this response, the most exact first. */
 function* namesOfLifetime(evidence: Evidence): Generator<Omit<Fault, 'effect'>> {
   const { lifetime, lifetimeSource } = evidence.browser;
-  const time = forTime(lifetime);
+  const time = forTime(lifetime - evidence.clockLag);
+  const later = assess(inAMonth(evidence.stored), 'chrome').lifetime;
   const isGuessed = lifetimeSource === 'heuristic';
   // A lifetime that was meant, but that browsers cannot read, is the fault of its syntax.
   const cause = isGuessed && evidence.cacheControl.problems.length > 0 ? 'syntax' : undefined;
@@ -57,8 +60,8 @@ function* namesOfLifetime(evidence: Evidence): Generator<Omit<Fault, 'effect'>> 
       // A page that is made anew for a shared cache never gets old enough for a long guess.
       proof: expectedIf(lifetime > 10 * MINUTE || !(evidence.has('s-maxage') || evidence.layers.some(isHit))),
       cause,
-      lasts: Math.max(lifetime, GUESS_AFTER_A_MONTH),
-      message: `This page states no lifetime, so browsers guess one: a tenth of the time since Last-Modified (a heuristic). After a deploy they can show the old page ${time}. That time grows as the file gets older.`,
+      lasts: Math.max(later, DAY),
+      message: `This page states no lifetime, so browsers guess one: a tenth of the time since Last-Modified (a heuristic). ${later > lifetime ? `That time grows as the file gets older. Once it is a month old, they can show it ${forTime(later)} after a deploy.` : `After a deploy they can show the old page ${time}. That time grows as the file gets older.`}`,
       fix: 'Send no-cache on HTML. Browsers then keep the page, but check it before each use.',
     };
   } else if (evidence.type === 'document' && !isGuessed && lifetime > 10 * MINUTE) {
@@ -96,24 +99,34 @@ function* namesOfLifetime(evidence: Evidence): Generator<Omit<Fault, 'effect'>> 
       : !isGuessed && lifetime <= HOUR
   )
     return;
+  const isInChain =
+    evidence.role === 'code' &&
+    evidence.audience.is !== 'one-user' &&
+    (requestedAs(evidence.exchange) === 'fetch' || evidence.read(evidence.site.referrer)?.role === 'code');
+  const otherwise = isInChain
+    ? '. A script loads this file, so with no-cache the page would wait for one check after another'
+    : ' or make browsers check before each use';
   yield {
     id: isGuessed ? 'heuristic-lifetime' : 'long-lifetime-unversioned',
     // A long guess means a file that seldom changes, so it takes a visitor who was seen to rely on it.
     proof: expectedIf(matters && (!isGuessed || evidence.source === 'cache')),
     cause,
     tolerated: WEEK - 1,
+    ...(isInChain && { header: keptFor(evidence, BRIEFLY) }),
     message: isGuessed
       ? `The URL has no version of its own and the response states no lifetime, so browsers guess one from Last-Modified. They can miss a change ${time}.`
       : `The URL has no version or hash of its own. After a change, returning visitors keep the old content for up to ${formatDuration(lifetime)}.`,
-    fix: `${evidence.role === 'data' ? 'Put a version in the URL' : 'Put a hash of the content in the file name'}. Until then, ${isGuessed ? 'state a short' : 'shorten the'} lifetime or make browsers check before each use.`,
+    fix: `${evidence.role === 'data' ? 'Put a version in the URL' : 'Put a hash of the content in the file name'}. Until then, ${isGuessed ? 'state a short' : 'shorten the'} lifetime${otherwise}.`,
   };
 }
 
 const keptByBrowsers: Check = (evidence) => {
-  if (evidence.browser.lifetime <= evidence.browser.initialAge) return undefined;
+  const { lifetime, initialAge } = evidence.browser;
+  if (lifetime <= initialAge && (evidence.role !== 'page' || inAMonth(evidence.stored) === evidence.stored))
+    return undefined;
   return [...namesOfLifetime(evidence)].map((name) => ({
     effect: 'wrong-content',
-    lasts: evidence.browser.lifetime,
+    lasts: lifetime,
     header: evidence.audience.is === 'one-user' ? keptFromSharedCaches(evidence) : checkedEveryTime(evidence),
     ...name,
   }));

@@ -125,6 +125,12 @@ const pollingMeetsCopy: Check = (evidence) => {
       : !polls || site.pollInterval === undefined || evidence.versioning === 'hash'
   )
     return undefined;
+  // A host's copy of a static file is replaced by the deploy that changes the file.
+  const isDeployed = evidence.caches.some(
+    ({ emptiedByDeploy, basis }) => emptiedByDeploy && basis === 'hidden',
+  );
+  if (copy.isShared && isDeployed && /\.(?:m?js|css|html|txt|json)$/.test(evidence.url.path.slice(-6)))
+    return undefined;
   const age = (exchange.requestTime - (copy.storedAt ?? Infinity)) / 1000;
   const lifetime = Math.max(copy.isShared ? evidence.shared.lifetime : evidence.browser.lifetime, age);
   if (lifetime < (isPlaylist ? gap * 3 : Math.max(gap * 10, 2 * MINUTE))) return undefined;

@@ -246,19 +246,19 @@ const sharedCopyLooksPrivate: Check = (evidence) => {
     why = 'Nothing in the response allows a shared cache to reuse it.';
   if (credential && why) {
     const field = cache?.freshness.lifetimeField;
+    // A proxy passes on the origin's Cache-Control by default, and one that rewrites it seldom writes private.
+    const isOriginsOwn = forbidding === 'private' && cache?.kind === 'proxy';
+    const cure = forbidding && cache ? obeyOrigin(cache) : KEEP_PRIVATE;
     return {
       id: 'edge-shares-signed-in-response',
       proof: expectedIf(
-        credential.header !== 'cookie' || (forbidding ? !mayRewrite : !evidence.has('public')),
+        credential.header !== 'cookie' ||
+          (forbidding ? !mayRewrite || isOriginsOwn : !evidence.has('public')),
       ),
       effect: 'leak',
       message: `This request carried ${credential.words}, yet the response ${cameFrom(evidence)}. ${why} ${isTargeted ? `${field} overrides that for the CDN. ` : ''}Unless that cache keeps a copy for each user, one user can get another user’s response.`,
       evidence: cache ? undefined : evidence.lines('cache-control', 'date', 'expires'),
-      fix: isTargeted
-        ? `Do not send ${field} on a response that depends on the user. Then purge the URL.`
-        : forbidding && cache
-          ? obeyOrigin(cache)
-          : KEEP_PRIVATE,
+      fix: `${isTargeted ? `Do not send ${field} on a response that depends on the user. Then purge the URL.` : cure} To prove the leak first, run cachelens why wrong-content on this URL with a test user’s credentials.`,
     };
   }
   // A header for the CDN alone is the way to give it other rules than browsers have.

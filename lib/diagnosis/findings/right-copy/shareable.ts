@@ -1,5 +1,5 @@
 import { clip, list } from '../../../http/support/words.ts';
-import { MINUTE } from '../../../http/durations.ts';
+import { MINUTE, YEAR } from '../../../http/durations.ts';
 import { STACKS } from '../../../caches/stacks/index.ts';
 import { cookieKind, cookiesSent, cookiesSet } from '../../../traffic/facts/cookies.ts';
 import type { Evidence } from '../../../traffic/evidence/evidence.ts';
@@ -22,7 +22,10 @@ const headersAllowSharing: Check = (evidence) => {
   if (!credential || evidence.vary.names.includes(credential.header) || evidence.audience.is === 'everyone')
     return undefined;
   const isFile = evidence.role === 'data' && evidence.header('last-modified') !== undefined;
-  const isLikely = evidence.audience.is === 'one-user' || soundsPersonal(evidence) || !isFile;
+  // Whoever gives a file a version and a year means it for everyone.
+  const isBuilt = isFile && evidence.versioning !== 'none' && evidence.shared.lifetime >= YEAR / 2;
+  const isOneUsers = evidence.audience.is === 'one-user' && (!isBuilt || evidence.audience.isSeen);
+  const isLikely = isOneUsers || soundsPersonal(evidence) || !isFile;
   return {
     id: 'credentialed-response-shared',
     proof: expectedIf(isLikely && !isPassedOn(evidence)),
