@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { build } from 'wxt';
 import { startDemo } from '../demo/server.ts';
-import { startApp } from '../test/conformance/apps/apps.ts';
+import { startApp, startBehindVarnish } from '../test/conformance/apps/apps.ts';
 import { launchChromium } from './browsers/chromium.ts';
 import type { Chromium, ChromiumPanel } from './browsers/chromium.ts';
 import { follow } from './browsers/navigation.ts';
@@ -67,6 +67,20 @@ async function oldVersionAfterDeploy(browser: Chromium): Promise<void> {
   }
 }
 
+async function summaryOfApp(browser: Chromium): Promise<void> {
+  const app = await startBehindVarnish();
+  try {
+    const panel = await openPanel(browser, app.url);
+    await click(panel, 'button', 'Hard reload');
+    await until('the rows', async () => (await readRows(panel)).length > 3);
+    await click(panel, 'button', 'Summary');
+    await shoot(panel, `${STORE_FOLDER}/3-summary.png`);
+    await shoot(panel, 'docs/images/summary.png', README_SIZE);
+  } finally {
+    await app.close();
+  }
+}
+
 async function demoDiagnoses(browser: Chromium): Promise<void> {
   const demo = await startDemo();
   try {
@@ -86,8 +100,6 @@ async function demoDiagnoses(browser: Chromium): Promise<void> {
     await panel.resize(STORE_SIZE.width, STORE_SIZE.height);
     await selectRow(panel, '/vendor.js');
     await shoot(panel, `${STORE_FOLDER}/2-missed-304.png`);
-    await click(panel, 'button', 'Summary');
-    await shoot(panel, `${STORE_FOLDER}/3-summary.png`);
     await click(panel, 'button', 'No policy');
     await click(panel, '.menu button', 'Preset: Site behind a CDN');
     await selectRow(panel, '/api/stock');
@@ -120,5 +132,5 @@ async function promotionalTile({ page }: Chromium): Promise<void> {
 
 await build({ browser: 'chrome' });
 mkdirSync(STORE_FOLDER, { recursive: true });
-for (const scene of [oldVersionAfterDeploy, demoDiagnoses, ruleEditor, promotionalTile])
+for (const scene of [oldVersionAfterDeploy, summaryOfApp, demoDiagnoses, ruleEditor, promotionalTile])
   await inBrowser(scene);

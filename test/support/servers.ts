@@ -6,7 +6,7 @@ import { isRoot, programPath } from '../../scripts/machine/programs.ts';
 import { startServer } from './start-server.ts';
 
 /** `server` and `http` go inside those blocks. A cache zone named `store` is ready for use. */
-export function startNginx(server, http = '') {
+export function startNginx(server: string, http = '') {
   return startServer('nginx', '-v', (folder, port) => {
     const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
       (use) => `${use}_temp_path ${folder}/${use};`,
@@ -27,7 +27,7 @@ export function startNginx(server, http = '') {
 }
 
 /** In front of `origin`. `vcl` comes before the built-in VCL. */
-export function startVarnish(origin, vcl = '') {
+export function startVarnish(origin: string, vcl = '') {
   return startServer('varnish', '-V', (folder, port) => {
     const { hostname, port: originPort } = new URL(origin);
     const file = join(folder, 'site.vcl');
@@ -40,7 +40,10 @@ export function startVarnish(origin, vcl = '') {
   });
 }
 
-export function startApache(root, { deflate = false, modules: more = [], configuration = '' } = {}) {
+export function startApache(
+  root: string,
+  { deflate = false, modules: more = [] as string[], configuration = '' } = {},
+) {
   return startServer('apache', '-v', (folder, port) => {
     const home = ['/usr/lib/apache2/modules', '/usr/libexec/apache2', '/usr/lib64/httpd/modules'].find(
       existsSync,
@@ -65,7 +68,7 @@ export function startApache(root, { deflate = false, modules: more = [], configu
 }
 
 /** `site` goes inside the site's block. */
-export function startCaddy(site) {
+export function startCaddy(site: string) {
   return startServer('caddy', 'version', (folder, port) => {
     const options = `admin off\nauto_https off\nstorage file_system ${folder}`;
     writeFileSync(
@@ -79,7 +82,7 @@ export function startCaddy(site) {
 /** A throwaway authority, and its certificate for 127.0.0.1. */
 export function makeCertificates() {
   const cwd = scratchFolder('tls');
-  const request = (name, ...rest) => {
+  const request = (name: string, ...rest: string[]) => {
     const args = `req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=${name} -keyout ${name}.key -out ${name}.pem`;
     execFileSync(programPath('openssl'), [...args.split(' '), ...rest], { cwd, stdio: 'ignore' });
   };

@@ -11,7 +11,11 @@ import {
 import { programPath } from '../../scripts/machine/programs.ts';
 
 /** Starts a real server on loopback. `prepare(folder, port)` writes its configuration and gives its arguments. */
-export async function startServer(name, versionFlag, prepare) {
+export async function startServer(
+  name: Parameters<typeof programPath>[0],
+  versionFlag: string,
+  prepare: (folder: string, port: number) => string[],
+) {
   const [path, folder, port] = [programPath(name), scratchFolder(name), await freePort()];
   const child = startProcess(path, prepare(folder, port), {
     env: { ...process.env, XDG_CONFIG_HOME: folder, XDG_DATA_HOME: folder },

@@ -102,3 +102,8 @@ test('a guessed lifetime is that of a build which is a month old, less what a sl
 test('0 or 1 in a query is an option, and no version', () => {
   expect(impactOf(CHECKED_PAGE, ['/load.js?raw=1', 'Cache-Control: max-age=360']).seconds).toBe(360);
 });
+
+test('a purge that saves only seconds is not said to shorten the time', () => {
+  const page = ['Cache-Control: max-age=7200', 'Via: 1.1 varnish (Varnish/7.1)', 'X-Varnish: 5 3', 'Age: 0'];
+  expect(answer(page)).toContain('A purge of Varnish helps only new visitors.');
+});

@@ -87,7 +87,7 @@ function aboutPurge(impact: DeployImpact): string | undefined {
   const purge = `A purge of ${list(purgeable.map((layer) => layer.replace(/^A /, 'the ')))}`;
   if (!afterPurge) return `${purge} makes the new version live at once.`;
   if (isOpenEnded(impact)) return `${purge} leaves only this: ${holding(afterPurge)}.`;
-  return afterPurge.seconds < seconds
+  return afterPurge.seconds < seconds && roughDuration(afterPurge.seconds) !== roughDuration(seconds)
     ? `${purge} shortens that to ${roughDuration(afterPurge.seconds)}, because ${holding(afterPurge)}, and no purge reaches them.`
     : `${purge} helps only new visitors. It does not reach the copies in browsers.`;
 }

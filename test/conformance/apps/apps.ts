@@ -1,9 +1,16 @@
 import { once } from 'node:events';
-import { writeFileSync } from 'node:fs';
+import { cpSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
-import { freePort, removeFolder, startProcess, until } from '../../../scripts/machine/processes.ts';
+import {
+  freePort,
+  removeFolder,
+  scratchFolder,
+  startProcess,
+  until,
+} from '../../../scripts/machine/processes.ts';
 import type { Child } from '../../../scripts/machine/processes.ts';
+import { startNginx, startVarnish } from '../../support/servers.ts';
 import {
   APP_ENV,
   builtRelease,
@@ -12,7 +19,7 @@ import {
   releaseFile,
   workFolder,
 } from './workspace.ts';
-import type { Recipe } from './workspace.ts';
+import type { Recipe, Release } from './workspace.ts';
 
 interface App extends Recipe {
   /** Starts the app's own server. The port is added as the last argument. */
@@ -111,6 +118,28 @@ export async function startApp(name: AppName): Promise<RunningApp> {
     },
     async close() {
       await server.stop();
+      removeFolder(folder);
+    },
+  };
+}
+
+/** The Vite app as many deploy it: in nginx with one lifetime for every file, and behind Varnish. */
+export async function startBehindVarnish(): Promise<RunningApp> {
+  const folder = scratchFolder('vite');
+  const deploy = async (release: Release = 2): Promise<void> => {
+    removeFolder(join(folder, 'dist'));
+    cpSync(join(builtRelease(APPS['vite-preview'], release), 'dist'), join(folder, 'dist'), {
+      recursive: true,
+    });
+  };
+  await deploy(1);
+  const nginx = await startNginx(`root ${folder}/dist; expires 2h; default_type image/png;`);
+  const varnish = await startVarnish(nginx.url);
+  return {
+    url: varnish.url,
+    deploy,
+    async close() {
+      await Promise.all([varnish.close(), nginx.close()]);
       removeFolder(folder);
     },
   };
