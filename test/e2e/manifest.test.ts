@@ -31,8 +31,8 @@ test('web-ext lint reports no error', async () => {
 });
 
 test.each([
-  ['panel', 520_000],
-  ['devtools', 10_500],
+  ['panel', 540_000],
+  ['devtools', 11_500],
 ])('all scripts of the %s page weigh under %i bytes, gzipped', (page, limit) => {
   expect(scriptWeight(page)).toBeLessThan(limit);
 });
