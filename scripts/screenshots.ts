@@ -71,7 +71,7 @@ async function summaryOfApp(browser: Chromium): Promise<void> {
   const app = await startBehindVarnish();
   try {
     const panel = await openPanel(browser, app.url);
-    await click(panel, 'button', 'Hard reload');
+    await follow(browser, `${app.url}/`);
     await until('the rows', async () => (await readRows(panel)).length > 3);
     await click(panel, 'button', 'Summary');
     await shoot(panel, `${STORE_FOLDER}/3-summary.png`);

@@ -22,7 +22,8 @@ export async function restoreLocalStorage(page: Page, { origins = [] }: StorageS
   const empty = {
     responseCode: 200,
     responseHeaders: [{ name: 'Content-Type', value: 'text/html' }],
-    body: '',
+    // Without an icon, the browser would ask for one after the interception has ended.
+    body: btoa('<link rel=icon href=data:,>'),
   };
   session.on('Fetch.requestPaused', ({ requestId }) => {
     session.send('Fetch.fulfillRequest', { requestId, ...empty }).catch(() => undefined);

@@ -72,15 +72,12 @@ export function parseProfile(input: string | Uint8Array): ProfileResult {
   const lost = lostKey(tree, []);
   const result: ProfileResult = lost ? { problems: [lost] } : validateProfile(jsonc.getNodeValue(tree));
   if (!result.problems) return result;
-  return { problems: withLines(result.problems, text, tree) };
+  return { problems: withLines(result.problems, text) };
 }
 
 /** Each problem with its line in the profile's text. */
-export function withLines(
-  problems: readonly ProfileProblem[],
-  text: string,
-  tree: Node | undefined = jsonc.parseTree(text, [], { allowTrailingComma: true }),
-): ProfileProblem[] {
+export function withLines(problems: readonly ProfileProblem[], text: string): ProfileProblem[] {
+  const tree = problems.length > 0 ? jsonc.parseTree(text, [], { allowTrailingComma: true }) : undefined;
   const nodeAt = (path: JsonPath): Node | undefined =>
     !tree || path.length === 0 ? tree : (jsonc.findNodeAtLocation(tree, path) ?? nodeAt(path.slice(0, -1)));
   return problems.map((problem) => ({ ...problem, line: lineAt(text, nodeAt(problem.path)?.offset ?? 0) }));

@@ -78,7 +78,7 @@ describe('check', () => {
     const [named, piped] = [await run(['check', site]), await run(['check', '-'], gzipSync(SITE))];
     expect(piped.out).toBe(named.out);
     expect(named.out).toMatch(
-      /^Change these first\n\nwarning {2}Directives not separated by commas \[cache-control-separator\] 1 URL/,
+      /\nChange these first\n\nwarning {2}Directives not separated by commas \[cache-control-separator\] 1 URL/,
     );
   });
 

@@ -30,7 +30,7 @@ export interface Fault extends Pick<Finding, 'message' | 'fix' | 'header' | 'edi
   evidence?: (Field | string)[];
   /** A site may well mean the fault to last this many seconds. */
   tolerated?: number;
-  /** Set for a waste whose fix is so much work that it must save this many bytes to be a warning. */
+  /** Set for a waste that must cost more than usual to be a warning, as when its fix is much work. In bytes. */
   worthAtLeast?: number;
   /** The page's own code causes it, so it is the site's to fix whoever serves the response. */
   byPage?: boolean;

@@ -145,6 +145,12 @@ const isPreviewServer = (evidence: Evidence): boolean =>
   evidence.header('cache-control') === 'no-cache' &&
   !!evidence.header('etag')?.startsWith('W/');
 
+/** What a file server sends until it is told otherwise. On the developer's machine, it may well not be the real one. */
+const isLocalDefault = (evidence: Evidence): boolean =>
+  evidence.isLocal &&
+  evidence.hasValidator &&
+  /^(?:public, max-age=0)?$/.test(evidence.header('cache-control') ?? '');
+
 const hashedFileChecked: Check = (evidence) => {
   const { storable, lifetime, lifetimeSource } = evidence.browser;
   const isGuessed = lifetimeSource === 'heuristic';
@@ -161,6 +167,7 @@ const hashedFileChecked: Check = (evidence) => {
   return {
     id: 'hashed-asset-short-lifetime',
     proof: expectedIf(isSure && !isPreviewServer(evidence)),
+    worthAtLeast: isLocalDefault(evidence) ? 5 * BYTES_PER_REQUEST : undefined,
     effect: 'request',
     message: isSure
       ? `The name holds a content hash, so the file never changes. Yet ${waste}.`
