@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import { pipeline } from 'node:stream/promises';
 import { PassThrough } from 'node:stream';
 import type { Transform } from 'node:stream';
@@ -9,10 +8,9 @@ import type { Lab } from '../lib/diagnosis/why/experiment.ts';
 import type { Fetched } from '../lib/diagnosis/why/likeness.ts';
 import { waitForNextSecond } from './client.ts';
 import type { Client, Received } from './client.ts';
+import { ContentReader } from './content.ts';
 import { requestFailure, withDefaults } from './get.ts';
 
-/** Of larger content, the start is compared word by word, and the whole by its digest. */
-const LARGEST_TEXT = 2 * 1024 * 1024;
 /** These say what to send or where, and not who asks. So every request has them. */
 const OF_EVERY_REQUEST = /^(?:host|user-agent|origin|accept(?:-.*)?)$/i;
 
@@ -30,19 +28,13 @@ function decoderFor({ response }: Exchange): Transform {
 }
 
 async function readContent({ exchange, conditions, body }: Received, timeout: number): Promise<Fetched> {
-  const [hash, start] = [createHash('sha256'), [] as Buffer[]];
-  let contentSize = 0;
+  const reader = new ContentReader();
   await pipeline(body, decoderFor(exchange), async (chunks: AsyncIterable<Buffer>) => {
-    for await (const chunk of chunks) {
-      hash.update(chunk);
-      if (contentSize < LARGEST_TEXT) start.push(chunk);
-      contentSize += chunk.length;
-    }
+    for await (const chunk of chunks) reader.add(chunk);
   }).catch((error: NodeJS.ErrnoException) => {
     throw requestFailure(exchange.request.url, error, timeout);
   });
-  const text = Buffer.concat(start).subarray(0, LARGEST_TEXT).toString();
-  return { exchange: { ...exchange, contentSize }, conditions, digest: hash.digest('hex'), text };
+  return { exchange: { ...exchange, contentSize: reader.size }, conditions, ...reader.end() };
 }
 
 /** The live server, for experiments. `sent` grows with each request. */

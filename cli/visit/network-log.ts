@@ -1,5 +1,6 @@
 import type { CDPSession, Protocol } from 'puppeteer-core24';
 import { isHttpUrl } from '../../lib/http/urls.ts';
+import { ContentReader } from '../content.ts';
 
 /** One request and its response. A redirect ends one hop and starts the next. */
 export interface Hop {
@@ -15,6 +16,7 @@ export interface Hop {
   contentSize: number;
   transferSize?: number;
   error?: string;
+  digest?: string;
 }
 
 /** All that shares a request id. The events of the wire come in order, but before or after the others. */
@@ -26,6 +28,10 @@ interface Chain {
 
 /** Requests that may rightly stay open for as long as the page does. */
 const STREAMS: (Protocol.Network.ResourceType | undefined)[] = ['EventSource', 'Media', 'Ping'];
+
+/** Only what can be another on each request, or for each user, is worth reading. */
+const COMPARED: (Protocol.Network.ResourceType | undefined)[] = ['Document', 'Script', 'Fetch', 'XHR'];
+const BUFFER = { maxTotalBufferSize: 100_000_000, maxResourceBufferSize: 8_000_000 };
 
 /** Records the requests of one tab, with those of its frames and workers. */
 export class NetworkLog {
@@ -71,6 +77,16 @@ export class NetworkLog {
     if (this.#awaited.delete(requestId)) this.lastActivity = Date.now();
   }
 
+  /** The browser drops a body that is too large, and those of a page that has been left. */
+  async #readBody(session: CDPSession, requestId: string): Promise<void> {
+    const hop = this.#chain(requestId).hops.at(-1);
+    if (hop?.sent.request.method !== 'GET' || !hop.usedNetwork || !COMPARED.includes(hop.sent.type)) return;
+    const answer = await session.send('Network.getResponseBody', { requestId }).catch(() => undefined);
+    if (!answer?.body) return;
+    const bytes = Buffer.from(answer.body, answer.base64Encoded ? 'base64' : 'utf8');
+    hop.digest = new ContentReader().add(bytes).end().digest;
+  }
+
   async listen(session: CDPSession): Promise<void> {
     session.on('Network.requestWillBeSent', (event) => this.#start(event));
     session.on('Network.requestWillBeSentExtraInfo', (event) => {
@@ -93,7 +109,7 @@ export class NetworkLog {
     });
     session.on('Network.loadingFinished', ({ requestId, encodedDataLength }) => {
       this.#update(requestId, { transferSize: encodedDataLength });
-      this.#stopWaiting(requestId);
+      void this.#readBody(session, requestId).then(() => this.#stopWaiting(requestId));
     });
     session.on('Network.loadingFailed', ({ requestId, errorText, blockedReason }) => {
       this.#update(requestId, { error: errorText || `blocked: ${blockedReason}` });
@@ -105,8 +121,7 @@ export class NetworkLog {
       if (child) this.listen(child).catch(() => undefined);
     });
     await Promise.all([
-      // Response bodies are never read, so the browser need not keep them.
-      session.send('Network.enable', { maxTotalBufferSize: 0, maxResourceBufferSize: 0 }),
+      session.send('Network.enable', BUFFER),
       // A service worker would hide what the server and the HTTP cache do.
       session.send('Network.setBypassServiceWorker', { bypass: true }),
       session.send('Target.setAutoAttach', {

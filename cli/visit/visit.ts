@@ -1,5 +1,6 @@
 import type { Browser } from 'puppeteer-core24';
 import { splitUrl, withoutWww } from '../../lib/http/urls.ts';
+import { hasWholeContent } from '../../lib/input/har/body.ts';
 import { readHar } from '../../lib/input/har/file.ts';
 import type { Capture } from '../../lib/input/har/file.ts';
 import { siteOf } from '../../lib/traffic/facts/owner.ts';
@@ -71,12 +72,18 @@ async function captureOf(stops: readonly Stop[], secrets: GivenSecrets): Promise
     stops.flatMap((stop) => (stop.fault ? [] : (stop.visits[round] ?? []))),
   );
   const entries = visits.flatMap(({ hops }, tab) =>
-    hops.map((hop) => ({ tab, entry: harEntryOf(hop, `page-${tab}`, hops[0]?.sent.frameId, secrets) })),
+    hops.map((hop) => ({ tab, hop, entry: harEntryOf(hop, `page-${tab}`, hops[0]?.sent.frameId, secrets) })),
   );
   const creator = { name: 'Cachelens with Chromium' };
   const har = { log: { version: '1.2', creator, entries: entries.map(({ entry }) => entry) } };
   const capture = await readHar([Buffer.from(JSON.stringify(har))]);
-  for (const [at, exchange] of capture.exchanges.entries()) if (exchange) exchange.tab = entries[at]?.tab;
+  for (const [at, { tab, hop }] of entries.entries()) {
+    const exchange = capture.exchanges[at];
+    if (!exchange) continue;
+    exchange.tab = tab;
+    // Without a stated charset, a browser decodes a script in another way than a fetch.
+    if (hop.digest && hasWholeContent(exchange)) exchange.digest = `${hop.sent.type}:${hop.digest}`;
+  }
   return capture;
 }
 

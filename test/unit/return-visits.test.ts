@@ -142,6 +142,12 @@ describe('the picture', () => {
     expect(picture([data('> If-None-Match: "z"')]).total.now.costs[0].bytes).toBe(20_000);
   });
 
+  test('no validator saves the download of content that is new each time', () => {
+    const twice = (...contents) => contents.map((word) => ['/a.js', 'Cache-Control: no-cache', `= ${word}`]);
+    expect(picture(twice('a', 'a')).total.changed.costs[0].bytes).toBe(0);
+    expect(picture(twice('a', 'b')).total.changed.costs[0].bytes).toBe(20_000);
+  });
+
   test('each shared cache has a bar of its own', () => {
     expect(picture(SITE).lines.at(-1).now.bars).toMatchObject([
       { cache: 'Browsers', time: '1 min' },

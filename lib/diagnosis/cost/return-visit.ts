@@ -7,7 +7,8 @@ import { forecastValidation } from '../../caches/prediction/forecast.ts';
 import { predict } from '../../caches/prediction/predict.ts';
 import type { ValidationRecord } from '../../caches/validation/evidence.ts';
 import { inAMonth } from '../../traffic/facts/ageing.ts';
-import type { HistoryEntry } from '../../traffic/history/history-entry.ts';
+import { compareContent } from '../../traffic/facts/content.ts';
+import type { Observation } from '../../traffic/history/observation.ts';
 import type { HeaderEdit, Saving } from '../findings/types.ts';
 
 // A return visit is replayed through the engine, with the response as it is and as a change would make it.
@@ -45,6 +46,8 @@ export interface Simulated {
   bytes: number;
   /** No stored copy is ever found for it. */
   isAlwaysNew: boolean;
+  /** Its last two downloads had different content, so no validator gets it a 304. */
+  keepsChanging: boolean;
   /** Set where it is known whether a check ends in a 304. */
   gets304: boolean | undefined;
   /** It has been given a long lifetime, by a change that names no header. */
@@ -61,16 +64,18 @@ export function withEdits(stored: Exchange, edits: readonly HeaderEdit[]): Excha
 }
 
 /** A check of the stored copy has brought all of the content again. */
-export const wasCheckedInVain = ({ source, exchange }: HistoryEntry): boolean =>
+export const wasCheckedInVain = ({ source, exchange }: Observation): boolean =>
   source === 'network' && isConditional(exchange.request.headers);
 
 /** `faults` are the wastes that it is known to have. */
-export function simulated(entry: HistoryEntry, faults: readonly Change[]): Simulated {
-  const { stored, download } = entry;
+export function simulated(entry: Observation, faults: readonly Change[]): Simulated {
+  const { stored, download, previous, source } = entry;
   return {
     stored: inAMonth(stored),
     bytes: bodySize(download) ?? bodySize(stored) ?? 0,
     isAlwaysNew: faults.some(({ saves }) => saves === 'repeat'),
+    keepsChanging:
+      source === 'network' && !!previous && compareContent(previous.stored, stored) === 'different',
     gets304: wasCheckedInVain(entry) || faults.some(({ saves }) => saves === 'download') ? false : undefined,
     isKept: false,
   };
@@ -107,13 +112,15 @@ export function costAfter(
   response: Simulated,
   { browser, validation, countsRefresh }: Visitor,
 ): Cost {
-  const { stored, bytes, isAlwaysNew, isKept, gets304 } = response;
+  const { stored, bytes, isAlwaysNew, isKept, keepsChanging, gets304 } = response;
   if (isAlwaysNew) return { requests: 1, bytes };
   if (isKept) return FREE;
   const { outcome, conditions } = predict(stored, { at: stored.responseTime + delay * 1000 }, browser);
   if (outcome === 'hit' || (outcome === 'stale-hit' && !countsRefresh)) return FREE;
   const isConfirmed =
-    conditions.length > 0 && (gets304 ?? forecastValidation(stored, conditions, validation).status === 304);
+    conditions.length > 0 &&
+    !keepsChanging &&
+    (gets304 ?? forecastValidation(stored, conditions, validation).status === 304);
   return { requests: 1, bytes: isConfirmed ? 0 : bytes };
 }
 

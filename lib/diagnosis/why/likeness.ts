@@ -1,13 +1,17 @@
 import type { Exchange, Field } from '../../http/exchange.ts';
 import { firstValue } from '../../http/headers.ts';
 
-/** A response with its decoded content. */
-export interface Fetched {
+/** A decoded body. It is held only while it is compared. */
+export interface Content {
+  digest: string;
+  text: string;
+}
+
+/** A response with its content. */
+export interface Fetched extends Content {
   exchange: Exchange;
   /** The headers that send its validators back. Unlike those in the exchange, they have no secret hidden. */
   conditions: Field[];
-  digest: string;
-  text: string;
 }
 
 /** The words of the content and of a redirect's target, and the status. */

@@ -5,7 +5,7 @@ import { withBrowser } from '../../../cli/visit/browser.ts';
 import { visit } from '../../../cli/visit/visit.ts';
 import { JUST_UNDER, RETURNS } from '../../../lib/diagnosis/cost/return-visit.ts';
 import type { Cost } from '../../../lib/diagnosis/cost/return-visit.ts';
-import { MONTH } from '../../../lib/http/durations.ts';
+import { YEAR } from '../../../lib/http/durations.ts';
 import { analyse } from '../../../lib/report/analysis/analysis.ts';
 import { outlineOf } from '../../../lib/report/outline.ts';
 import { pictureOf } from '../../../lib/report/picture/picture.ts';
@@ -64,7 +64,7 @@ async function measure(
   expired: boolean,
 ): Promise<Result[]> {
   const meter = await startMeter(target);
-  if (expired) meter.age = MONTH;
+  if (expired) meter.age = 2 * YEAR;
   const judgements = analyse((await visit([meter.url + path], VISIT)).capture.exchanges, {
     browser: 'chrome',
   });
