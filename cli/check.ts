@@ -37,6 +37,16 @@ interface Traffic {
   skipped?: SkippedPage[];
 }
 
+function checkDeploy({ deploy }: CheckOptions, urls: string[]): void {
+  if (deploy === undefined || deploy === false) return;
+  if (deploy !== true && isHttpUrl(deploy))
+    throw new InputError('--deploy took the URL for its command. Put the URL before it.');
+  if (urls.length === 0) throw new InputError('--deploy is for a URL, but no URL is named.');
+  if (deploy !== true && deploy.trim() === '') throw new InputError('The command for --deploy is empty.');
+  if (deploy === true && !process.stdin.isTTY)
+    throw new InputError('Give --deploy a command. Only in a terminal can you deploy by hand.');
+}
+
 /** Finds mistakes before any work is done, and above all those that would overwrite the wrong file. */
 function checkOptions(files: string[], urls: string[], options: CheckOptions): void {
   const { header, cookie, saveHar, writeBaseline, baseline, server, profile = [] } = options;
@@ -44,6 +54,7 @@ function checkOptions(files: string[], urls: string[], options: CheckOptions): v
     throw new InputError('-H and --cookie are sent to a URL, but no URL is named.');
   if ((options.crawl ?? options.storageState) !== undefined && urls.length === 0)
     throw new InputError('--crawl and --storage-state are for a URL, but no URL is named.');
+  checkDeploy(options, urls);
   if (server !== undefined) stackNamed(server);
   if (saveHar === '-' || writeBaseline === '-')
     throw new InputError(

@@ -32,6 +32,14 @@ export const configSchema = z.strictObject({
     texts,
     'A list of patterns, such as "/search?q=*", for links that a signed-in crawl may follow.',
   ),
+  leakTest: described(
+    z.boolean(),
+    'true or false: with credentials, test whether a guest gets the user’s content.',
+  ),
+  deploy: described(
+    z.string(),
+    'A shell command that deploys the site between the visits. It runs in this file’s folder.',
+  ),
   firstParty: described(z.boolean(), 'true or false: leave out requests to other sites.'),
   ignoreHosts: described(texts, 'A list of hosts whose requests are left out.'),
   profiles: described(texts, 'A list of policy profiles: files or the names of presets.'),

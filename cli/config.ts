@@ -73,6 +73,9 @@ export async function withConfig(
   const { crawl, exclude, include, firstParty, failOn, server, insecure, parallel, wait, timeout } = config;
   const forUrls = inputs.some(isHttpUrl) && {
     ...{ crawl, exclude, include, insecure, parallel, wait, timeout },
+    leakTest: config.leakTest,
+    deploy: config.deploy,
+    deployFolder: isGiven('deploy') ? undefined : dirname(file),
     storageState: pathOf(config.storageState),
     caFile: pathOf(config.caFile),
   };

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { Content } from '../lib/diagnosis/why/likeness.ts';
 
 /** Of larger content, the start is compared word by word, and the whole by its digest. */
-const LARGEST_TEXT = 2 * 1024 * 1024;
+const LARGEST_TEXT = 8 * 1024 * 1024;
 
 /** Reads a decoded body in pieces, and holds only its start. */
 export class ContentReader {

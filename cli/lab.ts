@@ -12,7 +12,7 @@ import { ContentReader } from './content.ts';
 import { requestFailure, withDefaults } from './get.ts';
 
 /** These say what to send or where, and not who asks. So every request has them. */
-const OF_EVERY_REQUEST = /^(?:host|user-agent|origin|accept(?:-.*)?)$/i;
+export const OF_EVERY_REQUEST = /^(?:host|user-agent|origin|accept(?:-.*)?)$/i;
 
 export interface SentRequest {
   url: string;
@@ -27,7 +27,10 @@ function decoderFor({ response }: Exchange): Transform {
   return coding === 'gzip' || coding === 'deflate' ? createUnzip() : new PassThrough();
 }
 
-async function readContent({ exchange, conditions, body }: Received, timeout: number): Promise<Fetched> {
+export async function readContent(
+  { exchange, conditions, body }: Received,
+  timeout: number,
+): Promise<Fetched> {
   const reader = new ContentReader();
   await pipeline(body, decoderFor(exchange), async (chunks: AsyncIterable<Buffer>) => {
     for await (const chunk of chunks) reader.add(chunk);

@@ -26,6 +26,7 @@ Examples:
   cachelens check http://localhost:3000/ --write-baseline cachelens-baseline.json
   cachelens check http://localhost:3000/ --baseline cachelens-baseline.json --format github
   cachelens check https://localhost:8443/ --crawl 30 --storage-state user.json --insecure
+  cachelens check http://localhost:3000/ --deploy './deploy.sh' --fail-on warning
   cachelens check site.har --format html > caching.html
 
 A URL is opened twice in the installed Chrome, Chromium or Edge. To choose the
@@ -34,7 +35,8 @@ browser, set CACHELENS_CHROMIUM to its path.
 Exit status:
   0  no problem is as severe as --fail-on
   1  a problem is, and the baseline does not list it
-  2  the input cannot be used, nothing in it could be checked, or a page was not checked`;
+  2  the input cannot be used, nothing in it could be checked, a page was not checked,
+     or the deploy failed or changed nothing`;
 
 const EXPLAINING_STATUS = `
 The exit status is 0 even when problems are found, unless you give --fail-on;
@@ -167,6 +169,12 @@ withVisitOptions(
         'baseline',
       ),
     )
+    .option(
+      '--deploy [command]',
+      'run this between the visits, and report what the deploy breaks; without a command, deploy by hand',
+    )
+    .option('--no-deploy', 'do not run the deploy command of the config file')
+    .option('--no-leak-test', 'with credentials: do not test whether a guest gets the user’s content')
     .option('--save-har <file>', 'save the traffic, without bodies or secrets')
     .option('--config <file>', 'read settings from this file (default: cachelens.config.json, if it exists)'),
 )

@@ -22,6 +22,11 @@ export interface VisitOptions extends RequestOptions {
   parallel: number;
   timeout: number;
   wait: number;
+  leakTest?: boolean;
+  /** A shell command, or `true` for a deploy by hand. */
+  deploy?: string | boolean;
+  /** Where that command runs, if not in the current folder. */
+  deployFolder?: string;
 }
 
 export interface CheckOptions extends JudgingOptions, HostOptions, VisitOptions {

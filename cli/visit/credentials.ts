@@ -1,4 +1,4 @@
-import type { Browser } from 'puppeteer-core24';
+import type { Browser, BrowserContext } from 'puppeteer-core24';
 import { cookieKind } from '../../lib/traffic/facts/cookies.ts';
 import { siteOf } from '../../lib/traffic/facts/owner.ts';
 import type { Field } from '../../lib/http/exchange.ts';
@@ -76,10 +76,14 @@ export class Credentials {
     return withGiven(stored, this.byOrigin.get(url.origin) ?? []);
   }
 
-  async giveTo(browser: Browser): Promise<void> {
+  async restoreIn(context: BrowserContext): Promise<void> {
     const state = this.#state;
-    if (state) await restoreCookies(browser, state);
-    if (state?.origins?.length) await restoreLocalStorage(await browser.newPage(), state);
+    if (state) await restoreCookies(context, state);
+    if (state?.origins?.length) await restoreLocalStorage(await context.newPage(), state);
+  }
+
+  async giveTo(browser: Browser): Promise<void> {
+    await this.restoreIn(browser.defaultBrowserContext());
     await sendGivenHeaders(browser, this.byOrigin);
   }
 

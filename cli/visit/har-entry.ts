@@ -10,12 +10,16 @@ function cacheLayer({ fromMemory, response, wireResponse }: Hop): string | undef
   return response?.fromDiskCache && wireResponse?.statusCode !== 304 ? 'disk' : undefined;
 }
 
-/** The entry that Chrome's DevTools would export, so that a visit is read by the same code as a HAR file. */
+/**
+ * The entry that Chrome's DevTools would export, so that a visit is read by the same code as a HAR file. With
+ * `asPageGotIt`, a 304 has all the headers of the copy that it confirms.
+ */
 export function harEntryOf(
   hop: Hop,
   pageref: string,
   topFrame: string | undefined,
   secrets: GivenSecrets,
+  asPageGotIt: boolean,
 ): object {
   const fields = (headers: Protocol.Network.Headers = {}): Field[] =>
     Object.entries(headers).map(([name, value]) => secrets.hideIn({ name, value }));
@@ -35,9 +39,13 @@ export function harEntryOf(
     response: {
       status,
       httpVersion: response?.protocol,
-      headers: fields(wireResponse?.headers ?? response?.headers),
+      headers: fields(
+        (asPageGotIt ? response?.headers : undefined) ?? wireResponse?.headers ?? response?.headers,
+      ),
       content: { size: isComplete ? hop.contentSize : -1, mimeType: response?.mimeType },
       _transferSize: hop.transferSize,
+      _fetchedViaServiceWorker: response?.fromServiceWorker,
+      _serviceWorkerResponseSource: response?.serviceWorkerResponseSource,
       _error: status === 0 ? (hop.error ?? NO_ANSWER) : undefined,
     },
     serverIPAddress: response?.remoteIPAddress,

@@ -5,6 +5,8 @@ export interface NavigationGuard {
   /** Says why, if a redirect or a script must not take the window to this URL. */
   whyNotFollowed(url: URL, method: string): SkipReason | undefined;
   mayLoadFrame(url: URL): boolean;
+  /** The window waits for this before it goes to a page. It rejects if the window must not. */
+  clear(url: string): Promise<void>;
 }
 
 /** Ends the visit to a page that led somewhere that a guard forbids. */
@@ -33,10 +35,19 @@ export async function guardNavigation(
       const reason = topFrame === frameId ? guard.whyNotFollowed(url, request.method) : undefined;
       topFrame ??= frameId;
       if (reason) reject(new Refused(request.url, reason));
-      const answer =
-        (reason ?? (topFrame !== frameId && !guard.mayLoadFrame(url)))
-          ? session.send('Fetch.failRequest', { requestId, errorReason: 'Aborted' })
-          : session.send('Fetch.continueRequest', { requestId });
+      const isRefused = reason !== undefined || (topFrame !== frameId && !guard.mayLoadFrame(url));
+      const isTopPage = !isRefused && topFrame === frameId && request.method === 'GET';
+      const allowing = isTopPage ? guard.clear(request.url) : Promise.resolve();
+      const answer = allowing
+        .then(
+          () => !isRefused,
+          (error: unknown) => reject(error),
+        )
+        .then((isAllowed) =>
+          isAllowed
+            ? session.send('Fetch.continueRequest', { requestId })
+            : session.send('Fetch.failRequest', { requestId, errorReason: 'Aborted' }),
+        );
       // The page may have cancelled the request in the meantime.
       answer.catch(() => undefined);
     });

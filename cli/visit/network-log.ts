@@ -1,5 +1,6 @@
 import type { CDPSession, Protocol } from 'puppeteer-core24';
 import { isHttpUrl } from '../../lib/http/urls.ts';
+import type { Content } from '../../lib/diagnosis/why/likeness.ts';
 import { ContentReader } from '../content.ts';
 
 /** One request and its response. A redirect ends one hop and starts the next. */
@@ -16,7 +17,8 @@ export interface Hop {
   contentSize: number;
   transferSize?: number;
   error?: string;
-  digest?: string;
+  /** Its text is empty, unless the log was told to keep that. */
+  content?: Content;
 }
 
 /** All that shares a request id. The events of the wire come in order, but before or after the others. */
@@ -33,6 +35,13 @@ const STREAMS: (Protocol.Network.ResourceType | undefined)[] = ['EventSource', '
 const COMPARED: (Protocol.Network.ResourceType | undefined)[] = ['Document', 'Script', 'Fetch', 'XHR'];
 const BUFFER = { maxTotalBufferSize: 100_000_000, maxResourceBufferSize: 8_000_000 };
 
+export interface Watching {
+  /** Lets service workers answer. They hide what the server and the HTTP cache do. */
+  withWorkers?: boolean;
+  /** Says for which URLs the whole content is needed, wherever it came from. */
+  keepsContent?(url: string): boolean;
+}
+
 /** Records the requests of one tab, with those of its frames and workers. */
 export class NetworkLog {
   /** When the page last asked for something new or received it. Polling one address is not new. */
@@ -40,6 +49,12 @@ export class NetworkLog {
   #chains = new Map<string, Chain>();
   #addresses = new Set<string>();
   #awaited = new Set<string>();
+
+  readonly #watching: Watching;
+
+  constructor(watching: Watching) {
+    this.#watching = watching;
+  }
 
   get isWaiting(): boolean {
     return this.#awaited.size > 0;
@@ -80,11 +95,14 @@ export class NetworkLog {
   /** The browser drops a body that is too large, and those of a page that has been left. */
   async #readBody(session: CDPSession, requestId: string): Promise<void> {
     const hop = this.#chain(requestId).hops.at(-1);
-    if (hop?.sent.request.method !== 'GET' || !hop.usedNetwork || !COMPARED.includes(hop.sent.type)) return;
+    if (hop?.sent.request.method !== 'GET') return;
+    const isKept = this.#watching.keepsContent?.(hop.sent.request.url);
+    if (!(isKept ?? (hop.usedNetwork && COMPARED.includes(hop.sent.type)))) return;
     const answer = await session.send('Network.getResponseBody', { requestId }).catch(() => undefined);
     if (!answer?.body) return;
     const bytes = Buffer.from(answer.body, answer.base64Encoded ? 'base64' : 'utf8');
-    hop.digest = new ContentReader().add(bytes).end().digest;
+    const { digest, text } = new ContentReader().add(bytes).end();
+    hop.content = { digest, text: isKept ? text : '' };
   }
 
   async listen(session: CDPSession): Promise<void> {
@@ -122,8 +140,7 @@ export class NetworkLog {
     });
     await Promise.all([
       session.send('Network.enable', BUFFER),
-      // A service worker would hide what the server and the HTTP cache do.
-      session.send('Network.setBypassServiceWorker', { bypass: true }),
+      session.send('Network.setBypassServiceWorker', { bypass: !this.#watching.withWorkers }),
       session.send('Target.setAutoAttach', {
         autoAttach: true,
         waitForDebuggerOnStart: true,

@@ -1,18 +1,27 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Page } from 'puppeteer-core24';
 import { InputError, messageOf } from '../../lib/http/support/error.ts';
+import { siteOf } from '../../lib/traffic/facts/owner.ts';
 import { guardNavigation } from './navigation-guard.ts';
 import type { NavigationGuard } from './navigation-guard.ts';
 import { NOTHING_SEEN, lookAtPage } from './look.ts';
 import type { Look } from './look.ts';
 import { NetworkLog } from './network-log.ts';
-import type { Hop } from './network-log.ts';
+import type { Hop, Watching } from './network-log.ts';
+import { lookAtRelease } from './on-demand.ts';
+import type { ReleaseLook } from './on-demand.ts';
 
 export interface Patience {
   /** Seconds for one visit. */
   timeout: number;
   /** Seconds without a new request, after which the page counts as complete. */
   wait: number;
+}
+
+export interface VisitSettings extends Patience, Watching {
+  looksAtRelease?: boolean;
+  /** Ends the visit with what it has seen so far. */
+  signal?: AbortSignal;
 }
 
 export interface Visit {
@@ -22,9 +31,13 @@ export interface Visit {
   /** The page was still loading when the time ran out. */
   cutShort: boolean;
   look: Look;
+  /** What the site's own scripts threw. */
+  errors: string[];
+  release?: ReleaseLook;
 }
 
 const PAUSE = 100;
+const MOST_ERRORS = 20;
 const IDLE_PAUSE = 500;
 const LONGEST_TURN = 1000;
 /** An endless list has no bottom. */
@@ -108,16 +121,30 @@ async function browse(page: Page, log: NetworkLog, wait: number, isOver: () => b
   }
 }
 
+function briefly<Result>(looking: Promise<Result>): Promise<Result | undefined> {
+  return Promise.race([looking.catch(() => undefined), sleep(LONGEST_TURN, undefined, { ref: false })]);
+}
+
 /** Opens the URL in an empty window, as a visitor who follows a link would. A reload would use the cache differently. */
 export async function visitPage(
   page: Page,
   url: string,
-  { timeout, wait }: Patience,
+  settings: VisitSettings,
   guard: NavigationGuard,
   onLoaded: () => void,
 ): Promise<Visit> {
-  const [log, session] = [new NetworkLog(), await page.createCDPSession()];
+  const { timeout, wait, signal, looksAtRelease } = settings;
+  const [log, session] = [new NetworkLog(settings), await page.createCDPSession()];
   const [refusal] = await Promise.all([guardNavigation(session, guard), log.listen(session)]);
+
+  const errors = new Set<string>();
+  function noteError(error: unknown): void {
+    const [, source] =
+      /(https?:\/\/\S+?):\d+:\d+/.exec(error instanceof Error ? (error.stack ?? '') : '') ?? [];
+    if (errors.size < MOST_ERRORS && siteOf(source ?? page.url()) === siteOf(page.url()))
+      errors.add(messageOf(error).split('\n', 1).join());
+  }
+  page.on('pageerror', noteError);
 
   const ended = new AbortController();
   // A page that is stuck in a script answers nothing, so the time limit cannot be left to the steps themselves.
@@ -128,14 +155,22 @@ export async function visitPage(
     if (!(await inTime(open(page, url, log))))
       throw new InputError(`It did not load within ${timeout} s. Raise --timeout to wait longer.`);
     void loaded(log).then(onLoaded);
-    const complete = await inTime(browse(page, log, wait, () => ended.signal.aborted));
+    const complete = await inTime(browse(page, log, wait, () => ended.signal.aborted || !!signal?.aborted));
     if (!page.browser().connected) throw new InputError('The browser stopped during the visit.');
     checkDocument(log);
-    const looking = page.evaluate(lookAtPage).catch(() => NOTHING_SEEN);
-    const look = await Promise.race([looking, sleep(LONGEST_TURN, NOTHING_SEEN, { ref: false })]);
-    return { hops: log.hops(), finalUrl: page.url(), cutShort: !complete, look };
+    const look = (await briefly(page.evaluate(lookAtPage))) ?? NOTHING_SEEN;
+    const release = looksAtRelease ? await briefly(page.evaluate(lookAtRelease)) : undefined;
+    return {
+      hops: log.hops(),
+      finalUrl: page.url(),
+      cutShort: !complete,
+      look,
+      errors: [...errors],
+      release,
+    };
   } finally {
     ended.abort();
+    page.off('pageerror', noteError);
     // The guard must hold until the window has left the page.
     page.once('load', () => void session.detach().catch(() => undefined));
   }

@@ -1,8 +1,8 @@
-import type { Browser, Page } from 'puppeteer-core24';
+import type { BrowserContext, Page } from 'puppeteer-core24';
 import { InputError, messageOf } from '../../lib/http/support/error.ts';
 import type { StorageState } from '../storage-state.ts';
 
-export async function restoreCookies(browser: Browser, { cookies }: StorageState): Promise<void> {
+export async function restoreCookies(browser: BrowserContext, { cookies }: StorageState): Promise<void> {
   const restored = cookies.map(({ expires, sameSite, ...cookie }) => ({
     ...cookie,
     // Playwright writes -1 for a cookie that lasts for the session.

@@ -1,14 +1,16 @@
-import type { Browser } from 'puppeteer-core24';
+import type { BrowserContext, Page } from 'puppeteer-core24';
 import { messageOf } from '../../lib/http/support/error.ts';
 import type { Frontier } from './frontier.ts';
 import type { Guards, Target } from './guards.ts';
 import { Refused } from './navigation-guard.ts';
 import type { NavigationGuard } from './navigation-guard.ts';
+import type { LeakTest } from './leak-test.ts';
+import type { Watching } from './network-log.ts';
 import { visitPage } from './page.ts';
-import type { Patience, Visit } from './page.ts';
+import type { Visit, VisitSettings } from './page.ts';
 import { Windows } from './windows.ts';
 
-export interface TourOptions extends Patience {
+export interface TourOptions extends VisitSettings {
   parallel: number;
 }
 
@@ -18,13 +20,17 @@ export interface Stop extends Target {
   fault?: string;
   /** Set if the fault is that it led somewhere that a guard forbids. */
   refused?: Refused;
+  /** It was not visited, or not to the end, because a leak had been proved. */
+  isCalledOff?: boolean;
+  faultAfterDeploy?: string;
 }
 
 interface Guide {
   guards: Guards;
   /** Says why a visit does not count. */
   reject(url: string, visit: Visit): string | undefined;
-  onProgress(url: string, round: number): void;
+  onProgress(url: string, round: string): void;
+  leakTest?: LeakTest;
 }
 
 /**
@@ -39,30 +45,57 @@ export class Tour {
   readonly #firstVisits = new Map<Stop, Promise<void>>();
   readonly #open = new Set<Promise<void>>();
 
-  constructor(browser: Browser, options: TourOptions, guide: Guide) {
+  constructor(browser: BrowserContext, options: TourOptions, guide: Guide) {
     this.#windows = new Windows(browser);
     this.#options = options;
     this.#guide = guide;
   }
 
-  /** Resolves when the page has loaded. `ended` resolves when its visit is over. */
-  async #start(stop: Stop): Promise<{ ended: Promise<void> }> {
-    while (this.#open.size >= this.#options.parallel) await Promise.race(this.#open);
-    this.#guide.onProgress(stop.url, stop.visits.length + 1);
-    const { guards } = this.#guide;
-    const guard: NavigationGuard = {
+  /** The same tour, in another browser. */
+  in(browser: BrowserContext): Tour {
+    return new Tour(browser, this.#options, this.#guide);
+  }
+
+  #guardOf(stop: Stop): NavigationGuard {
+    const { guards, leakTest } = this.#guide;
+    return {
       whyNotFollowed: (url, method) => guards.whyNotFollowed(url, method, stop),
       mayLoadFrame: (url) => guards.mayLoadFrame(url),
+      async clear(url) {
+        await leakTest?.beforeVisit(url);
+        if (leakTest?.leaked) throw new Error('A leak has been proved.');
+      },
     };
+  }
+
+  /** Resolves when the page has loaded. `ended` resolves when its visit is over. */
+  async #start(stop: Stop, round: string, watching?: Watching): Promise<{ ended: Promise<void> }> {
+    while (this.#open.size >= this.#options.parallel) await Promise.race(this.#open);
+    const { leakTest, onProgress, reject } = this.#guide;
+    const [guard, settings] = [this.#guardOf(stop), { ...this.#options, ...watching }];
+    onProgress(stop.url, round);
     return new Promise((resolve) => {
-      const ended: Promise<void> = this.#windows
-        .use((page) => visitPage(page, stop.url, this.#options, guard, () => resolve({ ended })))
+      async function visitIn(page: Page): Promise<Visit> {
+        const goOn = (): void => resolve({ ended });
+        return visitPage(
+          page,
+          stop.url,
+          settings,
+          guard,
+          () => void (leakTest?.afterVisit(page.url()).finally(goOn) ?? goOn()),
+        );
+      }
+      // The page's own test is no part of the time that its visit may take.
+      const ended: Promise<void> = guard
+        .clear(stop.url)
+        .then(() => this.#windows.use(visitIn))
         .then((visit) => {
           stop.visits.push(visit);
-          stop.fault = this.#guide.reject(stop.url, visit);
+          stop.fault = reject(stop.url, visit);
         })
         .catch((error: unknown) => {
-          stop.fault = messageOf(error);
+          if (leakTest?.leaked) stop.isCalledOff = true;
+          else stop.fault = messageOf(error);
           if (error instanceof Refused) stop.refused = error;
         })
         .finally(() => {
@@ -85,11 +118,16 @@ export class Tour {
         await Promise.race(awaited);
         continue;
       }
-      if (!next || isFull) break;
+      if (!next || isFull || (next.from === 'link' && this.#guide.leakTest?.leaked)) break;
       frontier.take(next);
       const stop: Stop = { url: next.url, from: next.from, visits: [] };
       this.stops.push(stop);
-      const { ended } = await this.#start(stop);
+      const starting = this.#start(stop, 'Visit 1 of 2');
+      // The next page's test overlaps with this page's load.
+      const [{ leakTest }, ahead] = [this.#guide, frontier.peek()];
+      if (ahead && (this.stops.length < limit || ahead.from === 'named'))
+        void leakTest?.beforeVisit(stop.url).then(() => leakTest.beforeVisit(ahead.url));
+      const { ended } = await starting;
       this.#firstVisits.set(stop, ended);
       const followed: Promise<unknown> = ended.then(() => {
         const [visit] = stop.fault ? [] : stop.visits;
@@ -107,8 +145,30 @@ export class Tour {
   async comeBack(): Promise<void> {
     for (const [stop, firstVisit] of this.#firstVisits) {
       await firstVisit;
-      if (!stop.fault) await this.#start(stop);
+      if (!stop.fault) await this.#start(stop, 'Visit 2 of 2');
     }
     await Promise.all(this.#open);
+  }
+
+  /** One more visit to each of these pages, as stops of their own. `round` names it on the terminal. */
+  async visitAgain(targets: readonly Target[], round: string, watching: Watching): Promise<Stop[]> {
+    const stops = targets.map(({ url, from }): Stop => ({ url, from, visits: [] }));
+    for (const stop of stops) await this.#start(stop, round, watching);
+    await Promise.all(this.#open);
+    return stops;
+  }
+
+  /** Loads the page, with its service worker, and leaves it open during `work`. */
+  keepOpen(stop: Stop, work: (page: Page) => Promise<void>): Promise<void> {
+    return this.#windows.use(async (page) => {
+      await visitPage(
+        page,
+        stop.url,
+        { ...this.#options, withWorkers: true },
+        this.#guardOf(stop),
+        () => undefined,
+      );
+      await work(page);
+    });
   }
 }

@@ -1,7 +1,5 @@
 import type { Browser } from 'puppeteer-core24';
 import { splitUrl, withoutWww } from '../../lib/http/urls.ts';
-import { hasWholeContent } from '../../lib/input/har/body.ts';
-import { readHar } from '../../lib/input/har/file.ts';
 import type { Capture } from '../../lib/input/har/file.ts';
 import { siteOf } from '../../lib/traffic/facts/owner.ts';
 import { whyPageNotChecked } from '../../lib/report/not-checked.ts';
@@ -11,17 +9,21 @@ import type { SkippedPage } from '../../lib/report/skipped-pages.ts';
 import { withoutUserInfo } from '../../lib/input/secrets/mask.ts';
 import { InputError } from '../../lib/http/support/error.ts';
 import type { Trust } from '../get.ts';
-import type { GivenSecrets } from '../given-secrets.ts';
 import { progress } from '../io.ts';
 import type { VisitOptions } from '../options.ts';
 import { parseUrl } from '../request-options.ts';
 import { trustFlags, trustOf } from '../trust.ts';
 import { withBrowser } from './browser.ts';
+import { captureOf, loadedIn } from './capture.ts';
 import { Credentials } from './credentials.ts';
+import { deploy } from './deploy-command.ts';
 import { Frontier } from './frontier.ts';
 import { Guards } from './guards.ts';
-import { harEntryOf } from './har-entry.ts';
+import { notesOnLeakTest, startLeakTest } from './leak-stop.ts';
+import type { Hop } from './network-log.ts';
 import type { Visit } from './page.ts';
+import { Rehearsal } from './rehearsal.ts';
+import { SideClient } from './side-client.ts';
 import { refusedCall, whyNotSignedIn } from './sign-in.ts';
 import { SitemapReader, mayBeSitemap } from './sitemap.ts';
 import type { Access } from './sitemap.ts';
@@ -67,35 +69,20 @@ async function accessOf(
   };
 }
 
-async function captureOf(stops: readonly Stop[], secrets: GivenSecrets): Promise<Capture> {
-  const visits = [0, 1].flatMap((round) =>
-    stops.flatMap((stop) => (stop.fault ? [] : (stop.visits[round] ?? []))),
-  );
-  const entries = visits.flatMap(({ hops }, tab) =>
-    hops.map((hop) => ({ tab, hop, entry: harEntryOf(hop, `page-${tab}`, hops[0]?.sent.frameId, secrets) })),
-  );
-  const creator = { name: 'Cachelens with Chromium' };
-  const har = { log: { version: '1.2', creator, entries: entries.map(({ entry }) => entry) } };
-  const capture = await readHar([Buffer.from(JSON.stringify(har))]);
-  for (const [at, { tab, hop }] of entries.entries()) {
-    const exchange = capture.exchanges[at];
-    if (!exchange) continue;
-    exchange.tab = tab;
-    // Without a stated charset, a browser decodes a script in another way than a fetch.
-    if (hop.digest && hasWholeContent(exchange)) exchange.digest = `${hop.sent.type}:${hop.digest}`;
-  }
-  return capture;
-}
-
 export interface VisitedSite {
   capture: Capture;
   pages: PageResult[];
   skipped: SkippedPage[];
 }
 
-function resultOf({ url, from, visits, fault }: Stop, { shown }: Credentials): PageResult {
+const CALLED_OFF = 'It was not visited, because a leak had been proved.';
+
+function resultOf(stop: Stop, { shown }: Credentials): PageResult {
+  const { url, from, visits, isCalledOff } = stop;
+  const isUnvisited = isCalledOff && visits.length === 0;
+  const fault = stop.fault ?? stop.faultAfterDeploy ?? (isUnvisited ? CALLED_OFF : undefined);
   // A broken link is the site's own affair, but a sign-in in place of any page means that the check did not happen.
-  const isRequired = from !== 'link' || visits.length > 0;
+  const isRequired = !isUnvisited && (from !== 'link' || visits.length > 0);
   const finalUrl = visits.at(-1)?.finalUrl;
   return {
     url: shown(url),
@@ -118,9 +105,16 @@ function skippedOf(frontier: Frontier, stops: readonly Stop[], { shown }: Creden
   return [...frontier.skipped, ...redirected].map((page) => ({ ...page, url: shown(page.url) }));
 }
 
+/** The requests of each visit to the pages that could be checked. The first visits come first. */
+function tabsOf(stops: readonly Stop[]): Hop[][] {
+  return [0, 1]
+    .flatMap((round) => stops.flatMap((stop) => (stop.fault ? [] : (stop.visits[round] ?? []))))
+    .map(({ hops }) => hops.filter(({ error }) => !error?.includes('BLOCKED_BY_CLIENT')));
+}
+
 /** Opens each page twice in the installed browser, and gives the traffic of those that could be checked. */
 export async function visit(addresses: string[], options: VisitOptions): Promise<VisitedSite> {
-  const { crawl, timeout, sandbox } = options;
+  const { crawl, timeout, sandbox, deploy: command } = options;
   const urls = addresses.map(parseUrl);
   const credentials = await Credentials.load(urls, options);
   const guards = new Guards(
@@ -134,7 +128,7 @@ export async function visit(addresses: string[], options: VisitOptions): Promise
   const line = progress();
 
   const flags = [...(await trustFlags(urls, trust, timeout)), ...(sandbox ? [] : ['--no-sandbox'])];
-  const stops = await withBrowser(flags, async (browser) => {
+  const { stops, capture } = await withBrowser(flags, async (browser) => {
     await credentials.giveTo(browser);
     const access = await accessOf(browser, urls, credentials, trust, timeout);
     const sitemaps = new SitemapReader(
@@ -146,25 +140,54 @@ export async function visit(addresses: string[], options: VisitOptions): Promise
       if (mayBeSitemap(url)) await sitemaps.read(url);
       else frontier.add({ url: url.href, from: 'named' });
     for (const note of sitemaps.notes) notes.add(note);
-    const tour = new Tour(browser, options, {
-      guards,
-      reject: (url, seen) => whyNotSignedIn(url, seen, credentials.signIn),
-      onProgress: (url, round) => line.show(() => `Visit ${round} of 2: ${credentials.shown(url)}`),
-    });
+
+    const client = new SideClient(
+      await access.page.createCDPSession(),
+      credentials,
+      access.trustFor,
+      timeout,
+    );
+    const ending = new AbortController();
+    const leakTest = options.leakTest ? await startLeakTest(browser, client, credentials, ending) : undefined;
+    const show = (url: string, step: string): void => line.show(() => `${step}: ${credentials.shown(url)}`);
+    const tour = new Tour(
+      browser.defaultBrowserContext(),
+      { ...options, signal: ending.signal, looksAtRelease: !!command },
+      {
+        guards,
+        leakTest,
+        reject: (url, seen) => whyNotSignedIn(url, seen, credentials.signIn),
+        onProgress: show,
+      },
+    );
     await tour.explore(frontier, crawl ?? SITEMAP_PAGES, crawl !== undefined);
     await tour.comeBack();
     credentials.checkStateApplied(tour.stops.flatMap(({ visits }) => visits));
-    return [...sitemaps.failed, ...tour.stops];
+    const tabs = tabsOf(tour.stops);
+    const visited = await captureOf(tabs, credentials.secrets);
+    const loaded = loadedIn(visited, tabs.flat());
+    await leakTest?.testData(loaded, (url) => show(url, 'Testing for a leak'));
+
+    if (command && leakTest?.leaked) notes.add('The deploy was not run, because a leak had been proved.');
+    else if (command && tabs.length > 0) {
+      const run = (): Promise<void> => deploy(command, options.deployFolder);
+      const rehearsal = new Rehearsal({ browser, tour, client, credentials, line, timeout, deploy: run });
+      await rehearsal.run(loaded);
+      visited.exchanges.push(...rehearsal.exchanges);
+      for (const note of rehearsal.notes) notes.add(note);
+    }
+    visited.exchanges.push(...(leakTest?.exchanges ?? []));
+    for (const note of leakTest ? notesOnLeakTest(leakTest, loaded.keys(), tour.stops) : []) notes.add(note);
+    return { stops: [...sitemaps.failed, ...tour.stops], capture: visited };
   }).finally(line.clear);
 
   const pages = stops.filter((stop) => !isLeftOut(stop)).map((stop) => resultOf(stop, credentials));
   const skipped = skippedOf(frontier, stops, credentials);
-  if (!pages.some(({ checked }) => checked))
+  if (!stops.some(({ fault }) => !fault))
     throw new InputError([...pages.map(whyPageNotChecked), ...describeSkipped(skipped)].join('\n'));
   for (const { url, visits, fault } of stops)
     for (const seen of fault ? [] : visits)
       for (const note of notesOn(url, seen, timeout, credentials)) notes.add(note);
-  const capture = await captureOf(stops, credentials.secrets);
   const allNotes = [
     ...capture.notes,
     ...[...notes].map(credentials.shown),

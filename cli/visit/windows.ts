@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Browser, Page } from 'puppeteer-core24';
+import type { BrowserContext, Page } from 'puppeteer-core24';
 
 const LONGEST_LEAVING = 3000;
 
@@ -11,10 +11,10 @@ const BLOCK_POPUPS = `{
 
 /** Lends out empty windows. Opening one takes longer than loading a small page, so each is used again. */
 export class Windows {
-  readonly #browser: Browser;
+  readonly #browser: BrowserContext;
   readonly #free: Page[] = [];
 
-  constructor(browser: Browser) {
+  constructor(browser: BrowserContext) {
     this.#browser = browser;
   }
 

@@ -39,6 +39,32 @@ export type WorkerSource = (typeof WORKER_SOURCES)[number];
 export const ASIDES = ['current', 'control', 'origin'] as const;
 export type Aside = (typeof ASIDES)[number];
 
+/** Who made a request of the test for a leak between users. */
+export const LEAK_TESTERS = [
+  /** Without credentials, and under a query that nobody has used. */
+  'guest',
+  /** The same, with the credentials. */
+  'user',
+  /** Without credentials, under the query that the user had just used. */
+  'follower',
+  /** Without credentials, and with the cache key of real visitors. */
+  'passer-by',
+] as const;
+
+/** Who made a request of a rehearsed deploy. The first two ask the origin, under a query that no cache has stored. */
+export const REHEARSERS = [
+  'before-deploy',
+  'after-deploy',
+  'new-visitor',
+  'returning-visitor',
+  'open-tab',
+] as const;
+
+export type Tester = (typeof LEAK_TESTERS | typeof REHEARSERS)[number];
+
+/** What a browser's search for a newer service worker has led to. */
+export const WORKER_UPDATES = ['none', 'waiting', 'active'] as const;
+
 /** What the browser or the page told of a service worker's answer. */
 export interface WorkerAnswer {
   /** Where the worker got the response. `code` means that it built the response itself. */
@@ -130,6 +156,12 @@ export interface Exchange {
   recheckOf?: number;
   /** For a download of Recheck, which the browser does not store. */
   aside?: Aside;
+  /** Set if an experiment of `check` made it. Its URL is then given without the query that the experiment added. */
+  tester?: Tester;
+  /** For a page of a rehearsed deploy: the errors that its scripts threw, and had not thrown before the deploy. */
+  scriptErrors?: string[];
+  /** For a returning visitor's last load, if the site has a service worker. */
+  workerUpdate?: (typeof WORKER_UPDATES)[number];
   /** An export holds it only because the results of its rows rest on it. It has no row or issue of its own. */
   antecedent?: boolean;
   /** Its place in the order in which DevTools reported the traffic, which an export keeps. */
@@ -139,8 +171,8 @@ export interface Exchange {
 }
 
 /** The page, its worker or the browser made it. What this program asked for is no part of the page's totals. */
-export function isPageTraffic({ probe, readFromCache }: Exchange): boolean {
-  return !probe && !readFromCache;
+export function isPageTraffic({ probe, readFromCache, tester }: Exchange): boolean {
+  return !probe && !readFromCache && !tester;
 }
 
 /** A CORS preflight: the OPTIONS request with which a browser asks leave to send a cross-origin request. */

@@ -33,6 +33,7 @@ export function jsonEntry(
     method: exchange.request.method,
     status: exchange.response.status,
     source,
+    tester: exchange.tester,
     deliveredFrom: observation.deliveredFrom,
     speculation: exchange.speculation,
     speculationUsed: wasUsed(observation),

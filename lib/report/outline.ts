@@ -19,6 +19,7 @@ import { isFinding, isShown } from './analysis/issue.ts';
 import { trafficTotals } from './analysis/totals.ts';
 import type { KnownProblem } from './baseline/baseline.ts';
 import { formatBytes, clip, plural } from '../http/support/words.ts';
+import { describeLeakTest, describeRehearsal } from './experiments.ts';
 import { gapsIn, whyNothingJudged } from './not-checked.ts';
 import type { Gap } from './not-checked.ts';
 import { counted } from './report.ts';
@@ -65,6 +66,9 @@ export interface Outline {
   /** It takes time, and not every format draws it. Undefined if no response of the site can be predicted. */
   drawing(): Drawing | undefined;
   deploy: DeployImpact | undefined;
+  /** What each experiment covered. Empty if it was not made. */
+  leakTest: string[];
+  rehearsal: string[];
   /** Set where the report names a server. */
   fixes: ServerFix[] | undefined;
   gaps: Gap[];
@@ -90,8 +94,10 @@ export interface Advice {
   worth: string | undefined;
 }
 
-export function adviceOn({ example, savings, firstParty }: Cause): Advice {
-  const worth = firstParty ? describeSavings(savings) : undefined;
+export function adviceOn({ example, savings, firstParty, severity }: Cause): Advice {
+  // A leak or a broken page must be fixed whatever that costs.
+  const isHarm = isFinding(example) && severity === 'error' && !example.saves;
+  const worth = firstParty && !isHarm ? describeSavings(savings) : undefined;
   if (!isFinding(example)) return { fix: example.fix, more: '', header: undefined, worth };
   const { fix, shortFix = fix, header } = example;
   return {
@@ -160,7 +166,8 @@ function totalsOf({ ignored, baseline, skipped = [] }: Report, judgements: reado
   ];
   if (worker > 0) sources.push(`${worker} from a service worker`);
   if (others > 0) sources.push(`${others} other`);
-  const lines = [`${plural(judgements.length, 'request')}: ${sources.join(', ')}.`];
+  const lines =
+    judgements.length > 0 ? [`${plural(judgements.length, 'request')}: ${sources.join(', ')}.`] : [];
   const uncovered = judgements.filter(isUncovered).length;
   if (uncovered > 0) lines.push(`No rule covered ${plural(uncovered, 'request')}.`);
   if (ignored?.size) lines.push(ignoredLine(ignored));
@@ -222,15 +229,21 @@ function drawingOf(
 export function outlineOf(report: Report, { all = false }: FormatOptions = {}): Outline {
   const judgements = counted(report);
   const causes = rankCauses(judgements).filter(({ example }) => isShown(example, () => all));
-  const gaps = gapsIn(report, judgements);
+  const ofVisits = judgements.filter(({ observation }) => !observation.exchange.tester);
+  const gaps = gapsIn(report, ofVisits);
   const warnings = warningsOn(report);
   const deploy = deployImpact(judgements);
   const stack = report.server === undefined ? undefined : stackNamed(report.server);
   const fixes = stack && siteFixes(judgements, stack);
   const asItem = (message: string): Item => ({ message });
+  const [leakTest, rehearsal] = [describeLeakTest(report.judgements), describeRehearsal(report.judgements)];
+  // What a deploy really did takes the place of the forecast.
+  const forecast = deploy && rehearsal.length === 0 ? describeDeploy(deploy) : [];
   const sections: Section[] = [
     { title: `How to fix it in ${stack?.label}`, severity: 'info', items: fixes ? fixItems(fixes) : [] },
-    { title: 'If you deploy now', severity: 'info', items: deploy ? describeDeploy(deploy).map(asItem) : [] },
+    { title: 'If you deploy now', severity: 'info', items: forecast.map(asItem) },
+    { title: 'The rehearsed deploy', severity: 'info', items: rehearsal.map(asItem) },
+    { title: 'The test for leaks', severity: 'info', items: leakTest.map(asItem) },
     { title: 'Pages checked', severity: 'info', items: pageItems(report) },
     { title: 'Gone since the baseline', severity: 'info', items: report.baseline?.gone.map(goneItem) ?? [] },
     { title: 'Likely mistakes in a profile', severity: 'warning', items: warnings.map(asItem) },
@@ -240,11 +253,13 @@ export function outlineOf(report: Report, { all = false }: FormatOptions = {}): 
     ...groupsOf(causes),
     drawing: () => drawingOf(judgements, causes, report.browser),
     deploy,
+    leakTest,
+    rehearsal,
     fixes,
     gaps,
     profileWarnings: warnings,
     sections: sections.filter(({ items }) => items.length > 0),
-    totals: totalsOf(report, judgements),
+    totals: totalsOf(report, ofVisits),
     conclusion: whyNothingJudged(report) ?? conclude(report, causes, gaps.length + warnings.length === 0),
   };
 }

@@ -12,6 +12,8 @@ import { measureMemoryWindow } from './memory-window.ts';
 import { measureBrowser } from './play-browser.ts';
 import { measureProxy } from './play-proxy.ts';
 import { PROXIES } from './proxies.ts';
+import { realRehearsalsCommand } from './rehearsals/real-apps.ts';
+import { rehearsalsCommand } from './rehearsals/run.ts';
 import { CACHES, TARGETS, readScenarios, score } from './score.ts';
 import { visitsCommand } from './visits/run.ts';
 
@@ -86,6 +88,14 @@ program
   .description('Measure how long Chromium keeps scripts, stylesheets and images in its memory cache.')
   .action(measureMemoryWindow);
 
-for (const command of [appsCommand, claimsCommand, fixesCommand, leaksCommand, visitsCommand])
+for (const command of [
+  appsCommand,
+  claimsCommand,
+  fixesCommand,
+  leaksCommand,
+  realRehearsalsCommand,
+  rehearsalsCommand,
+  visitsCommand,
+])
   program.addCommand(command);
 await program.parseAsync();

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { QUICK, check, html, pathOf, redirect, site } from '../support/check-site.ts';
 
+const withoutTestQuery = (url) => url.replace(/[?&]cachelens\w+$/, '');
 const CRAWL = ['--crawl', '30', ...QUICK];
 const links = (...paths) => paths.map((path) => `<a href="${path}">More</a>`).join('');
 const reasons = ({ skipped }) =>
@@ -19,6 +20,7 @@ test('a signed-in crawl follows no link, redirect or script to what may act, and
     '/moved': '/about',
   };
   const url = await site((request, response) => {
+    request.url = withoutTestQuery(request.url);
     log.add(request.url);
     if (REDIRECTS[request.url]) return redirect(response, REDIRECTS[request.url]);
     if (request.url === '/scripted') return html(response, `<script>location = '/user/signOut'</script>`);
@@ -64,7 +66,7 @@ test('a named page that leads to a sign-out is not followed there, and exits 2',
     '--exclude',
     'https://example.com/admin/**',
   ]);
-  expect([status, log]).toEqual([2, ['/']]);
+  expect([status, new Set(log.map(withoutTestQuery))]).toEqual([2, new Set(['/'])]);
   expect(err).toMatch(/^Warning: --exclude .* whole URL.*\n.*leads to .*\/logout/);
 });
 

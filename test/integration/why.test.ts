@@ -54,7 +54,7 @@ describe('wrong-content', () => {
       const leak = await why('wrong-content', url, ...COOKIE);
       expect(leak).toMatchObject({ version: 1, symptom: 'wrong-content', url, verdict: 'confirmed' });
       expect(leak.answer).toMatch(/without the credentials got the content that was made for/);
-      expect(leak.requests).toHaveLength(7);
+      expect(leak.requests).toHaveLength(13);
       expect(site.log.filter((request) => !/^\/account\?cachelens\w+$/.test(request.url))).toEqual([]);
 
       headers = PRIVATE;

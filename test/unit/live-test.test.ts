@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { FAILURES, PageFetcher } from '../../lib/extension/capture/page-fetcher.ts';
-import { whyNotRepeatable } from '../../lib/extension/capture/repeatable.ts';
+import { whyNotRepeatable } from '../../lib/traffic/evidence/repeatable.ts';
 import { planTest, requestForCopy } from '../../lib/extension/capture/test-plan.ts';
 import { History } from '../../lib/traffic/history/history.ts';
 import { maskField } from '../../lib/input/secrets/mask.ts';

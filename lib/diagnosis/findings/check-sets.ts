@@ -13,6 +13,7 @@ import { NEEDLESS_VARIANTS } from './fetched-again/variants.ts';
 import { KEPT_TOO_LONG } from './outlived/lifetimes.ts';
 import { CHANGE_UNSEEN, NEWER_CONTENT } from './outlived/newer-content.ts';
 import { KEPT_ANSWERS } from './outlived/errors-and-redirects.ts';
+import { AFTER_DEPLOY } from './outlived/after-deploy.ts';
 import { MISSING_FILES, mixedReleases } from './outlived/releases.ts';
 import { SIGNATURES } from './outlived/signatures.ts';
 import { downloadPastWorker, workerCopyOutdated, workerScriptGone } from './outlived/workers.ts';
@@ -25,6 +26,7 @@ import { OTHER_ADDRESS, REFUSED_WRITES } from './right-copy/other-address.ts';
 import { browserKeptOtherUser, OTHER_USER, provedLeak } from './right-copy/other-user.ts';
 import { copyOfOtherVariant } from './right-copy/other-variant.ts';
 import { SHAREABLE, SHARED_COOKIES } from './right-copy/shareable.ts';
+import { keptForNextUser, leakInTest } from './right-copy/two-users.ts';
 import { UNANNOUNCED_VARIANTS } from './right-copy/unannounced-variants.ts';
 import { HEADERS_OF_304, STORED_HEADERS } from './stored-headers/stored-headers.ts';
 import type { Symptom } from './symptoms.ts';
@@ -42,7 +44,9 @@ export type Knowledge =
   /** Nobody reads its answer, so only its headers and cookies can be at fault. */
   | 'beacon'
   | 'worker-answer'
-  | 'failure';
+  | 'failure'
+  /** A request of another client, which matters only for what its experiment asks. */
+  | 'experiment';
 
 /** The checks that look for one cause, with the strongest evidence first. */
 export interface CheckSet {
@@ -90,7 +94,12 @@ const CHECK_SETS: readonly CheckSet[] = [
   ...each(GET, RANGES),
 
   // A copy goes only to requests that should get its content.
-  { given: GET, shows: sharing, symptom: 'wrong-content', checks: [provedLeak, OTHER_USER, SHAREABLE] },
+  {
+    given: GET,
+    shows: sharing,
+    symptom: 'wrong-content',
+    checks: [provedLeak, OTHER_USER, SHAREABLE, keptForNextUser],
+  },
   { given: [...GET, 'beacon'], shows: cookies, symptom: 'wrong-content', checks: [SHARED_COOKIES] },
   {
     given: GET,
@@ -101,6 +110,7 @@ const CHECK_SETS: readonly CheckSet[] = [
   { given: GET, shows: sharing, symptom: 'wrong-content', checks: OTHER_ADDRESS },
   { given: ANY, shows: sharing, symptom: 'wrong-content', checks: [REFUSED_WRITES] },
   { given: WORKER, shows: sharing, symptom: 'wrong-content', checks: [provedLeak, browserKeptOtherUser] },
+  { given: ['experiment'], shows: sharing, symptom: 'wrong-content', checks: [leakInTest] },
   { given: ['failure'], shows: sharing, symptom: 'wrong-content', checks: [copyFailsCors] },
 
   // A validator changes when the content does, and only then.
@@ -127,6 +137,7 @@ const CHECK_SETS: readonly CheckSet[] = [
       ...KEPT_TOO_LONG,
     ],
   },
+  { given: ['experiment'], shows: holding, checks: AFTER_DEPLOY },
   { given: WORKER, shows: holding, checks: [...CHANGE_UNSEEN, workerCopyOutdated] },
 
   // The same content is not fetched again.

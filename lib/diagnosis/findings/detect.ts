@@ -30,6 +30,7 @@ interface Candidate {
 
 function knowledgeOf({ observation, role }: Evidence): Knowledge | undefined {
   const { basis, source, exchange } = observation;
+  if (exchange.tester) return 'experiment';
   const isGet = exchange.request.method === 'GET';
   if (isGet && source === 'service-worker') return role === 'beacon' ? undefined : 'worker-answer';
   if (basis === 'none') return isGet && source === 'failed' ? 'failure' : undefined;

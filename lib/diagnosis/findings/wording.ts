@@ -64,6 +64,7 @@ export function pathOf({ exchange }: Pick<Reading, 'exchange'>): string {
 
 /** "the page /about", or "the file /app.js". */
 export function nameOf(reading: Reading): string {
+  if (reading.role === 'page' && reading.url.path === '/') return 'the home page';
   return `the ${reading.role === 'page' ? 'page' : 'file'} ${pathOf(reading)}`;
 }
 

@@ -4,10 +4,12 @@ import { cluesOf } from '../../caches/stacks/clues.ts';
 import { STACKS, isInPath } from '../../caches/stacks/index.ts';
 import { sentences } from './answer.ts';
 import type { Answer } from './answer.ts';
-import { PLAIN, Stopped, cacheBehind, judged, statusOf } from './experiment.ts';
+import { PLAIN, cacheBehind, judged, statusOf } from './experiment.ts';
 import type { Experiment, Variant } from './experiment.ts';
 import { Likeness } from './likeness.ts';
 import type { Fetched } from './likeness.ts';
+import { MixUpTest, WITH_A_VISIT } from './trials.ts';
+import type { Trial } from './trials.ts';
 import { keepApart } from './wrong-content.ts';
 
 // The experiment for wrong content: does one request get what was made for another?
@@ -20,82 +22,6 @@ const NO_COMPRESSION: Variant = {
   label: 'no compression',
   headers: [{ name: 'Accept-Encoding', value: 'identity' }],
 };
-/** With these, a site can turn away a guest from a page that a user gets. */
-const REFUSALS = [401, 403, 404];
-const WITH_A_VISIT =
-  'To test the URL itself, open it with a test account and then signed out, and ask again with a HAR file of both visits.';
-
-/** What was learned of one variant. */
-interface Trial {
-  variant: Variant;
-  own: Fetched[];
-  /** Plain requests for the URLs that `own` were made for. */
-  followers: Fetched[];
-  /** Its request for a URL that a plain one had been made for. */
-  latecomer?: Fetched;
-}
-
-class MixUpTest {
-  /** The answers to plain requests under unused queries. */
-  readonly plain: Fetched[] = [];
-  readonly #experiment: Experiment;
-
-  constructor(experiment: Experiment) {
-    this.#experiment = experiment;
-  }
-
-  /** For a request without credentials: an error is fine only if it is how the site turns every guest away. */
-  asGuest<Response extends Fetched>(fetched: Response): Response {
-    const [status, first = fetched] = [statusOf(fetched), this.plain[0]];
-    const isRefusal =
-      this.#experiment.user !== PLAIN && REFUSALS.includes(status) && status === statusOf(first);
-    return isRefusal ? fetched : this.#experiment.succeeded(fetched, 'a request with an added query');
-  }
-
-  async control(): Promise<Fetched & { url: string }> {
-    const fetched = this.asGuest(await this.#experiment.getUnused(PLAIN, 'a plain request'));
-    this.plain.push(fetched);
-    return fetched;
-  }
-
-  async #round({ variant, own, followers }: Trial): Promise<[own: Fetched, follower: Fetched]> {
-    const experiment = this.#experiment;
-    const made = await experiment.getUnused(variant, `with ${variant.label}`);
-    if (variant === experiment.user) experiment.reached(made, 'the request with the credentials');
-    else this.asGuest(made);
-    const follower = this.asGuest(await experiment.get(made.url, PLAIN, 'a plain request after it'));
-    own.push(made);
-    followers.push(follower);
-    return [made, follower];
-  }
-
-  /**
-   * A cache that stores nothing for guests passes the first controls, although it ignores the query. Only a control after
-   * the variant's request shows that. It also has every word that only the clock has put into both rounds.
-   */
-  async #controlAfter(variant: Variant, made: Fetched, follower: Fetched): Promise<void> {
-    const experiment = this.#experiment;
-    const likeness = new Likeness([made, follower], this.plain);
-    // A page that shows the time is also alike within one second.
-    if (likeness.differ) await experiment.lab.waitForNextSecond();
-    // Content that is chosen at random can be alike by chance. A status, or a hit, is no chance.
-    const isProved = (fetched: Fetched): boolean =>
-      likeness.isLikeFirst(fetched) &&
-      (cacheBehind(fetched) !== undefined || !this.plain.map(statusOf).includes(statusOf(fetched)));
-    const control = await experiment.getUnused(PLAIN, 'a plain request', (fetched) =>
-      isProved(fetched) ? variant : undefined,
-    );
-    if (likeness.isLikeFirst(control)) throw experiment.queryIgnored(control);
-    this.plain.push(this.asGuest(control));
-  }
-
-  async try(variant: Variant): Promise<Trial> {
-    const trial: Trial = { variant, own: [], followers: [] };
-    await this.#controlAfter(variant, ...(await this.#round(trial)));
-    await this.#round(trial);
-    return trial;
-  }
-}
 
 function mixUp({ variant, own, followers, latecomer }: Trial, plain: Fetched[]): Answer | undefined {
   const { label } = variant;
@@ -162,21 +88,6 @@ function cleared(user: Trial | undefined, plain: Fetched[]): Answer {
   };
 }
 
-/** The controls find a cache that ignores the query only if it stores the guest's answer. CloudFront stores no 401. */
-function stopIfUnsafe(guest: Fetched): void {
-  const status = statusOf(guest);
-  const cdn = judged(guest)[0]?.caches.find(
-    ({ stack, freshness }) => stack?.edge?.ignoresQuery && !(freshness.storable && freshness.lifetime > 0),
-  );
-  if (!cdn?.stack || status < 300) return;
-  throw new Stopped({
-    verdict: 'possible',
-    answer: `The test stopped before it sent the credentials, so nothing was proved or ruled out. By default ${cdn.stack.label} ignores the query, and it does not store the ${status} that guests get here, so the test cannot tell whether it does that for this URL. If it does, it could store the user’s page and give it to every visitor.`,
-    fix: '',
-    settle: `Run the test against the origin to cover the caches behind ${cdn.stack.label}. ${WITH_A_VISIT}`,
-  });
-}
-
 /** Why a cache may have taken no part in the test, although it keeps the URL itself. */
 function signOfSkippedQuery(received: Fetched[]): string | undefined {
   const stack = STACKS.find(
@@ -209,12 +120,9 @@ function withLimit(answer: Answer, received: Fetched[]): Answer {
 
 export async function testWrongContent(experiment: Experiment): Promise<Answer> {
   const test = new MixUpTest(experiment);
-  // With a cache that ignores the query, the user's content would reach real visitors. So that is looked for first.
-  const first = await test.control();
-  await test.control();
-  if (experiment.user !== PLAIN) stopIfUnsafe(first);
-
+  const first = await test.prepare();
   const user = experiment.user === PLAIN ? undefined : await test.try(experiment.user);
+  if (user && mixUp(user, test.plain)) await test.confirm(user, 2);
   const leak = user && mixUp(user, test.plain);
   if (leak) return leak;
   if (user) {

@@ -4,7 +4,7 @@ import type { Sort, TypeFilter } from '../../report/analysis/row-query.ts';
 import type { Bypass } from '../../traffic/history/observation.ts';
 import type { PanelMessage } from '../capture/events.ts';
 import type { PageState } from '../capture/page-state.ts';
-import type { RecheckScope } from '../capture/repeatable.ts';
+import type { RecheckScope } from '../../traffic/evidence/repeatable.ts';
 import type { RecheckRun } from './rechecker.ts';
 import type { TrafficLog } from './traffic-log.ts';
 

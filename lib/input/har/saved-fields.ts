@@ -1,11 +1,14 @@
 import {
   ASIDES,
   DELIVERIES,
+  LEAK_TESTERS,
   NAVIGATIONS,
+  REHEARSERS,
   RESOURCE_TYPES,
   SOURCES,
   SPECULATIONS,
   WORKER_SOURCES,
+  WORKER_UPDATES,
 } from '../../http/exchange.ts';
 import type { Exchange, WorkerAnswer } from '../../http/exchange.ts';
 import { asAmount, asObject, asText, isObject } from '../../http/support/json.ts';
@@ -60,6 +63,9 @@ const READERS = {
   probe: asFlag,
   recheckOf: asAmount,
   aside: oneOf(ASIDES),
+  tester: oneOf([...LEAK_TESTERS, ...REHEARSERS]),
+  scriptErrors: asTextList,
+  workerUpdate: oneOf(WORKER_UPDATES),
   antecedent: asFlag,
   serial: asAmount,
   readFromCache: asFlag,

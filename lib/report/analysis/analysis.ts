@@ -54,6 +54,8 @@ function judgeAlone(
     return muted?.includes(id) || changes.includes('off') ? 'off' : changes.findLast(Boolean);
   }
   const findings = detectFindings(observation, { declared: versioned ?? declaredBy(policies), overrule });
+  // A policy's rules are about what the site's own pages get.
+  if (observation.exchange.tester) return { observation, findings, policies: [], violations: [] };
   return { observation, findings, policies, violations: policies.flatMap(({ violations }) => violations) };
 }
 

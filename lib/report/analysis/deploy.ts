@@ -173,7 +173,13 @@ export class DeployTally {
     const { exchange, stored, source } = observation;
     const { status } = stored.response;
     if (exchange.workerScript === 'main') this.#workerScript ??= exchange.request.url;
-    if (exchange.request.method !== 'GET' || exchange.probe || (status !== 200 && status !== 304)) return;
+    if (
+      exchange.request.method !== 'GET' ||
+      exchange.probe ||
+      exchange.tester ||
+      (status !== 200 && status !== 304)
+    )
+      return;
     const evidence = new Evidence(observation, declared);
     const role = partOf(evidence);
     const url = withoutFragment(exchange.request.url);

@@ -20,7 +20,9 @@ const ANTECEDENT = 'Not checked, because the export holds it only to explain oth
 
 function headOf(report: Report): object {
   // The entries hold every finding, so the conclusion counts them all.
-  const { conclusion, deploy, fixes, gaps, profileWarnings } = outlineOf(report, { all: true });
+  const { conclusion, deploy, leakTest, rehearsal, fixes, gaps, profileWarnings } = outlineOf(report, {
+    all: true,
+  });
   return {
     version: 1,
     conclusion,
@@ -30,6 +32,8 @@ function headOf(report: Report): object {
     pages: report.pages?.map(({ url, finalUrl, checked, reason }) => ({ url, finalUrl, checked, reason })),
     skipped: report.skipped,
     deploy: deploy && { ...deploy, summary: describeDeploy(deploy) },
+    leakTest: leakTest.length > 0 ? leakTest : undefined,
+    rehearsal: rehearsal.length > 0 ? rehearsal : undefined,
     snippets: fixes,
     gone: report.baseline?.gone,
   };

@@ -10,6 +10,7 @@ import type { Audience } from './audience.ts';
 import { isSameCopy } from './copy.ts';
 import { ContentProof } from './content-proof.ts';
 import type { MixUp } from './content-proof.ts';
+import { changedInDeploy, isPersonal } from './experiment-results.ts';
 import { Reading } from './reading.ts';
 
 const NONE: readonly never[] = [];
@@ -31,7 +32,13 @@ export class Evidence extends Reading {
 
   constructor(observation: Observation, declared?: boolean) {
     const site = observation.site ?? aloneView(observation);
-    super(observation, site, site, declared);
+    // Content that has changed under its URL has no version, whatever its name or a profile says.
+    super(
+      observation,
+      site,
+      site,
+      observation.experiments && changedInDeploy(observation) ? false : declared,
+    );
     this.observation = observation;
     this.site = site;
   }
@@ -126,6 +133,8 @@ export class Evidence extends Reading {
   }
 
   get audience(): Audience {
+    const wasPersonal = this.observation.experiments && isPersonal(this.observation);
+    if (wasPersonal !== undefined) return { is: wasPersonal ? 'one-user' : 'everyone', isSeen: true };
     const isAlone = !this.hasOtherAskers && this.copy?.isShared !== false;
     return (this.#audience ??= isAlone
       ? audienceOf(this, this, NONE, this.proof)

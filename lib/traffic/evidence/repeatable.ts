@@ -1,6 +1,6 @@
-import { Evidence } from '../../traffic/evidence/evidence.ts';
-import { mayAct } from '../../traffic/facts/actions.ts';
-import type { Observation } from '../../traffic/history/observation.ts';
+import { Evidence } from './evidence.ts';
+import { mayAct } from '../facts/actions.ts';
+import type { Observation } from '../history/observation.ts';
 import { typeOfExtension } from '../../http/media.ts';
 
 /** How much the user asked for: one row by itself, or every row in the table. */

@@ -31,8 +31,9 @@ export function wasUsed({ speculationUsed, exchange }: Observation): boolean | u
 
 /** A word beside the name of a row that is no ordinary GET of the page. */
 export function tagOf(observation: Observation): string | undefined {
-  const { probe, inferred, readFromCache, speculation, request } = observation.exchange;
+  const { probe, tester, inferred, readFromCache, speculation, request } = observation.exchange;
   if (probe) return 'test';
+  if (tester) return tester.replace(/-(?!by)/, ' ');
   if (readFromCache) return undefined;
   if (observation.deliveredFrom === 'back-forward-cache') return 'restored';
   if (observation.byWorker) return 'worker';

@@ -8,6 +8,7 @@ import { ValidationEvidence } from '../../caches/validation/evidence.ts';
 import { BypassDetector, isTopDocument } from './bypass.ts';
 import { Clearings } from './clear-site-data.ts';
 import { compare, expectedDownload } from './comparison.ts';
+import { Experiments } from './experiments.ts';
 import type { HeldCopy } from './held-copy.ts';
 import { knowsLifetime } from './knowledge.ts';
 import { NO_ENTRIES, entryOf } from './history-entry.ts';
@@ -42,6 +43,7 @@ function blankObservation(exchange: Exchange, id: number): Observation {
     copy: undefined,
     resource: undefined,
     site: undefined,
+    experiments: undefined,
     preflight: undefined,
     deliveredFrom: exchange.deliveredFrom,
     byWorker: false,
@@ -78,6 +80,7 @@ export class History {
   readonly #bypasses: BypassDetector;
   readonly #site: SiteIndex;
   readonly #preflights: PreflightTracker;
+  readonly #experiments = new Experiments();
   readonly #workers = new WorkerTracker();
   readonly #speculations = new SpeculationTracker();
   /** The top-level document that is open. */
@@ -111,6 +114,8 @@ export class History {
   /** Exchanges go in in the order in which they happened. */
   add(exchange: Exchange, id: number = this.#nextId++): Observation {
     const observation = blankObservation(exchange, id);
+    if (exchange.tester || !this.#experiments.isEmpty) observation.experiments = this.#experiments;
+    if (exchange.tester) return this.#followTester(observation);
     if (exchange.aside) this.#followAside(observation);
     else if (isHttpUrl(exchange.request.url)) {
       if (isTopDocument(exchange)) this.#page = exchange;
@@ -122,6 +127,18 @@ export class History {
     }
     observation.site = this.#site.add(observation);
     this.#noteContent(observation);
+    return observation;
+  }
+
+  /** Such an exchange has all the headers that its client got, also after a 304. */
+  #followTester(observation: Observation): Observation {
+    const { exchange, source } = observation;
+    if (source === 'revalidated')
+      observation.stored = { ...exchange, response: { ...exchange.response, status: 200 } };
+    else if (source === 'cache') observation.stored = copyBehindHit(exchange, undefined).stored;
+    observation.basis = source === 'failed' ? 'none' : 'downloaded';
+    this.#experiments.add(observation);
+    observation.site = this.#site.add(observation);
     return observation;
   }
 

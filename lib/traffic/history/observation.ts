@@ -1,4 +1,4 @@
-import type { Delivery } from '../../http/exchange.ts';
+import type { Delivery, Exchange } from '../../http/exchange.ts';
 import type { Outcome } from '../../caches/freshness/types.ts';
 import type { HeldCopy } from './held-copy.ts';
 import { isBetterKnown } from './history-entry.ts';
@@ -49,6 +49,13 @@ export interface UrlRecord {
   recheck: readonly Observation[];
 }
 
+/** The exchanges that the experiments of `check` have added, oldest first. */
+export interface ExperimentRecord {
+  ofUrl(exchange: Exchange): readonly Observation[];
+  /** The page that made this request, and all else that it loaded. */
+  ofLoad(exchange: Exchange): readonly Observation[];
+}
+
 /** One exchange, in the light of its URL's history. */
 export interface Observation extends HistoryEntry {
   /** The stored response that this request could reuse. */
@@ -64,6 +71,8 @@ export interface Observation extends HistoryEntry {
   resource?: UrlRecord;
   /** What had been seen of the page and the site before it. */
   site?: SiteView;
+  /** Set where `check` has made experiments. */
+  experiments?: ExperimentRecord;
   /** For a preflight: how it relates to those before it. */
   preflight?: PreflightRecord;
   /** Like the exchange's own, but also where only the history shows it. */

@@ -12,5 +12,7 @@ export function* replay(
     .filter((entry) => entry !== undefined);
   const order = present.every(({ exchange }) => exchange.serial !== undefined) ? 'serial' : 'responseTime';
   present.sort((a, b) => (a.exchange[order] ?? 0) - (b.exchange[order] ?? 0) || a.index - b.index);
-  for (const { exchange, index } of present) yield history.add(exchange, index);
+  // What an experiment shows bears on every exchange for its URL, so it is known before any of them is judged.
+  yield* present.flatMap(({ exchange, index }) => (exchange.tester ? history.add(exchange, index) : []));
+  for (const { exchange, index } of present) if (!exchange.tester) yield history.add(exchange, index);
 }

@@ -44,6 +44,16 @@ export const OUTLIVED_ISSUES = {
     rfc(9111, '4.2'),
     'A page asks for a versioned file that the server does not have, usually because a deploy removed it. Part of the page fails to load.',
   ],
+  'open-tab-loses-code': [
+    'A deploy removes code that open tabs still need',
+    rfc(9111, '4.2'),
+    'The old release loads this file on demand, and the deploy removed it. In a tab that stayed open, the link or button that needs it fails.',
+  ],
+  'script-fails-after-deploy': [
+    'A script fails only for returning visitors',
+    rfc(9111, '4.2'),
+    'After a rehearsed deploy, the page threw an error in a browser that knew the old release, and not in an empty one.',
+  ],
   'mixed-releases': [
     'The page runs with files from two releases',
     rfc(9111, '4.2'),

@@ -17,7 +17,8 @@ import { proofOfChange } from './newer-content.ts';
 
 // A page or a script of one release meets the files of another.
 
-const KEEP_OLD_FILES = 'Keep the files of earlier releases on the server for some days after a deploy.';
+export const KEEP_OLD_FILES =
+  'Keep the files of earlier releases on the server for some days after a deploy.';
 
 /** The cached file that asked for it. Failing that, the oldest of the cached page and its cached loaders. */
 function cachedSuspect(evidence: Evidence): Reading | undefined {

@@ -50,7 +50,7 @@ export const VALIDATOR_ISSUES = {
   'not-modified-wrongly': [
     '304 although the content may differ',
     rfc(9110, '13.2.2'),
-    'The server seems to confirm a copy by its date alone, although the ETag or the user has changed. Visitors can keep old or someone else’s content.',
+    'The server confirms a copy although the content, the ETag or the user has changed. Visitors can keep old or someone else’s content.',
   ],
   'etag-differs-between-servers': [
     'ETag differs between servers',

@@ -1,0 +1,111 @@
+import type { Exchange, Tester } from '../../http/exchange.ts';
+import { withoutFragment } from '../../http/urls.ts';
+import { compareValidators } from '../../traffic/facts/content.ts';
+import { sentences } from './answer.ts';
+import { Experiment, PLAIN, Stopped, judged, statusOf } from './experiment.ts';
+import type { Lab } from './experiment.ts';
+import { Likeness } from './likeness.ts';
+import type { Fetched } from './likeness.ts';
+import { MixUpTest, UNSTEADY } from './trials.ts';
+import type { Trial } from './trials.ts';
+
+/** A check can test many pages, and a false error fails a build. */
+const CONFIRMATIONS = 4;
+
+/** The test of one URL for `check`. It gives exchanges, and leaves their meaning to the diagnosis. */
+export class UserTest {
+  /** Empty where the test cannot tell. */
+  readonly exchanges: Exchange[] = [];
+  /** Why it cannot tell, and what may then need a purge. */
+  doubt: string | undefined;
+  readonly #experiment: Experiment;
+  readonly #test: MixUpTest;
+  /** Set while personal content has not been seen to leak, and the URL itself is still to be tried. */
+  #personal: Trial | undefined;
+
+  constructor(lab: Lab) {
+    this.#experiment = new Experiment('wrong-content', lab);
+    this.#test = new MixUpTest(this.#experiment);
+  }
+
+  /** The digest stands for the words that tell a user's content from a guest's, so that a nonce does not count. */
+  #record(likeness: Likeness, tester: Tester, responses: readonly Fetched[]): void {
+    for (const fetched of responses) {
+      const { exchange } = fetched;
+      const request = { ...exchange.request, url: withoutFragment(this.#experiment.lab.url) };
+      const digest = `users:${likeness.isLikeFirst(fetched) ? 'user' : 'guest'}`;
+      this.exchanges.push({ ...exchange, request, tester, digest, source: 'network' });
+    }
+  }
+
+  #recordTrial(likeness: Likeness, { own, followers }: Trial): void {
+    this.#record(likeness, 'guest', this.#test.plain);
+    this.#record(likeness, 'user', own);
+    this.#record(likeness, 'follower', followers);
+  }
+
+  /** The content seems personal, and a guest or the browser's next user seems to get it. */
+  #mayBeFault({ own, followers }: Trial): boolean {
+    const likeness = new Likeness(own, this.#test.plain);
+    const [user, guest] = [own, this.#test.plain].map((responses) => judged(...responses.slice(0, 1))[0]);
+    if (!likeness.differ || !user || !guest) return false;
+    const isReused = user.browser.lifetime > 0 || compareValidators(user.stored, guest.stored) === 'same';
+    return isReused || followers.every((each) => likeness.isLikeFirst(each));
+  }
+
+  /** Under queries that no visitor has. */
+  async beforeVisit(): Promise<void> {
+    const [experiment, { plain }] = [this.#experiment, this.#test];
+    const trial: Trial = { variant: experiment.user, own: [], followers: [] };
+    try {
+      await this.#test.prepare();
+      await this.#test.try(experiment.user, trial);
+      if (this.#mayBeFault(trial)) await this.#test.confirm(trial, CONFIRMATIONS);
+    } catch (error) {
+      if (!(error instanceof Stopped)) throw error;
+      if (error.answer.verdict !== 'confirmed') return this.#giveUp(error);
+      // The cache ignores the query, so the last request had the key of real visitors.
+      const likeness = new Likeness([...trial.own, ...trial.followers], plain);
+      this.#recordTrial(likeness, { ...trial, followers: [] });
+      return this.#record(likeness, 'passer-by', experiment.received.slice(-1));
+    }
+    const likeness = new Likeness(trial.own, plain);
+    const leaks = trial.followers.filter((each) => likeness.isLikeFirst(each)).length;
+    if (leaks === 1) return this.#giveUp(new Stopped(UNSTEADY));
+    if (!likeness.differ && trial.own.every((each) => statusOf(each) >= 300)) {
+      this.doubt = 'The server redirects every request with an added query.';
+      return;
+    }
+    this.#recordTrial(likeness, trial);
+    if (likeness.differ && leaks === 0) this.#personal = trial;
+  }
+
+  /** Once the signed-in browser has loaded the URL itself. This finds a cache that skips URLs with a query. */
+  async afterVisit(): Promise<void> {
+    const [trial, experiment] = [this.#personal, this.#experiment];
+    this.#personal = undefined;
+    if (!trial) return;
+    const fetched = await experiment.get(experiment.lab.url, PLAIN, 'a plain request');
+    const likeness = (): Likeness => new Likeness(trial.own, this.#test.plain);
+    try {
+      if (likeness().isLikeFirst(fetched)) await this.#test.confirm(trial, CONFIRMATIONS);
+      this.#record(likeness(), 'passer-by', [fetched]);
+    } catch (error) {
+      if (!(error instanceof Stopped)) throw error;
+      this.exchanges.length = 0;
+      this.#giveUp(error);
+    }
+  }
+
+  #giveUp({ answer: { answer, fix } }: Stopped): void {
+    const { received, user } = this.#experiment;
+    const [first] = judged(...received.slice(0, 1));
+    // A page that a framework has built ahead is a hit under any query, and is made for no user.
+    if (first?.copy?.layer === 'application' && first.audience.is === 'everyone') return;
+    const wasSignedIn = received.some(({ exchange }) =>
+      exchange.request.headers.some(({ name }) => user.headers.some((field) => field.name === name)),
+    );
+    // Before the credentials are sent, only the first sentence is about this test.
+    this.doubt = wasSignedIn ? sentences(answer, fix) : answer.replace(/\. It (?:had|may) .*/s, '.');
+  }
+}

@@ -1,0 +1,41 @@
+import type { Tester } from '../../http/exchange.ts';
+import { compareDigests } from '../facts/content.ts';
+import type { Observation } from '../history/observation.ts';
+
+// What the experiments of `check` show of one URL. Their digests leave out what differs from one request to the next.
+
+export function madeBy({ experiments, exchange }: Observation, tester: Tester): Observation[] {
+  return experiments?.ofUrl(exchange).filter((each) => each.exchange.tester === tester) ?? [];
+}
+
+const compare = (a: Observation | undefined, b: Observation | undefined): string | undefined =>
+  a && b && compareDigests(a.exchange, b.exchange);
+
+/** Whether a user and a guest get different content. Undefined if that was not tested. */
+export function isPersonal(observation: Observation): boolean | undefined {
+  const content = compare(madeBy(observation, 'user')[0], madeBy(observation, 'guest')[0]);
+  return content && content !== 'unknown' ? content === 'different' : undefined;
+}
+
+/** A request without credentials got the user's content. */
+export function isLeaked(observation: Observation): boolean {
+  const { tester } = observation.exchange;
+  return (
+    (tester === 'follower' || tester === 'passer-by') &&
+    isPersonal(observation) === true &&
+    compare(observation, madeBy(observation, 'user')[0]) === 'same'
+  );
+}
+
+/** The origin has other content under this URL than before the deploy. */
+export function changedInDeploy(observation: Observation): boolean {
+  const [[before], [after]] = [madeBy(observation, 'before-deploy'), madeBy(observation, 'after-deploy')];
+  return after?.stored.response.status === 200 && compare(before, after) === 'different';
+}
+
+/** Which of the two releases a visitor got. Undefined for content that is the same in both, or is like neither. */
+export function releaseOf(observation: Observation): 'old' | 'new' | undefined {
+  if (!changedInDeploy(observation)) return undefined;
+  if (compare(observation, madeBy(observation, 'after-deploy')[0]) === 'same') return 'new';
+  return compare(observation, madeBy(observation, 'before-deploy')[0]) === 'same' ? 'old' : undefined;
+}

@@ -1,0 +1,132 @@
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { behind } from '../conformance/rehearsals/proxies.ts';
+import { FOREVER, deployCommand, releaseSite } from '../conformance/rehearsals/release-sites.ts';
+import { QUICK, check, folderWith, html, root, site } from '../support/check-site.ts';
+import { isLeftOut } from '../support/optional-servers.ts';
+
+const HASHED = { name: 'hashed', changes: true, cacheControl: FOREVER };
+const SOUND = {
+  pageCacheControl: 'no-cache',
+  hasNonce: true,
+  hasChunk: true,
+  keepsOldFiles: true,
+  scripts: [HASHED],
+};
+
+const issuesOfTesters = ({ entries }) =>
+  entries.flatMap(({ tester, findings }) =>
+    tester ? findings.filter(({ severity }) => severity !== 'info') : [],
+  );
+const namesOf = (issues) => [...new Set(issues.map(({ severity, id }) => `${severity} ${id}`))];
+
+function rehearse(changes, flags = []) {
+  const plan = { ...SOUND, ...changes };
+  return behind(plan.proxy ?? 'none', releaseSite(plan), async (url, origin) => {
+    const result = await check([url, '--deploy', deployCommand(origin), ...QUICK, ...flags]);
+    const issues = issuesOfTesters(result.report);
+    return { ...result, issues, names: namesOf(issues) };
+  });
+}
+
+test('a sound site passes with --fail-on warning, and the report says what each visitor got', async () => {
+  const { status, report } = await rehearse({}, ['--fail-on', 'warning']);
+  expect([status, report.notChecked]).toEqual([0, []]);
+  expect(report.rehearsal.join(' ')).toMatch(
+    /new visitor got nothing.*returning visitor got nothing.*can still load it/,
+  );
+});
+
+test('a file that changes under its hash mixes releases, and has no version in any issue', async () => {
+  const har = join(root, 'mixed.har');
+  const { status, issues, names, report } = await rehearse({ scripts: [{ ...HASHED, name: 'false-hash' }] }, [
+    '--save-har',
+    har,
+  ]);
+  expect([status, names]).toEqual([1, ['error mixed-releases']]);
+  expect(issues[0].fix).toContain('so it has no version');
+  expect(report.entries.flatMap(({ findings }) => findings.map(({ id }) => id))).toContain(
+    'long-lifetime-unversioned',
+  );
+  expect(namesOf(issuesOfTesters((await check([har])).report))).toEqual(names);
+});
+
+test.for([
+  ['a cached page', { pageCacheControl: 'max-age=3600' }, ['warning changed-while-fresh']],
+  ['a page that is cached for a minute', { pageCacheControl: 'max-age=60' }, []],
+  [
+    'an ETag that never changes',
+    { scripts: [{ name: 'plain', changes: true, cacheControl: 'no-cache', isEtagFrozen: true }] },
+    ['error mixed-releases'],
+  ],
+  [
+    'deleted chunks behind a fallback page',
+    { keepsOldFiles: false, hasFallback: true },
+    ['warning open-tab-loses-code'],
+  ],
+  ['a waiting worker', { worker: 'waits' }, ['warning worker-holds-old-version']],
+  ['a worker that takes over', { worker: 'takes-over' }, []],
+  [
+    'an old page in Varnish, whose files are gone',
+    {
+      proxy: 'varnish',
+      pageCacheControl: 'max-age=0, s-maxage=3600',
+      keepsOldFiles: false,
+      hasChunk: false,
+      scripts: [{ ...HASHED, cacheControl: 'no-store' }],
+    },
+    ['warning edge-holds-old-version', 'error missing-chunk'],
+  ],
+])('%s', async ([, changes, expected], { skip }) => {
+  skip(changes.proxy !== undefined && isLeftOut(changes.proxy));
+  expect((await rehearse(changes)).names).toEqual(expected);
+});
+
+test('a script that fails only for a returning visitor is an error, and one that fails for all is not', async () => {
+  const withCode = (newCode) => rehearse({ scripts: [{ ...HASHED, newCode }] });
+  const forReturning = 'if (document.cookie.includes("seen")) throw new Error("No basket");';
+  const plan = releaseSite({ ...SOUND, scripts: [{ ...HASHED, newCode: forReturning }] });
+  let isDeployed = false;
+  const url = await site((request, response) => {
+    isDeployed ||= request.url === '/deploy';
+    if (!isDeployed) response.setHeader('Set-Cookie', 'seen=1');
+    plan(request, response);
+  });
+  const { report } = await check([url, '--deploy', deployCommand(url), ...QUICK]);
+  expect(issuesOfTesters(report).slice(0, 1)).toMatchObject([
+    { id: 'script-fails-after-deploy', severity: 'error', message: expect.stringContaining('No basket') },
+  ]);
+  expect((await withCode('throw new Error("Always")')).names).toEqual([]);
+});
+
+test('it exits 2 if the command fails or nothing changes, and the command’s output goes to standard error', async () => {
+  const url = await site((_, response) => html(response, `${Math.random()} ${new Date().toISOString()}`));
+  const cwd = folderWith('configured', {
+    'cachelens.config.json': { version: 1, urls: [url], deploy: 'echo Built && exit 3' },
+  });
+  expect(await check(QUICK, { cwd })).toMatchObject({
+    status: 2,
+    out: '',
+    err: expect.stringMatching(/^Built\n.*exited with status 3/),
+  });
+  expect((await check([...QUICK, '--no-deploy'], { cwd })).status).toBe(0);
+  expect(await check([...QUICK, '--deploy', 'true'], { cwd })).toMatchObject({
+    status: 2,
+    err: expect.stringMatching(/^Nothing changed/),
+  });
+  expect((await check([url, '--deploy'])).err).toContain('Only in a terminal');
+  expect((await check(['--deploy', url])).err).toContain('Put the URL before it');
+});
+
+test('it waits for a site that is down after the command', async () => {
+  const plan = releaseSite(SOUND);
+  let downUntil = 0;
+  const url = await site((request, response) => {
+    if (request.url === '/deploy') downUntil = Date.now() + 1500;
+    else if (Date.now() < downUntil) return response.writeHead(502).end();
+    plan(request, response);
+  });
+  expect((await check([url, '--deploy', deployCommand(url), ...QUICK, '--fail-on', 'warning'])).status).toBe(
+    0,
+  );
+});
