@@ -97,7 +97,10 @@ export class Rehearsal {
       const { releases } = subjects.get(url) ?? {};
       const isAnswered = exchange.response.status === 200 || exchange.response.status === 304;
       const digest = isAnswered ? releases?.digestOf(hop.content) : undefined;
-      if (releases?.hasChanged && isAnswered && !digest) this.#unread.add(url);
+      // A refresh in the background has no content, but the page has not used it either.
+      const isRead = (): boolean =>
+        hops.some(({ sent, content }) => sent.request.url === url && releases?.digestOf(content));
+      if (releases?.hasChanged && isAnswered && !isRead()) this.#unread.add(url);
       this.#add({
         ...exchange,
         ...known,

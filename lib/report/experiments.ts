@@ -30,7 +30,7 @@ export function describeLeakTest(judgements: readonly Judgement[]): string[] {
     `Of ${plural(tested, 'URL')} that ${tested === 1 ? 'was' : 'were'} requested with and without the credentials, ${list(parts)}.`,
     ...(tested > personal
       ? [
-          'If the same content surprises you, the credentials have expired, or a cache that shows in no header ignores both them and the query.',
+          `If the same content surprises you, ${personal > 0 ? '' : 'the credentials have expired, or '}a cache that shows in no header ignores both the user and the query. The test cannot tell that.`,
         ]
       : []),
   ];

@@ -45,11 +45,15 @@ function keyOf(issue: Issue, firstParty: boolean): string {
     : JSON.stringify([firstParty, severity, issue.profile, issue.index, issue.expected]);
 }
 
-/** By harm: the site's own before third parties', then by severity, then by the bytes affected. */
+const wasSeen = ({ example }: Cause): number =>
+  Number(isFinding(example) && example.proof === 'seen' && !example.saves);
+
+/** By harm: the site's own before third parties', then by severity and proof, then by the bytes affected. */
 function byHarm(a: Cause, b: Cause): number {
   return (
     Number(b.firstParty) - Number(a.firstParty) ||
     bySeverity(a, b) ||
+    wasSeen(b) - wasSeen(a) ||
     b.bytes - a.bytes ||
     b.urls.size - a.urls.size
   );

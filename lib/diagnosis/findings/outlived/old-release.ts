@@ -59,7 +59,7 @@ function inBrowser(evidence: Evidence): Hold {
       : 'The headers of the old copy let the browser reuse it without asking.';
   const reason = lasts > 0 ? rule : 'stale-while-revalidate lets the browser use it once more.';
   // Read by itself, it has the versioning that its name suggests.
-  if (evidence.read(evidence.observation).versioning !== 'none')
+  if (evidence.isAsset && evidence.read(evidence.observation).versioning !== 'none')
     return {
       ...common,
       id: 'versioned-file-changed',
