@@ -35,6 +35,7 @@ interface Traffic {
   capture: Capture;
   pages?: PageResult[];
   skipped?: SkippedPage[];
+  isCutShort?: boolean;
 }
 
 function checkDeploy({ deploy }: CheckOptions, urls: string[]): void {
@@ -164,7 +165,7 @@ export async function check(inputs: string[], options: CheckOptions): Promise<vo
     ...new Set(traffic.flatMap(({ capture }) => capture.notes)),
     ...(traffic.length > 1 ? faults : []),
   ];
-  const { pages, skipped } = traffic.at(-1) ?? {};
+  const { pages, skipped, isCutShort } = traffic.at(-1) ?? {};
   faults.push(
     ...(pages ?? []).filter(({ checked, isRequired }) => isRequired && !checked).map(whyPageNotChecked),
   );
@@ -187,6 +188,10 @@ export async function check(inputs: string[], options: CheckOptions): Promise<vo
 
   // Set first, so that it holds if the reader closes the pipe early.
   const failed = counted(report).some((judgement) => fails(judgement, options.failOn));
+  if (isCutShort && !failed && options.baseline !== undefined)
+    faults.push(
+      'The baseline accepts a leak, but the check stops at one. Fix it, leave that page out, or add --no-leak-test.',
+    );
   process.exitCode = faults.length > 0 ? EXIT.unusableInput : failed ? EXIT.failed : EXIT.passed;
   if (options.format === 'github') addJobSummary(report);
   const { format, failOn: threshold, all } = options;

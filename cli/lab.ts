@@ -1,7 +1,7 @@
 import { pipeline } from 'node:stream/promises';
 import { PassThrough } from 'node:stream';
 import type { Transform } from 'node:stream';
-import { createBrotliDecompress, createUnzip } from 'node:zlib';
+import zlib from 'node:zlib';
 import type { Exchange } from '../lib/http/exchange.ts';
 import { firstValue } from '../lib/http/headers.ts';
 import type { Lab } from '../lib/diagnosis/why/experiment.ts';
@@ -20,11 +20,16 @@ export interface SentRequest {
   status: number;
 }
 
+/** Node 20 has no zstd, which browsers accept. */
+export const canDecode = ({ response }: Exchange): boolean =>
+  'createZstdDecompress' in zlib || firstValue(response.headers, 'content-encoding') !== 'zstd';
+
 function decoderFor({ response }: Exchange): Transform {
   const coding =
     response.status === 304 ? '' : firstValue(response.headers, 'content-encoding')?.toLowerCase();
-  if (coding === 'br') return createBrotliDecompress();
-  return coding === 'gzip' || coding === 'deflate' ? createUnzip() : new PassThrough();
+  if (coding === 'br') return zlib.createBrotliDecompress();
+  if (coding === 'zstd' && 'createZstdDecompress' in zlib) return zlib.createZstdDecompress();
+  return coding === 'gzip' || coding === 'deflate' ? zlib.createUnzip() : new PassThrough();
 }
 
 export async function readContent(

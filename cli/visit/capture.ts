@@ -1,7 +1,10 @@
+import { soundsPersonal } from '../../lib/diagnosis/findings/right-copy/other-user.ts';
 import { hasWholeContent } from '../../lib/input/har/body.ts';
 import { readHar } from '../../lib/input/har/file.ts';
 import type { Capture } from '../../lib/input/har/file.ts';
 import { Evidence } from '../../lib/traffic/evidence/evidence.ts';
+import { whyNotRepeatable } from '../../lib/traffic/evidence/repeatable.ts';
+import { mayAct } from '../../lib/traffic/facts/actions.ts';
 import { History } from '../../lib/traffic/history/history.ts';
 import { replay } from '../../lib/traffic/history/replay.ts';
 import type { GivenSecrets } from '../given-secrets.ts';
@@ -38,6 +41,14 @@ export interface Loaded {
   hop: Hop;
   /** Its latest use, which knows of the earlier ones. */
   evidence: Evidence;
+}
+
+/** Data that a cache has answered does not reach the application each time, and a request for /me only reads. */
+export function isSafeToRepeat(evidence: Evidence): boolean {
+  const { role, copy, observation, exchange, download = evidence, isFile } = evidence;
+  if (!isFile && mayAct(exchange.request.url, download.credentials.length > 0)) return false;
+  const isRead = role === 'page' || role === 'frame' || copy !== undefined || soundsPersonal(evidence);
+  return (isRead && role !== 'beacon') || !whyNotRepeatable(observation, 'table', false);
 }
 
 /** By URL. `hops` are those that `capture` was made from. */

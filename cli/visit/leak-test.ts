@@ -1,17 +1,17 @@
-import { soundsPersonal } from '../../lib/diagnosis/findings/right-copy/other-user.ts';
 import { UserTest } from '../../lib/diagnosis/why/two-users.ts';
 import type { Exchange, Field } from '../../lib/http/exchange.ts';
 import { InputError } from '../../lib/http/support/error.ts';
 import { withoutFragment } from '../../lib/http/urls.ts';
 import { isLeaked } from '../../lib/traffic/evidence/experiment-results.ts';
-import { whyNotRepeatable } from '../../lib/traffic/evidence/repeatable.ts';
 import { mayAct } from '../../lib/traffic/facts/actions.ts';
 import { History } from '../../lib/traffic/history/history.ts';
 import { replay } from '../../lib/traffic/history/replay.ts';
 import { waitForNextSecond } from '../client.ts';
 import { OF_EVERY_REQUEST } from '../lab.ts';
+import { isSafeToRepeat } from './capture.ts';
 import type { Loaded } from './capture.ts';
 import type { Credentials } from './credentials.ts';
+import type { Hop } from './network-log.ts';
 import { headersOf } from './side-client.ts';
 import type { SideClient } from './side-client.ts';
 import { signsIn } from './sign-in.ts';
@@ -22,13 +22,14 @@ function opensPreview({ name, value }: Field): boolean {
 }
 
 const MAY_ACT = 'Its URL suggests that it does something, or holds a secret that may work only once.';
-const MAY_NOT_BE_SAFE = 'Nothing shows that it is safe to repeat, such as a lifetime or a 304.';
+const MAY_NOT_BE_SAFE =
+  'It may not be safe to repeat: it had no lifetime and no 304, or its URL suggests an action.';
 
 /** Tests one URL after another for a leak between users, until it has proved one. */
 export class LeakTest {
   /** The URL that was proved to leak. */
   leaked: string | undefined;
-  readonly #tests = new Map<string, { test: UserTest; known: Partial<Exchange> }>();
+  readonly #tests = new Map<string, { test: UserTest; known: Partial<Exchange>; usual: Field[] }>();
   readonly #turns = new Map<string, Promise<void>>();
   /** By URL: why it was not tested, or why the test cannot tell. */
   readonly #doubts = new Map<string, string>();
@@ -108,7 +109,7 @@ export class LeakTest {
         return this.#client.get(address, [...usual, ...added]);
       },
     });
-    this.#tests.set(url, { test, known });
+    this.#tests.set(url, { test, known, usual });
     await this.#run(url, test, () => test.beforeVisit());
   }
 
@@ -128,32 +129,35 @@ export class LeakTest {
     return turn;
   }
 
-  async afterVisit(address: string): Promise<void> {
-    const url = withoutFragment(address);
-    const test = this.#tests.get(url)?.test;
-    if (test && !this.leaked) await this.#run(url, test, () => test.afterVisit());
+  /** Tests this page while the browser loads another, if the session allows that. */
+  lookAhead(url: string): void {
+    if (!this.#client.renewsCookies) void this.beforeVisit(url);
+  }
+
+  /** `hop` is the browser's request. Only a guest with the same headers gets the variant that was stored for it. */
+  async afterVisit(hop: Hop): Promise<void> {
+    const { url } = hop.sent.request;
+    const { test, usual = [] } = this.#tests.get(url) ?? {};
+    if (!test || this.leaked) return;
+    if (hop.wireRequest) usual.splice(0, Infinity, ...this.#split(url, headersOf(hop))[1]);
+    await this.#run(url, test, () => test.afterVisit());
   }
 
   /** Which data a page loads, and whether that is safe to repeat, shows only after its visits. */
   async testData(loaded: ReadonlyMap<string, Loaded>, onProgress: (url: string) => void): Promise<void> {
     await this.#last;
     for (const [url, { hop, evidence }] of loaded) {
-      const { role, observation, exchange } = evidence;
+      const { role, exchange } = evidence;
       const headers = headersOf(hop);
       if ((role !== 'data' && role !== 'frame') || this.#tests.has(url) || this.leaked) continue;
       if (!this.#credentials.goTo(new URL(url)) || this.#split(url, headers)[0].length === 0) continue;
-      // A request that a shared cache answers never reaches the application, and one for /me only reads.
-      if (
-        whyNotRepeatable(observation, 'table', false) &&
-        !evidence.copy?.isShared &&
-        !soundsPersonal(evidence)
-      ) {
+      if (!isSafeToRepeat(evidence)) {
         this.#doubts.set(url, MAY_NOT_BE_SAFE);
         continue;
       }
       onProgress(url);
       await this.#test(url, headers, { resourceType: exchange.resourceType, pageUrl: exchange.pageUrl });
-      await this.afterVisit(url);
+      await this.afterVisit(hop);
     }
   }
 }

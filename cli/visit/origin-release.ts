@@ -5,12 +5,14 @@ import { TwoReleases } from '../../lib/diagnosis/why/two-releases.ts';
 import type { Exchange, Field } from '../../lib/http/exchange.ts';
 import { mediaType } from '../../lib/http/media.ts';
 import { InputError, messageOf } from '../../lib/http/support/error.ts';
-import { withUnusedQuery } from '../../lib/http/urls.ts';
-import { whyNotRepeatable } from '../../lib/traffic/evidence/repeatable.ts';
+import { splitUrl, withUnusedQuery } from '../../lib/http/urls.ts';
 import { mayAct } from '../../lib/traffic/facts/actions.ts';
 import type { Role } from '../../lib/traffic/facts/role.ts';
+import { versioningOf } from '../../lib/traffic/facts/versioning.ts';
 import { waitForNextSecond } from '../client.ts';
+import { isSafeToRepeat } from './capture.ts';
 import type { Loaded } from './capture.ts';
+import type { Guards } from './guards.ts';
 import { filesNamedIn } from './on-demand.ts';
 import type { Visit } from './page.ts';
 import { headersOf } from './side-client.ts';
@@ -21,7 +23,7 @@ const AT_ONCE = 6;
 const CONTROLS = 4;
 const MOST_CANDIDATES = 1000;
 /** A deploy can take effect a moment after its command has ended. */
-const LONGEST_WAIT_FOR_A_CHANGE = 5000;
+const SETTLING = 5000;
 
 /** One URL of the old release. */
 export interface Subject {
@@ -53,9 +55,11 @@ export class OriginRelease {
   readonly notes = new Set<string>();
   readonly #tried = new Set<string>();
   readonly #client: SideClient;
+  readonly #guards: Guards;
 
-  constructor(client: SideClient) {
+  constructor(client: SideClient, guards: Guards) {
     this.#client = client;
+    this.#guards = guards;
   }
 
   async #get({ url, headers, isPlain, role }: Source): Promise<Fetched> {
@@ -63,10 +67,18 @@ export class OriginRelease {
     return role === 'media' ? { ...fetched, text: '' } : fetched;
   }
 
+  async #orNoted(reading: Promise<void>): Promise<void> {
+    try {
+      await reading;
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      this.notes.add(`One URL is left out of the rehearsal. ${error.message}`);
+    }
+  }
+
   async #addLoaded(url: string, { hop, evidence }: Loaded): Promise<void> {
-    const { role, observation, exchange } = evidence;
-    if (role === 'page' || role === 'frame' ? mayAct(url) : whyNotRepeatable(observation, 'table', false))
-      return;
+    const { role, exchange } = evidence;
+    if (!isSafeToRepeat(evidence)) return;
     const known = { resourceType: exchange.resourceType, pageUrl: exchange.pageUrl };
     const source = { url, role, known, headers: headersOf(hop), isPlain: false, isOnDemand: false };
     let before = await this.#get(source);
@@ -87,6 +99,9 @@ export class OriginRelease {
     const like = code.find((each) => new URL(each.url).origin === new URL(url).origin);
     if (!like || this.#tried.size >= MOST_CANDIDATES || this.#tried.has(url) || this.subjects.has(url))
       return;
+    // A script can also name /items/5/delete.js. A bundler's chunk may well be called Logout, but has a hash.
+    const isChunk = versioningOf(splitUrl(url), { role: 'code' }) === 'hash';
+    if ((!isChunk && mayAct(url, true)) || this.#guards.isExcluded(new URL(url))) return;
     this.#tried.add(url);
     const resourceType = /\.css(?:\?|$)/.test(url) ? 'stylesheet' : 'script';
     const headers = like.headers.filter(({ name }) => !/^(?:accept|sec-fetch-.*)$/i.test(name));
@@ -108,7 +123,7 @@ export class OriginRelease {
     for (let next = [...code.flatMap(namedBy), ...(release?.chunks ?? [])]; next.length > 0;) {
       const fresh = [...new Set(next)].filter((url) => !seen.has(url));
       for (const url of fresh) seen.add(url);
-      await inTurns(fresh, (url) => this.#addNamed(url, code));
+      await inTurns(fresh, (url) => this.#orNoted(this.#addNamed(url, code)));
       const found = fresh.flatMap((url) => this.subjects.get(url) ?? []);
       for (const subject of found) subject.isOnDemand = true;
       next = found.filter(isProgram).flatMap(namedBy);
@@ -116,22 +131,41 @@ export class OriginRelease {
   }
 
   async readBefore(loaded: ReadonlyMap<string, Loaded>, visits: readonly Visit[]): Promise<void> {
-    await inTurns(loaded, ([url, each]) => this.#addLoaded(url, each));
+    await inTurns(loaded, ([url, each]) => this.#orNoted(this.#addLoaded(url, each)));
     const named = new Map<string, string[]>();
     for (const visit of visits) await this.#findOnDemand(visit, named);
     if (this.#tried.size >= MOST_CANDIDATES)
       this.notes.add(`Only ${MOST_CANDIDATES} of the files that the old release names were looked for.`);
   }
 
-  /** Gives whether anything has changed, and throws while the site is down. */
-  async #compare(): Promise<boolean> {
+  /** The answers of an API change without a deploy. A JSON file may do so too, and so must not end the wait for one. */
+  #hasChanged(countsJson: boolean): boolean {
+    return [...this.subjects.values()].some(
+      ({ role, url, releases }) =>
+        releases?.hasChanged && (role !== 'data' || (countsJson && /\.json(?:\?|$)/.test(url))),
+    );
+  }
+
+  #nothingChanged(): InputError {
+    const advice =
+      'Deploy a release that differs from the running one, and let the command wait until it is live.';
+    return new InputError(
+      [
+        'Nothing changed: the pages and their files are the same as before the deploy.',
+        advice,
+        ...this.notes,
+      ].join(' '),
+    );
+  }
+
+  /** It throws while the site is down. A file's error counts as that only `atFirst`, since it may be the deploy's fault. */
+  async #compare(atFirst: boolean): Promise<void> {
     const answers = new Map<Subject, Fetched[]>();
     const ask = async (subject: Subject): Promise<void> => {
       const fetched = await this.#get(subject);
-      if (statusOf(fetched) >= 500 || statusOf(fetched) === 429)
-        throw new InputError(
-          `${subject.before.exchange.request.url.replace(/[?&]cachelens\w+$/, '')} answers ${statusOf(fetched)}.`,
-        );
+      const status = statusOf(fetched);
+      if (status === 429 || (status >= 500 && (atFirst || subject.role === 'page')))
+        throw new InputError(`${splitUrl(fetched.exchange.request.url).path} answers ${status}.`);
       const after =
         fetched.digest === subject.before.digest ? { ...fetched, text: subject.before.text } : fetched;
       answers.set(subject, [...(answers.get(subject) ?? []), after]);
@@ -146,37 +180,33 @@ export class OriginRelease {
     for (let count = 0; count < CONTROLS; count++) await inTurns(differing, ask);
     for (const [subject, after] of answers)
       subject.releases = new TwoReleases(subject.before, after, subject.role !== 'code');
-    // The answers of an API change without a deploy.
-    return [...this.subjects.values()].some(
-      ({ role, url, releases }) => releases?.hasChanged && (role !== 'data' || /\.json(?:\?|$)/.test(url)),
-    );
   }
 
   /** Waits for the site to answer, and then for a change. `timeout` is in seconds. */
   async readAfter(timeout: number): Promise<void> {
-    const deadline = Date.now() + timeout * 1000;
+    const start = Date.now();
     for (let upSince: number | undefined; ; await sleep(500)) {
       try {
-        if (await this.#compare()) return;
+        await this.#compare(Date.now() - start < Math.min(SETTLING, timeout * 500));
       } catch (error) {
         if (!(error instanceof InputError)) throw error;
         upSince = undefined;
-        if (Date.now() < deadline) continue;
+        if (Date.now() - start < timeout * 1000) continue;
         throw new InputError(
           `The site did not answer within ${timeout} s of the deploy. ${messageOf(error)}`,
         );
       }
       upSince ??= Date.now();
-      if (Date.now() - upSince < LONGEST_WAIT_FOR_A_CHANGE) continue;
-      const advice =
-        'Deploy a release that differs from the running one, and let the command wait until it is live.';
-      throw new InputError(
-        [
-          'Nothing changed: the pages and their files are the same as before the deploy.',
-          advice,
-          ...this.notes,
-        ].join(' '),
-      );
+      const isOver = Date.now() - upSince >= SETTLING;
+      if (this.#hasChanged(isOver)) return;
+      if (isOver) throw this.#nothingChanged();
     }
+  }
+
+  /** The new visitor's content can show that what seemed to be a change was none. */
+  learnFrom(visits: readonly Visit[]): void {
+    for (const { sent, content } of visits.flatMap(({ hops }) => hops))
+      if (content) this.subjects.get(sent.request.url)?.releases?.learnFrom(content);
+    if (!this.#hasChanged(true)) throw this.#nothingChanged();
   }
 }

@@ -73,11 +73,15 @@ function describeFault(error: unknown): string {
   return `${NETWORK_FAULTS.find(([pattern]) => pattern.test(code))?.[1] ?? 'The request failed.'} (${code})`;
 }
 
+/** The page that the window shows at the end of these requests. */
+function documentOf(hops: readonly Hop[]): Hop | undefined {
+  return hops.findLast(({ sent }) => sent.type === 'Document' && sent.frameId === hops[0]?.sent.frameId);
+}
+
 /** An error page in place of the site must not pass as the site. */
 function checkDocument(log: NetworkLog): void {
   const hops = log.hops();
-  const first = hops[0]?.sent;
-  const last = hops.findLast(({ sent }) => sent.type === 'Document' && sent.frameId === first?.frameId);
+  const [first, last] = [hops[0]?.sent, documentOf(hops)];
   if (!last) return;
   const { sent, wireResponse, response, error = '' } = last;
   const status = wireResponse?.statusCode ?? response?.status ?? 0;
@@ -131,7 +135,7 @@ export async function visitPage(
   url: string,
   settings: VisitSettings,
   guard: NavigationGuard,
-  onLoaded: () => void,
+  onLoaded: (document: Hop | undefined) => void,
 ): Promise<Visit> {
   const { timeout, wait, signal, looksAtRelease } = settings;
   const [log, session] = [new NetworkLog(settings), await page.createCDPSession()];
@@ -154,7 +158,7 @@ export async function visitPage(
   try {
     if (!(await inTime(open(page, url, log))))
       throw new InputError(`It did not load within ${timeout} s. Raise --timeout to wait longer.`);
-    void loaded(log).then(onLoaded);
+    void loaded(log).then(() => onLoaded(documentOf(log.hops())));
     const complete = await inTime(browse(page, log, wait, () => ended.signal.aborted || !!signal?.aborted));
     if (!page.browser().connected) throw new InputError('The browser stopped during the visit.');
     checkDocument(log);

@@ -8,6 +8,7 @@ import type { Progress } from '../io.ts';
 import { captureOf } from './capture.ts';
 import type { Loaded } from './capture.ts';
 import type { Credentials } from './credentials.ts';
+import type { Guards } from './guards.ts';
 import type { Hop } from './network-log.ts';
 import { OpenTab } from './open-tab.ts';
 import { OriginRelease } from './origin-release.ts';
@@ -19,6 +20,7 @@ export interface Stage {
   browser: Browser;
   /** It has visited the old release, so its browser is the returning visitor's. */
   tour: Tour;
+  guards: Guards;
   client: SideClient;
   credentials: Credentials;
   line: Progress;
@@ -31,6 +33,11 @@ interface Round {
   tester: Tester;
   stops: Stop[];
   workerUpdate?: Exchange['workerUpdate'];
+}
+
+/** A message can quote what the page holds, so JSON, quoted text, addresses and long ids are left out. */
+function withoutValues(error: string): string {
+  return error.slice(0, 1000).replace(/[{[].*|".*"|\S+@\S+|(?=[\w-]{12})[a-z_-]*\d[\w-]*/gi, '…');
 }
 
 /** A page that reloads itself starts a new load in the same tab. */
@@ -57,7 +64,7 @@ export class Rehearsal {
 
   constructor(stage: Stage) {
     this.#stage = stage;
-    this.#origin = new OriginRelease(stage.client);
+    this.#origin = new OriginRelease(stage.client, stage.guards);
     this.#stops = stage.tour.stops.filter(({ fault }) => !fault);
     this.#nextTab = stage.tour.stops.flatMap(({ visits }) => visits).length;
   }
@@ -116,7 +123,7 @@ export class Rehearsal {
     const known = this.#stops[at]?.visits.flatMap(({ errors }) => errors) ?? [];
     return (visit?.errors ?? [])
       .filter((error) => !known.includes(error))
-      .map((error) => clip(this.#stage.credentials.shown(error), 300));
+      .map((error) => clip(withoutValues(this.#stage.credentials.shown(error)), 300));
   }
 
   async #recordRound({ tester, stops, workerUpdate }: Round): Promise<void> {
@@ -170,6 +177,7 @@ export class Rehearsal {
     const rounds: Round[] = [
       { tester: 'new-visitor', stops: await this.#visit('New visitor', tour.in(empty), false) },
     ];
+    this.#origin.learnFrom(rounds.flatMap(({ stops }) => stops.flatMap(({ visits }) => visits)));
     void empty.close().catch(() => undefined);
     const comeBack = (): Promise<Stop[]> => this.#visit('Returning visitor', tour, true);
     const stops = await comeBack();

@@ -1,18 +1,17 @@
 import type { CDPSession } from 'puppeteer-core24';
 import type { Fetched } from '../../lib/diagnosis/why/likeness.ts';
 import type { Field } from '../../lib/http/exchange.ts';
-import { firstValue, isNamed, withoutFields } from '../../lib/http/headers.ts';
+import { firstValue, hasField, isNamed, withoutFields } from '../../lib/http/headers.ts';
 import { InputError, messageOf } from '../../lib/http/support/error.ts';
 import { get, withDefaults } from '../get.ts';
 import type { Trust } from '../get.ts';
-import { readContent } from '../lab.ts';
+import { canDecode, readContent } from '../lab.ts';
 import type { Credentials } from './credentials.ts';
 import { withGiven } from './given-headers.ts';
 import type { Hop } from './network-log.ts';
 
-/** These belong to one connection or one stored copy, or name a coding that Node cannot read. */
-const NOT_REPEATED =
-  /^(?::|if-)|^(?:host|connection|range|cache-control|pragma|accept-encoding|content-length)$/i;
+/** These belong to one connection or one stored copy. */
+const NOT_REPEATED = /^(?::|if-)|^(?:host|connection|range|cache-control|pragma|content-length)$/i;
 
 /** The headers with which the page asked. */
 export function headersOf({ sent, wireRequest }: Hop): Field[] {
@@ -23,6 +22,8 @@ export function headersOf({ sent, wireRequest }: Hop): Field[] {
 
 /** Sends the experiments' requests past the browser's cache, but within the browser's session. */
 export class SideClient {
+  /** The server has replaced one of the user's cookies, so two of the user's requests must not overlap. */
+  renewsCookies = false;
   readonly #session: CDPSession;
   readonly #credentials: Credentials;
   readonly #trustFor: (url: URL) => Trust;
@@ -51,6 +52,7 @@ export class SideClient {
     for (const line of lines) {
       const [, name = '', value] = /^\s*([^=;]+)=([^;]+)/.exec(line.value) ?? [];
       if (!value || !`; ${sent}`.includes(`; ${name}=`)) continue;
+      this.renewsCookies ||= !`${sent};`.includes(`${name}=${value};`);
       const { expires, ...held } = cookies.find((cookie) => cookie.name === name) ?? {
         url,
         path: '/',
@@ -73,6 +75,10 @@ export class SideClient {
         this.#trustFor(new URL(url)),
       );
       await this.#keepRenewed(url, firstValue(sent, 'cookie') ?? '', exchange.response.headers);
+      if (!canDecode(exchange) && hasField(sent, 'accept-encoding')) {
+        body.destroy();
+        return await this.get(url, withoutFields(headers, ['accept-encoding']));
+      }
       return await readContent(
         { exchange: secrets.hideInExchange(exchange), conditions: [], body },
         this.#timeout,

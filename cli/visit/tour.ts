@@ -5,7 +5,7 @@ import type { Guards, Target } from './guards.ts';
 import { Refused } from './navigation-guard.ts';
 import type { NavigationGuard } from './navigation-guard.ts';
 import type { LeakTest } from './leak-test.ts';
-import type { Watching } from './network-log.ts';
+import type { Hop, Watching } from './network-log.ts';
 import { visitPage } from './page.ts';
 import type { Visit, VisitSettings } from './page.ts';
 import { Windows } from './windows.ts';
@@ -23,6 +23,8 @@ export interface Stop extends Target {
   /** It was not visited, or not to the end, because a leak had been proved. */
   isCalledOff?: boolean;
   faultAfterDeploy?: string;
+  /** The page that is likely to follow it. */
+  next?: string;
 }
 
 interface Guide {
@@ -56,52 +58,53 @@ export class Tour {
     return new Tour(browser, this.#options, this.#guide);
   }
 
+  async #clear(url: string): Promise<void> {
+    const { leakTest } = this.#guide;
+    await leakTest?.beforeVisit(url);
+    if (leakTest?.leaked) throw new Error('A leak has been proved.');
+  }
+
   #guardOf(stop: Stop): NavigationGuard {
     const { guards, leakTest } = this.#guide;
     return {
       whyNotFollowed: (url, method) => guards.whyNotFollowed(url, method, stop),
       mayLoadFrame: (url) => guards.mayLoadFrame(url),
-      async clear(url) {
-        await leakTest?.beforeVisit(url);
-        if (leakTest?.leaked) throw new Error('A leak has been proved.');
+      clear: async (url) => {
+        await this.#clear(url);
+        if (stop.next) leakTest?.lookAhead(stop.next);
       },
     };
+  }
+
+  async #visit(stop: Stop, watching: Watching | undefined, onLoaded: () => void): Promise<void> {
+    const { leakTest, reject } = this.#guide;
+    const settings = { ...this.#options, ...watching };
+    const testLoaded = (hop: Hop | undefined): unknown =>
+      hop && leakTest ? leakTest.afterVisit(hop).finally(onLoaded) : onLoaded();
+    try {
+      // The page's own test is no part of the time that its visit may take.
+      await this.#clear(stop.url);
+      const visit = await this.#windows.use((page) =>
+        visitPage(page, stop.url, settings, this.#guardOf(stop), testLoaded),
+      );
+      stop.visits.push(visit);
+      stop.fault = reject(stop.url, visit);
+    } catch (error) {
+      if (leakTest?.leaked) stop.isCalledOff = true;
+      else stop.fault = messageOf(error);
+      if (error instanceof Refused) stop.refused = error;
+    }
   }
 
   /** Resolves when the page has loaded. `ended` resolves when its visit is over. */
   async #start(stop: Stop, round: string, watching?: Watching): Promise<{ ended: Promise<void> }> {
     while (this.#open.size >= this.#options.parallel) await Promise.race(this.#open);
-    const { leakTest, onProgress, reject } = this.#guide;
-    const [guard, settings] = [this.#guardOf(stop), { ...this.#options, ...watching }];
-    onProgress(stop.url, round);
+    this.#guide.onProgress(stop.url, round);
     return new Promise((resolve) => {
-      async function visitIn(page: Page): Promise<Visit> {
-        const goOn = (): void => resolve({ ended });
-        return visitPage(
-          page,
-          stop.url,
-          settings,
-          guard,
-          () => void (leakTest?.afterVisit(page.url()).finally(goOn) ?? goOn()),
-        );
-      }
-      // The page's own test is no part of the time that its visit may take.
-      const ended: Promise<void> = guard
-        .clear(stop.url)
-        .then(() => this.#windows.use(visitIn))
-        .then((visit) => {
-          stop.visits.push(visit);
-          stop.fault = reject(stop.url, visit);
-        })
-        .catch((error: unknown) => {
-          if (leakTest?.leaked) stop.isCalledOff = true;
-          else stop.fault = messageOf(error);
-          if (error instanceof Refused) stop.refused = error;
-        })
-        .finally(() => {
-          this.#open.delete(ended);
-          resolve({ ended });
-        });
+      const ended: Promise<void> = this.#visit(stop, watching, () => resolve({ ended })).finally(() => {
+        this.#open.delete(ended);
+        resolve({ ended });
+      });
       this.#open.add(ended);
     });
   }
@@ -122,12 +125,9 @@ export class Tour {
       frontier.take(next);
       const stop: Stop = { url: next.url, from: next.from, visits: [] };
       this.stops.push(stop);
-      const starting = this.#start(stop, 'Visit 1 of 2');
-      // The next page's test overlaps with this page's load.
-      const [{ leakTest }, ahead] = [this.#guide, frontier.peek()];
-      if (ahead && (this.stops.length < limit || ahead.from === 'named'))
-        void leakTest?.beforeVisit(stop.url).then(() => leakTest.beforeVisit(ahead.url));
-      const { ended } = await starting;
+      const ahead = frontier.peek();
+      if (this.stops.length < limit || ahead?.from === 'named') stop.next = ahead?.url;
+      const { ended } = await this.#start(stop, 'Visit 1 of 2');
       this.#firstVisits.set(stop, ended);
       const followed: Promise<unknown> = ended.then(() => {
         const [visit] = stop.fault ? [] : stop.visits;

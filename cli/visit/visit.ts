@@ -73,9 +73,11 @@ export interface VisitedSite {
   capture: Capture;
   pages: PageResult[];
   skipped: SkippedPage[];
+  /** It stopped at a leak, with more to do than the page that leaks. */
+  isCutShort: boolean;
 }
 
-const CALLED_OFF = 'It was not visited, because a leak had been proved.';
+const CALLED_OFF = 'The check stopped at a leak before it had loaded this page.';
 
 function resultOf(stop: Stop, { shown }: Credentials): PageResult {
   const { url, from, visits, isCalledOff } = stop;
@@ -128,7 +130,7 @@ export async function visit(addresses: string[], options: VisitOptions): Promise
   const line = progress();
 
   const flags = [...(await trustFlags(urls, trust, timeout)), ...(sandbox ? [] : ['--no-sandbox'])];
-  const { stops, capture } = await withBrowser(flags, async (browser) => {
+  const { stops, capture, leaked } = await withBrowser(flags, async (browser) => {
     await credentials.giveTo(browser);
     const access = await accessOf(browser, urls, credentials, trust, timeout);
     const sitemaps = new SitemapReader(
@@ -171,14 +173,23 @@ export async function visit(addresses: string[], options: VisitOptions): Promise
     if (command && leakTest?.leaked) notes.add('The deploy was not run, because a leak had been proved.');
     else if (command && tabs.length > 0) {
       const run = (): Promise<void> => deploy(command, options.deployFolder);
-      const rehearsal = new Rehearsal({ browser, tour, client, credentials, line, timeout, deploy: run });
+      const rehearsal = new Rehearsal({
+        browser,
+        tour,
+        guards,
+        client,
+        credentials,
+        line,
+        timeout,
+        deploy: run,
+      });
       await rehearsal.run(loaded);
       visited.exchanges.push(...rehearsal.exchanges);
       for (const note of rehearsal.notes) notes.add(note);
     }
     visited.exchanges.push(...(leakTest?.exchanges ?? []));
     for (const note of leakTest ? notesOnLeakTest(leakTest, loaded.keys(), tour.stops) : []) notes.add(note);
-    return { stops: [...sitemaps.failed, ...tour.stops], capture: visited };
+    return { stops: [...sitemaps.failed, ...tour.stops], capture: visited, leaked: leakTest?.leaked };
   }).finally(line.clear);
 
   const pages = stops.filter((stop) => !isLeftOut(stop)).map((stop) => resultOf(stop, credentials));
@@ -193,5 +204,8 @@ export async function visit(addresses: string[], options: VisitOptions): Promise
     ...[...notes].map(credentials.shown),
     ...describeSkipped(skipped.filter(({ reason }) => reason !== 'excluded')),
   ];
-  return { capture: { ...capture, browser: 'chrome', notes: allNotes }, pages, skipped };
+  const isUndone = ({ url, isCalledOff, visits }: Stop): boolean =>
+    !!isCalledOff && visits.length === 0 && url !== leaked;
+  const isCutShort = leaked !== undefined && (!!command || crawl !== undefined || stops.some(isUndone));
+  return { capture: { ...capture, browser: 'chrome', notes: allNotes }, pages, skipped, isCutShort };
 }

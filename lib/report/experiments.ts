@@ -60,8 +60,12 @@ export function describeRehearsal(judgements: readonly Judgement[]): string[] {
   const rehearsed = by(judgements, ...REHEARSERS);
   if (rehearsed.length === 0) return [];
   const before = by(rehearsed, 'before-deploy');
+  const changed = urlsWhere(before, changedInDeploy);
+  const pages = before.filter(({ observation }) => observation.site?.role === 'page');
+  const hasSamePage = pages.length > 0 && urlsWhere(pages, changedInDeploy) === 0;
   return [
-    `Of the ${plural(before.length, 'URL')} of the old release, ${urlsWhere(before, changedInDeploy)} now ${urlsWhere(before, changedInDeploy) === 1 ? 'has' : 'have'} other content.`,
+    `Of the ${plural(before.length, 'URL')} of the old release, ${changed} now ${changed === 1 ? 'has' : 'have'} other content.`,
+    hasSamePage && 'No page has changed. If one should have, a cache that ignores the query still holds it.',
     describeVisitor('A new visitor', by(rehearsed, 'new-visitor')),
     describeVisitor('A returning visitor', by(rehearsed, 'returning-visitor')),
     describeTab(by(rehearsed, 'open-tab')),

@@ -52,7 +52,9 @@ test('a cache that shows in no header is an error, and the check stops before th
   expect(report.notes.join()).toMatch(/sent no more requests with the credentials\. Purge \S+\/orders/);
   expect(out + readFileSync(har, 'utf8')).not.toMatch(new RegExp(`${USER}|${COOKIE.split('=')[1]}`));
   expect(problemsIn((await check([har, '--write-baseline', baseline])).report)).toEqual(problems);
-  expect((await checkViews(views, ['--baseline', baseline])).status).toBe(0);
+  expect((await checkViews({ '/orders': views['/orders'] }, ['--baseline', baseline])).status).toBe(0);
+  // The other page would pass unchecked.
+  expect((await checkViews(views, ['--baseline', baseline])).status).toBe(2);
 });
 
 test('a Varnish that ignores cookies is named', async ({ skip }) => {
@@ -104,9 +106,7 @@ test('data is tested only if it is safe to repeat, and the report names the rest
   });
   expect(problems).toEqual(['error signed-in-copy-shared /api/items']);
   expect(log.filter(({ url }) => /(?:count|Like)\?/.test(url))).toEqual([]);
-  expect(report.notes.join('\n')).toMatch(
-    /count can leak.*safe to repeat[^]*toggleLike can leak.*does something/,
-  );
+  expect(report.notes.join('\n')).toMatch(/count, \S+toggleLike can leak.*not be safe to repeat/);
 });
 
 test('the page that a redirect leads to is tested before the browser goes there', async () => {
@@ -138,11 +138,14 @@ test('a session whose cookie changes with every answer survives the test', async
     const isSignedIn = request.headers.cookie === `session=made-up-value-${serial}`;
     if (!isSignedIn) return response.writeHead(401).end();
     response.setHeader('Set-Cookie', `session=made-up-value-${++serial}; Path=/; HttpOnly`);
-    html(response, USER);
+    setTimeout(() => html(response, USER), 30);
   });
   const cwd = folderWith('rotating', { 'user.json': stateWith({ value: 'made-up-value-0' }) });
-  const { status, report } = await check([url, '--storage-state', 'user.json', ...QUICK], { cwd });
-  expect([status, report.leakTest[0]]).toEqual([0, expect.stringContaining('1 had personal content')]);
+  const { status, report } = await check(
+    [url, `${url}/a`, `${url}/b`, '--storage-state', 'user.json', ...QUICK],
+    { cwd },
+  );
+  expect([status, report.leakTest[0]]).toEqual([0, expect.stringContaining('3 had personal content')]);
 });
 
 test('--no-leak-test sends only the visits', async () => {
@@ -150,4 +153,24 @@ test('--no-leak-test sends only the visits', async () => {
     '--no-leak-test',
   ]);
   expect([status, report.leakTest, log.filter(({ url }) => url !== '/')]).toEqual([0, undefined, []]);
+});
+
+test('a cached fragment of a page is a leak', async () => {
+  const kept = new Map();
+  const url = await site((request, response) => {
+    const isSignedIn = request.headers.cookie === COOKIE;
+    if (!kept.has(request.url)) kept.set(request.url, `Orders of ${isSignedIn ? USER : 'nobody'}`);
+    html(response, `<nav>${isSignedIn ? 'Leave' : 'Enter'}</nav>${kept.get(request.url)}`);
+  });
+  expect((await check([url, '--cookie', COOKIE, ...QUICK])).status).toBe(1);
+});
+
+test('the guest after the visit asks for the variant that the browser got', async () => {
+  const kept = new Map();
+  const url = await site((request, response) => {
+    const key = request.url.includes('?') ? Math.random() : request.headers['accept-encoding'];
+    if (!kept.has(key)) kept.set(key, request.headers.cookie ? USER : 'guest');
+    html(response, kept.get(key));
+  });
+  expect((await check([url, '--cookie', COOKIE, ...QUICK])).status).toBe(1);
 });

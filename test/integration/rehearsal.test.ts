@@ -84,7 +84,8 @@ test.for([
 
 test('a script that fails only for a returning visitor is an error, and one that fails for all is not', async () => {
   const withCode = (newCode) => rehearse({ scripts: [{ ...HASHED, newCode }] });
-  const forReturning = 'if (document.cookie.includes("seen")) throw new Error("No basket");';
+  const forReturning =
+    'if (document.cookie.includes("seen")) throw new Error(`No basket {"of":"ann@example.com"}`);';
   const plan = releaseSite({ ...SOUND, scripts: [{ ...HASHED, newCode: forReturning }] });
   let isDeployed = false;
   const url = await site((request, response) => {
@@ -94,7 +95,7 @@ test('a script that fails only for a returning visitor is an error, and one that
   });
   const { report } = await check([url, '--deploy', deployCommand(url), ...QUICK]);
   expect(issuesOfTesters(report).slice(0, 1)).toMatchObject([
-    { id: 'script-fails-after-deploy', severity: 'error', message: expect.stringContaining('No basket') },
+    { id: 'script-fails-after-deploy', severity: 'error', message: expect.stringContaining('“No basket …”') },
   ]);
   expect((await withCode('throw new Error("Always")')).names).toEqual([]);
 });
@@ -129,4 +130,52 @@ test('it waits for a site that is down after the command', async () => {
   expect((await check([url, '--deploy', deployCommand(url), ...QUICK, '--fail-on', 'warning'])).status).toBe(
     0,
   );
+});
+
+/** A page with this body, whose script has the release's number. The deploy calls `onDeploy`. */
+async function rehearseWith(
+  page,
+  { flags = [], onDeploy = () => {}, onMissing = (response) => response.writeHead(404).end() } = {},
+) {
+  const log = [];
+  let release = 1;
+  const url = await site((request, response) => {
+    const { pathname } = new URL(request.url, 'http://site');
+    const script = (body) =>
+      response.writeHead(200, { 'Content-Type': 'text/javascript', 'Cache-Control': 'no-store' }).end(body);
+    log.push(pathname);
+    if (pathname === '/deploy') return response.end(String([release++, onDeploy()]));
+    if (pathname === '/') return html(response, `${page(request, response)}<script src=/app.js></script>`);
+    if (pathname === '/app.js') return script(`void ${release}`);
+    return release === 1 ? script('void 0') : onMissing(response);
+  });
+  const { status, report } = await check([url, '--deploy', deployCommand(url), ...QUICK, ...flags]);
+  return { status, log, names: namesOf(issuesOfTesters(report)) };
+}
+
+test('a token of a session that the deploy has ended is no release', async () => {
+  const sessions = new Set();
+  function page(request, response) {
+    const sent = request.headers.cookie?.slice('sid='.length);
+    const token = sessions.has(sent) ? sent : crypto.randomUUID();
+    sessions.add(token);
+    response.setHeader('Set-Cookie', `sid=${token}`);
+    return `<input name=token value=${token}>`;
+  }
+  expect((await rehearseWith(page, { onDeploy: () => sessions.clear() })).names).toEqual([]);
+});
+
+test('a script’s URL that suggests an action, or is excluded, is not requested', async () => {
+  const page = () =>
+    `<script>later = () => ['/items/5/delete.js', '/admin/tools.js', '/Logout.3f9a1c7e.js']</script>`;
+  const { log } = await rehearseWith(page, { flags: ['--exclude', '/admin/**'] });
+  expect(new Set(log)).toEqual(new Set(['/', '/app.js', '/deploy', '/Logout.3f9a1c7e.js']));
+});
+
+test.each([302, 500])('a chunk that now answers %i is lost to an open tab', async (status) => {
+  const page = () => `<script>later = () => import('./news.3f9a1c7e.js')</script>`;
+  const onMissing = (response) => response.writeHead(status, { Location: '/' }).end();
+  expect((await rehearseWith(page, { onMissing, flags: ['--timeout', '4'] })).names).toEqual([
+    'warning open-tab-loses-code',
+  ]);
 });

@@ -132,6 +132,15 @@ export const EXAMPLES = {
       ['/a.js', 'Cache-Control: max-age=600'],
     ],
   ],
+  'open-tab-loses-code': [
+    [['/news.3f9a1c7e.js', 404, { tester: 'open-tab' }]],
+    [['/news.3f9a1c7e.js', { tester: 'open-tab' }]],
+  ],
+  'script-fails-after-deploy': [[], ['No basket']].map((scriptErrors) => [
+    [{ tester: 'new-visitor', scriptErrors }],
+    [{ tester: 'returning-visitor', scriptErrors: ['No basket'] }],
+    [{ tester: 'returning-visitor', scriptErrors: ['No basket'] }],
+  ]),
   'missing-chunk': [
     [
       ['Cache-Control: s-maxage=86400', 'X-Cache: HIT', 'Age: 7200', { at: 0 }],

@@ -53,6 +53,13 @@ export class Likeness {
     return this.#has(fetched, this.#ofFirst, this.#ofSecond);
   }
 
+  /** Also true where a cache keeps only a fragment of the page. Two groups with different statuses share too little for that. */
+  hasPartOfFirst(fetched: Fetched): boolean {
+    const words = wordsOf(fetched);
+    const isComparable = !this.#ofFirst.some((word) => word.startsWith('status '));
+    return this.isLikeFirst(fetched) || (isComparable && this.#ofFirst.some((word) => words.has(word)));
+  }
+
   isLikeSecond(fetched: Fetched): boolean {
     return this.#has(fetched, this.#ofSecond, this.#ofFirst);
   }

@@ -26,7 +26,9 @@ const NO_COMPRESSION: Variant = {
 function mixUp({ variant, own, followers, latecomer }: Trial, plain: Fetched[]): Answer | undefined {
   const { label } = variant;
   const likeness = new Likeness(own, plain);
-  const leaks = followers.every((each) => likeness.isLikeFirst(each));
+  const leaks = followers.every((each) =>
+    variant === OTHER_LANGUAGE ? likeness.isLikeFirst(each) : likeness.hasPartOfFirst(each),
+  );
   const victim = leaks ? followers[0] : latecomer && likeness.isLikeSecond(latecomer) && latecomer;
   const [evidence] = victim ? judged(victim) : [];
   if (!evidence) return undefined;

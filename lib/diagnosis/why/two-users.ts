@@ -33,7 +33,10 @@ export class UserTest {
     for (const fetched of responses) {
       const { exchange } = fetched;
       const request = { ...exchange.request, url: withoutFragment(this.#experiment.lab.url) };
-      const digest = `users:${likeness.isLikeFirst(fetched) ? 'user' : 'guest'}`;
+      // The URL's own copy can be older than the test's, and so can have a single word of the user's by chance.
+      const isUsers =
+        tester === 'follower' ? likeness.hasPartOfFirst(fetched) : likeness.isLikeFirst(fetched);
+      const digest = `users:${isUsers ? 'user' : 'guest'}`;
       this.exchanges.push({ ...exchange, request, tester, digest, source: 'network' });
     }
   }
@@ -50,7 +53,7 @@ export class UserTest {
     const [user, guest] = [own, this.#test.plain].map((responses) => judged(...responses.slice(0, 1))[0]);
     if (!likeness.differ || !user || !guest) return false;
     const isReused = user.browser.lifetime > 0 || compareValidators(user.stored, guest.stored) === 'same';
-    return isReused || followers.every((each) => likeness.isLikeFirst(each));
+    return isReused || followers.some((each) => likeness.hasPartOfFirst(each));
   }
 
   /** Under queries that no visitor has. */
@@ -70,7 +73,7 @@ export class UserTest {
       return this.#record(likeness, 'passer-by', experiment.received.slice(-1));
     }
     const likeness = new Likeness(trial.own, plain);
-    const leaks = trial.followers.filter((each) => likeness.isLikeFirst(each)).length;
+    const leaks = trial.followers.filter((each) => likeness.hasPartOfFirst(each)).length;
     if (leaks === 1) return this.#giveUp(new Stopped(UNSTEADY));
     if (!likeness.differ && trial.own.every((each) => statusOf(each) >= 300)) {
       this.doubt = 'The server redirects every request with an added query.';
@@ -86,6 +89,10 @@ export class UserTest {
     this.#personal = undefined;
     if (!trial) return;
     const fetched = await experiment.get(experiment.lab.url, PLAIN, 'a plain request');
+    if (![...trial.own, ...this.#test.plain].map(statusOf).includes(statusOf(fetched))) {
+      this.doubt = `After the visit, a guest’s request for the URL itself got status ${statusOf(fetched)}.`;
+      return;
+    }
     const likeness = (): Likeness => new Likeness(trial.own, this.#test.plain);
     try {
       if (likeness().isLikeFirst(fetched)) await this.#test.confirm(trial, CONFIRMATIONS);

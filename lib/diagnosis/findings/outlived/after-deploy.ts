@@ -1,5 +1,7 @@
 import { HOUR, MINUTE, roughDuration } from '../../../http/durations.ts';
 import type { Tester } from '../../../http/exchange.ts';
+import { typeOfExtension } from '../../../http/media.ts';
+import { redirectTarget } from '../../../http/redirects.ts';
 import { clip } from '../../../http/support/words.ts';
 import type { Evidence } from '../../../traffic/evidence/evidence.ts';
 import { changedInDeploy, madeBy, releaseOf } from '../../../traffic/evidence/experiment-results.ts';
@@ -30,8 +32,11 @@ function partOf(evidence: Evidence, release: 'old' | 'new'): Observation | undef
 }
 
 /** Says how, if the answer is not the file that was asked for. */
-export function failureOf({ status, role, mediaType }: Reading): string | undefined {
-  if (status === 403 || status === 404 || status === 410) return `answers ${status}`;
+function failureOf({ status, role, mediaType, stored }: Reading): string | undefined {
+  if (status >= 400 && status !== 429) return `answers ${status}`;
+  const target = role === 'code' ? redirectTarget(stored) : undefined;
+  if (target !== undefined && (typeOfExtension(target) ?? 'document') === 'document')
+    return 'redirects to a page';
   return status === 200 && role === 'code' && mediaType === 'text/html'
     ? 'sends a page in its place'
     : undefined;
@@ -42,6 +47,8 @@ const fileMissing: Check = (evidence) => {
   const [before] = madeBy(evidence.observation, 'before-deploy');
   if (!failure || evidence.exchange.speculation || (before && failureOf(evidence.read(before))))
     return undefined;
+  // A redirect may lead on to a file without an ending, and where it ends is judged by itself.
+  if (evidence.status >= 300 && evidence.status < 400) return undefined;
   if (evidence.role !== 'code' && !(before && evidence.role === 'media')) return undefined;
   const old = partOf(evidence, 'old');
   const hold = old && holdOf(old);
