@@ -1,10 +1,12 @@
+import { crc32 } from 'node:zlib';
+
 const FOREVER = 'public, max-age=31536000, immutable';
 
 /**
  * A request handler for a shop behind a sign-in. Each page has a shared script and loads one of its own late. The
  * deepest page of the help is kept for a year.
  */
-export function shop({ isSignedIn = () => true, products = 200, log = [] } = {}) {
+export function shop({ isSignedIn = () => true, products = 200, log = [], greeting = () => '' } = {}) {
   const links = (paths) => paths.map((path) => `<a href="${path}">${path}</a>`).join('');
   const listed = Array.from({ length: products }, (_, at) => `/products/item-${at}`);
   const PAGES = {
@@ -27,8 +29,9 @@ export function shop({ isSignedIn = () => true, products = 200, log = [] } = {})
     const { pathname } = new URL(request.url, 'http://shop');
     log.push(pathname);
     function send(type, rule, body) {
-      const isCurrent = request.headers['if-none-match'] === '"1"';
-      response.writeHead(isCurrent ? 304 : 200, { 'Content-Type': type, 'Cache-Control': rule, ETag: '"1"' });
+      const etag = `"${crc32(body)}"`;
+      const isCurrent = request.headers['if-none-match'] === etag;
+      response.writeHead(isCurrent ? 304 : 200, { 'Content-Type': type, 'Cache-Control': rule, ETag: etag });
       response.end(isCurrent ? undefined : body);
     }
     if (pathname.startsWith('/assets/')) return send('text/javascript', FOREVER, 'void 0');
@@ -45,7 +48,7 @@ export function shop({ isSignedIn = () => true, products = 200, log = [] } = {})
     send(
       'text/html',
       pathname === '/help/returns/abroad' ? 'private, max-age=31536000' : 'private, no-cache',
-      `<!doctype html><link rel=icon href=data:,><script src=/assets/app.3f9a1c7e.js></script>${content}
+      `<!doctype html><link rel=icon href=data:,><script src=/assets/app.3f9a1c7e.js></script>${greeting(request)}${content}
       <div style="height: 2000px"></div><p id=end>End</p><script>
         setTimeout(() => import('/clock.js'), 400);
         new IntersectionObserver(([seen]) => seen.isIntersecting && import('/assets/end${pathname.replaceAll('/', '-')}.5c6d7e8f.js')).observe(end);
