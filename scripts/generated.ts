@@ -13,17 +13,17 @@ function findingsPage(): string {
   const sections = CATALOGUE.map(({ heading, rule, names }) => {
     const rows = Object.entries(names).map(
       ([id, [title, spec, explanation, shown]]) =>
-        `| \`${id}\` | ${literal(title)} | ${literal(explanation)}${shown ? ` ${ONLY_IF_ASKED}` : ''} | [${spec.label}](${spec.url}) |\n`,
+        `- \`${id}\`: **${literal(title)}.** ${literal(explanation)}${shown ? ` ${ONLY_IF_ASKED}` : ''} [${spec.label}](${spec.url})\n`,
     );
-    return `## ${heading}\n\n${rule}\n\n| Id | Issue | Explanation | Reference |\n|---|---|---|---|\n${rows.join('')}`;
+    return `## ${heading}\n\n${rule}\n\n${rows.join('')}`;
   });
   return `${NOTICE}
 
 # Built-in issues
 
-Cachelens looks for these with no configuration. The API and the JSON report call them findings. Their severity [follows from the evidence](diagnosis.md#severity), and an id never changes. An issue can be muted in the panel, and a [profile](profiles.md) can turn it off or change its severity.
+Cachelens looks for these with no configuration. The API and the JSON call them findings. Their severity [follows from the evidence](diagnosis.md#severity), and an id never changes. You can mute an issue in the panel, and a [profile](profiles.md) can turn it off or change its severity.
 
-A few notes are no caching fault, and are marked “Shown only if asked”. The JSON report, the library's \`findings\` and \`cachelens explain\` always have them. The other reports show and count them with \`--all\`, and the panel with a filter such as \`issue:cache-is-per-site\`. A profile that gives one a severity in its \`findings\` makes it appear everywhere.
+Notes marked “Shown only if asked” are no caching fault. The JSON, the library and \`cachelens explain\` always have them. Elsewhere they need \`--all\`, an \`issue:\` filter, or a profile that gives them a severity.
 
 ${sections.join('\n')}`;
 }

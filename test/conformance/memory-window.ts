@@ -4,6 +4,10 @@ import { makeCertificates } from '../support/servers.ts';
 import { pageWith, readTurns, startOrigin } from './origin.ts';
 import { date } from './values.ts';
 
+// The model's five minutes rest on this run. In Chromium 156, everything stayed while its page was open. Once the page
+// was left, a script or a stylesheet was kept at 280 s and gone at 320 s if garbage was collected, and otherwise kept.
+// An image was gone at 60 s, or at 10 s after a collection. The model assumes that an image's page is still open.
+
 const WAITS = [10, 60, 180, 280, 320, 480];
 const USES = ['script', 'stylesheet', 'image'];
 

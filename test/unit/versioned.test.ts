@@ -45,7 +45,7 @@ const LOWER = 'abcdefghijklmnopqrstuvwxyz';
 const UPPER = LOWER.toUpperCase();
 const DIGITS = '0123456789';
 
-// The table in docs/diagnosis.md.
+// The percentages, alone and among ten files, that docs/diagnosis.md sums up.
 test.each([
   ['webpack', 'main.#.js', 8, `${DIGITS}abcdef`, 98, 100],
   ['Rollup and Vite', 'index-#.js', 8, `${LOWER}${UPPER}${DIGITS}-_`, 89, 98],
