@@ -111,7 +111,8 @@ describe('two visits to a site', () => {
     const [own, others] = [true, false].map((wanted) =>
       log.filter(({ name }) => (name === 'site') === wanted),
     );
-    for (const { url, headers } of own) {
+    // The test for leaks also asks as a guest, under a query of its own.
+    for (const { url, headers } of own.filter((request) => !request.url.includes('?cachelens'))) {
       expect(headers, url).toMatchObject({
         'x-preview': 'SECRET-header',
         cookie: expect.stringContaining('login=SECRET-cookie'),

@@ -3,6 +3,8 @@ import type { Content, Fetched } from './likeness.ts';
 
 /** A time without seconds stays the same for long enough to look like a change. */
 const TIME_OF_DAY = /(?<![:\d])\d\d?:\d\d(?![:\d])/g;
+/** A time with seconds is one word. Otherwise its minute would stay the same in all answers since the deploy. */
+const WORD = /[\p{L}\p{N}]+(?:(?<=\d):\d[\p{L}\p{N}]*)*/gu;
 
 /** What the origin sends for one URL before and after a deploy. It tells a release from a nonce. */
 export class TwoReleases {
@@ -39,7 +41,7 @@ export class TwoReleases {
 
   /** Each two words that follow one another. A single word, such as a release's number, is often elsewhere in the text too. */
   #phrasesOf(content: Content): Set<string> {
-    const words = this.#textOf(content).split(/[^\p{L}\p{N}]+/u);
+    const words = this.#textOf(content).match(WORD) ?? [];
     return new Set(words.map((word, at) => `${words[at - 1]} ${word}`));
   }
 
