@@ -1,6 +1,8 @@
 import { describe, expect, test } from 'vitest';
+import { judge } from '../../lib/report/analysis/analysis.ts';
+import { upToDate } from '../../lib/traffic/history/observation.ts';
 import { readRecording } from '../conformance/apps/recording.ts';
-import { checksOf } from '../conformance/claims/score.ts';
+import { checksOf, judgeExport } from '../conformance/claims/score.ts';
 
 const PLAYS = readRecording('test/conformance/claims/recording.json.br');
 
@@ -30,4 +32,14 @@ test('a claim counts as false once the page is said to have got the right conten
       .map(({ what }) => what)
       .join(),
   ).toMatch(/wrong-content is confirmed/);
+});
+
+// The command judges each request as it comes, and the panel again whenever the user looks at it.
+test('an issue does not depend on when its request is judged', async () => {
+  const gradesOf = ({ observation, findings }) =>
+    findings.map(({ id, severity }) => `${observation.exchange.request.url} ${severity} ${id}`);
+  for (const judgements of await Promise.all(PLAYS.map(judgeExport))) {
+    const later = judgements.map(({ observation }) => judge(upToDate(observation)));
+    expect(judgements.flatMap(gradesOf)).toEqual(later.flatMap(gradesOf));
+  }
 });

@@ -120,3 +120,37 @@ test('Pragma is named where it alone keeps a file from being reused', () => {
   ];
   expect(why('not-cached', 'tiles', judged([tile, tile])).fix).toMatch(/remove Pragma/);
 });
+
+test('two variants with one ETag are not blamed on Vary, which names their header', () => {
+  const get = (language, content, ...more) => [
+    '/api/texts.json',
+    'Cache-Control: no-cache',
+    'ETag: "1"',
+    'Vary: X-Language',
+    `> X-Language: ${language}`,
+    `= ${content}`,
+    ...more,
+  ];
+  const confirmed = get('fr', 'hello', 304, '> If-None-Match: "1"');
+  const samples = [get('en', 'hello'), confirmed, get('fr', 'salut', FORCED), get('en', 'hello', FORCED)];
+  expect(judged(samples)[1].findings).toMatchObject([
+    {
+      id: 'reused-for-other-request',
+      message: expect.stringContaining('both variants have the same ETag'),
+      header: { value: 'no-store' },
+    },
+  ]);
+});
+
+test('a nonce that shows only later takes back the warning about a variant', () => {
+  const get = (language, content) => [
+    '/api/texts.json',
+    FRESH,
+    `> X-Language: ${language}`,
+    `= ${content}`,
+    FORCED,
+  ];
+  const samples = [get('en', 'a'), get('en', 'b'), get('fr', 'c')];
+  expect(alarms(samples)).toEqual(['warning missing-vary expected']);
+  expect(alarms([...samples, get('fr', 'd')])).toEqual([]);
+});

@@ -7,7 +7,7 @@ import { checksOf } from '../conformance/rehearsals/score.ts';
 const TRIALS = readRecording('test/conformance/rehearsals/recording.json.br');
 
 test.each(['users', 'deploy'])(
-  'on generated sites, the experiment on %s has no false error and names 95%%',
+  'on generated sites, the experiment on %s has no false error and names nearly every fault',
   async (name) => {
     const checks = (await Promise.all(TRIALS.filter(({ kind }) => kind === name).map(checksOf))).flat();
     const share = (kind) => {

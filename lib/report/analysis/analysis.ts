@@ -8,6 +8,7 @@ import type { PolicyResult, Violation } from '../../policy/types.ts';
 import { replay } from '../../traffic/history/replay.ts';
 import type { Recording } from '../../diagnosis/why/why.ts';
 import { History } from '../../traffic/history/history.ts';
+import { upToDate } from '../../traffic/history/observation.ts';
 import type { Observation } from '../../traffic/history/observation.ts';
 import { isFinding, issuesOf } from './issue.ts';
 import { recheckOf } from './recheck.ts';
@@ -116,10 +117,13 @@ export function analyse(
   }
   const revised = history.takeRevised();
   return judgements
-    .map((judgement) =>
-      revised?.has(judgement.observation.id) || judgement.observation.resource?.recheck.length
-        ? judge(judgement.observation, policies)
-        : judgement,
-    )
+    .map((judgement) => {
+      const observation = upToDate(judgement.observation);
+      const isOutdated =
+        observation !== judgement.observation ||
+        revised?.has(observation.id) ||
+        observation.resource?.recheck.length;
+      return isOutdated ? judge(observation, policies) : judgement;
+    })
     .sort((a, b) => a.observation.id - b.observation.id);
 }

@@ -108,9 +108,9 @@ export class Resource implements CopyKeeper, UrlRecord {
         ? undefined
         : (sightings.slice(0, SIGHTINGS_KEPT / 2).find(({ source }) => source !== 'network') ?? sightings[0]);
     this.sightings = sightings.filter((each) => each !== dropped).concat([sighting]);
-    const isKnown =
-      sightings.length < 3 || sightings.some(({ stored }) => stored.digest === sighting.stored.digest);
-    return sighting.source !== 'cache' && isKnown ? sightings : NONE;
+    // Once the list is full of content that always changes, yet another content shows nothing new either.
+    const isTelling = !dropped || sightings.some(({ stored }) => stored.digest === sighting.stored.digest);
+    return sighting.source !== 'cache' && isTelling ? sightings : NONE;
   }
 
   /** The last answer that can have filled a shared cache stays, however many hits follow it. */

@@ -58,7 +58,8 @@ export function suggestedHeaders(
 
 /** A validator that misses a change lets the origin confirm the browser's copy. */
 function layersNamedBy({ id, message }: Finding): string[] {
-  if (/etag|validator|not-modified/.test(id)) return ['origin', 'browser'];
+  if (/etag|validator|not-modified/.test(id) || message.includes('answered 304'))
+    return ['origin', 'browser'];
   if (/worker/.test(message)) return ['worker'];
   return /^edge-|copy-shared/.test(id) ? ['edge'] : ['browser'];
 }

@@ -80,7 +80,7 @@ export const RIGHT_COPY_ISSUES = {
   'reused-for-other-request': [
     'The browser reused the answer to a different request',
     rfc(9111, '4.1'),
-    'Vary does not name the header in which two requests differ. Visitors can get the wrong form, such as JSON in place of a page.',
+    'Neither Vary nor the validator tells two requests apart. Visitors can get the wrong form, such as JSON in place of a page.',
   ],
   'cached-copy-fails-cors': [
     'A cached copy fails the CORS check',

@@ -12,7 +12,7 @@ import type { Evidence } from '../../../traffic/evidence/evidence.ts';
 import type { Reading } from '../../../traffic/evidence/reading.ts';
 import { expectedIf, seenIf } from '../fault.ts';
 import type { Check, Fault } from '../fault.ts';
-import { varyHeader } from '../suggestions.ts';
+import { NEVER_STORED, varyHeader } from '../suggestions.ts';
 import { edgeLines, headerLabel, headerLabels } from '../wording.ts';
 
 // A copy that was chosen by one request's headers goes to a request with other ones.
@@ -217,6 +217,20 @@ export const copyOfOtherVariant: Check = (evidence) => {
     effect,
     evidence: edgeLines(evidence, 'content-type', 'content-encoding', 'content-language', 'vary'),
   };
+  if (!evidence.copy?.isShared && names.every((name) => evidence.vary.names.includes(name))) {
+    const validator = evidence.header('etag') === undefined ? 'Last-Modified' : 'ETag';
+    // A hit shows no cause: the copy can have been wrong already when the browser stored it.
+    return (
+      evidence.source === 'revalidated' && {
+        id: 'reused-for-other-request',
+        ...common,
+        message: `${start} Vary names ${labels}, so the browser asked again. But both variants have the same ${validator}, and the server answered 304.`,
+        evidence: evidence.lines('vary', 'etag', 'last-modified'),
+        fix: 'Give each variant its own ETag, best made from its content. Until then, send no-store.',
+        header: NEVER_STORED,
+      }
+    );
+  }
   if (!evidence.copy?.isShared) {
     const message = `${start} Vary does not name ${labels}, so the browser reused it.${evidence.isNavigation ? ' Going back or restoring a tab does that even with no-cache.' : ''}`;
     return {

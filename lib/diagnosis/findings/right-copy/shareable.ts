@@ -18,7 +18,9 @@ const isPassedOn = ({ caches }: Evidence): boolean =>
 const headersAllowSharing: Check = (evidence) => {
   if (!evidence.isShareable || evidence.vary.any || evidence.cacheControl.lines.length === 0)
     return undefined;
-  const credential = (evidence.download ?? evidence).credentials.find(({ isAnonymous }) => !isAnonymous);
+  // A hit shows no cookies, but the request that stored its copy does.
+  const { credentials } = (evidence.source === 'cache' && evidence.download) || evidence;
+  const credential = credentials.find(({ isAnonymous }) => !isAnonymous);
   if (!credential || evidence.vary.names.includes(credential.header) || evidence.audience.is === 'everyone')
     return undefined;
   const isFile = evidence.role === 'data' && evidence.header('last-modified') !== undefined;
