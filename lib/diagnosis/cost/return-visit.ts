@@ -1,5 +1,5 @@
 import { DAY, HOUR, MINUTE, MONTH } from '../../http/durations.ts';
-import type { Exchange } from '../../http/exchange.ts';
+import type { Exchange, Field } from '../../http/exchange.ts';
 import { hasField, isConditional, withoutFields } from '../../http/headers.ts';
 import { bodySize } from '../../http/sizes.ts';
 import type { BrowserId } from '../../caches/freshness/types.ts';
@@ -106,30 +106,29 @@ export interface Visitor {
   countsRefresh?: boolean;
 }
 
-/** `delay` is in seconds since the response arrived. */
-export function costAfter(
-  delay: number,
-  response: Simulated,
-  { browser, validation, countsRefresh }: Visitor,
-): Cost {
-  const { stored, bytes, isAlwaysNew, isKept, keepsChanging, gets304 } = response;
-  if (isAlwaysNew) return { requests: 1, bytes };
-  if (isKept) return FREE;
-  const { outcome, conditions } = predict(stored, { at: stored.responseTime + delay * 1000 }, browser);
-  if (outcome === 'hit' || (outcome === 'stale-hit' && !countsRefresh)) return FREE;
+function costOfRequest(response: Simulated, conditions: readonly Field[], visitor: Visitor): Cost {
+  const { stored, bytes, keepsChanging, gets304 } = response;
   const isConfirmed =
     conditions.length > 0 &&
     !keepsChanging &&
-    (gets304 ?? forecastValidation(stored, conditions, validation).status === 304);
+    (gets304 ?? forecastValidation(stored, conditions, visitor.validation).status === 304);
   return { requests: 1, bytes: isConfirmed ? 0 : bytes };
 }
 
-/** One cost for each of RETURNS. A copy that is stale stays so, which spares most of the predictions. */
+/** One cost for each of RETURNS. It predicts only when the copy may have expired, since a stale one stays so. */
 export function costsOf(response: Simulated, visitor: Visitor): Cost[] {
-  let last = FREE;
-  return RETURNS.map(({ delay }) =>
-    last === FREE ? (last = costAfter(delay * JUST_UNDER, response, visitor)) : last,
-  );
+  const { stored, bytes, isAlwaysNew, isKept } = response;
+  let cost = isAlwaysNew ? { requests: 1, bytes } : FREE;
+  let freshFor = isKept ? Infinity : 0;
+  return RETURNS.map(({ delay }) => {
+    const seconds = delay * JUST_UNDER;
+    if (cost !== FREE || seconds < freshFor) return cost;
+    const at = stored.responseTime + seconds * 1000;
+    const { outcome, reason, conditions } = predict(stored, { at }, visitor.browser);
+    if (reason.id === 'fresh') freshFor = seconds + reason.lifetime - reason.age;
+    const isFree = outcome === 'hit' || (outcome === 'stale-hit' && !visitor.countsRefresh);
+    return isFree ? FREE : (cost = costOfRequest(response, conditions, visitor));
+  });
 }
 
 export const sum = (a: Cost, b: Cost): Cost => ({

@@ -38,10 +38,13 @@ export const PLAIN: Variant = { label: '', headers: [] };
 /** Ends an experiment at once, with this answer. */
 export class Stopped extends Error {
   readonly answer: Answer;
+  /** Why it stopped, without what a cache may have stored. */
+  readonly reason: string;
 
-  constructor(answer: Answer) {
-    super(answer.answer);
+  constructor(answer: Answer, reason: string = answer.answer) {
+    super(reason);
     this.answer = answer;
+    this.reason = reason;
   }
 }
 
@@ -143,17 +146,16 @@ export class Experiment {
         ? `It may have stored the answer to the test’s request with ${list(variants)}, and can give that to every visitor of this URL.`
         : this.#sent.length > 1 &&
           'It may have stored the answer to the test’s first request, which had no credentials.';
-    return new Stopped({
+    const reason = `The test is spoiled: ${cause}.`;
+    const answer: Answer = {
       verdict: 'possible',
-      answer: sentences(
-        `The test is spoiled: ${cause}.`,
-        stored || `It had that copy before the test began. ${trace.answer}`,
-      ),
+      answer: sentences(reason, stored || `It had that copy before the test began. ${trace.answer}`),
       fix: stored
         ? `Purge this URL from ${where}.`
         : sentences('If that copy is old or wrong, purge it.', trace.fix),
       settle: 'Run the test against the origin, or on a path whose cache key includes the query.',
-    });
+    };
+    return new Stopped(answer, reason);
   }
 
   /** An error says nothing of the content. `what` names the request that got it. */

@@ -104,7 +104,7 @@ export class UserTest {
     }
   }
 
-  #giveUp({ answer: { answer, fix } }: Stopped): void {
+  #giveUp({ answer: { answer, fix }, reason }: Stopped): void {
     const { received, user } = this.#experiment;
     const [first] = judged(...received.slice(0, 1));
     // A page that a framework has built ahead is a hit under any query, and is made for no user.
@@ -112,7 +112,7 @@ export class UserTest {
     const wasSignedIn = received.some(({ exchange }) =>
       exchange.request.headers.some(({ name }) => user.headers.some((field) => field.name === name)),
     );
-    // Before the credentials are sent, only the first sentence is about this test.
-    this.doubt = wasSignedIn ? sentences(answer, fix) : answer.replace(/\. It (?:had|may) .*/s, '.');
+    // Before the credentials are sent, nothing of the user's can have been stored.
+    this.doubt = wasSignedIn ? sentences(answer, fix) : reason;
   }
 }

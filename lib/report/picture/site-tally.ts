@@ -1,17 +1,8 @@
 import { edgeLifetimes } from '../../caches/edge/lifetimes.ts';
 import type { BrowserId } from '../../caches/freshness/types.ts';
 import { assess } from '../../caches/prediction/predict.ts';
-import {
-  FREE,
-  RETURNS,
-  changed,
-  costAfter,
-  costsOf,
-  simulated,
-  sum,
-} from '../../diagnosis/cost/return-visit.ts';
+import { FREE, changed, costsOf, simulated, sum } from '../../diagnosis/cost/return-visit.ts';
 import type { Change, Cost, Simulated } from '../../diagnosis/cost/return-visit.ts';
-import { MONTH } from '../../http/durations.ts';
 import { isPageTraffic } from '../../http/exchange.ts';
 import { isHttpUrl, withoutFragment, withoutQuery } from '../../http/urls.ts';
 import { Evidence } from '../../traffic/evidence/evidence.ts';
@@ -128,23 +119,22 @@ export class SiteTally {
     group.count++;
     this.urls.set(name, (this.urls.get(name) ?? new Set<string>()).add(evidence.exchange.request.url));
     this.hasAged ||= response.stored !== evidence.stored;
-    const last = costAfter(MONTH, response, { browser: this.#browser, validation: evidence.site.validation });
-    if (last.bytes < last.requests * response.bytes && evidence.source !== 'revalidated') this.unconfirmed++;
     const variants = changes.reduce(
       (made, [, change]) => [...made, ...made.map((each) => changed(each, change))],
       [response],
     );
     variants.forEach((variant, at) => {
-      const outcome = (group.outcomes[at] ??= { costs: RETURNS.map(() => FREE), spans: new Map() });
-      this.#addTo(outcome, variant, evidence);
+      const outcome = (group.outcomes[at] ??= { costs: [], spans: new Map() });
+      const costs = costsOf(variant, { browser: this.#browser, validation: evidence.site.validation });
+      outcome.costs = costs.map((cost, visit) => sum(outcome.costs[visit] ?? FREE, cost));
+      this.#widen(outcome.spans, variant, evidence);
+      const { requests, bytes } = costs.at(-1) ?? FREE;
+      if (at === 0 && bytes < requests * response.bytes && evidence.source !== 'revalidated')
+        this.unconfirmed++;
     });
   }
 
-  #addTo({ costs, spans }: Outcome, response: Simulated, { site, layers }: Evidence): void {
-    const { stored, isAlwaysNew, isKept } = response;
-    costsOf(response, { browser: this.#browser, validation: site.validation }).forEach(
-      (cost, at) => (costs[at] = sum(costs[at] ?? FREE, cost)),
-    );
+  #widen(spans: Outcome['spans'], { stored, isAlwaysNew, isKept }: Simulated, { layers }: Evidence): void {
     const { lifetime, initialAge } = assess(stored, this.#browser);
     // A second or two of age is in every response.
     const left = initialAge > lifetime / 10 ? Math.max(0, lifetime - initialAge) : lifetime;
