@@ -6,7 +6,9 @@ import { isHarmlessStandardHeader } from '../lib/input/secrets/standard-headers.
 import { escapeExpression } from '../lib/http/support/expressions.ts';
 import type { StorageState } from './storage-state.ts';
 
-/** A shorter value, such as `1` or `dark`, is found in other words by chance. It counts only as a whole parameter. */
+/** A shorter value, such as `1` or `en`, is a setting. Hiding it would spoil URLs such as `?page=1`. */
+const SHORTEST_SECRET = 4;
+/** A shorter value, such as `dark`, is found in other words by chance. It counts only as a whole parameter. */
 const SHORTEST_ANYWHERE = 6;
 /** A storage state also holds settings, which the user did not name as secrets. */
 const SHORTEST_STORED = 16;
@@ -90,7 +92,10 @@ export class GivenSecrets {
       ...(state?.cookies ?? []),
       ...(state?.origins ?? []).flatMap(({ localStorage }) => localStorage),
     ].flatMap(({ name, value }) => secretsInStored(name, value));
-    const sources = [...new Set([...given.flatMap(secretsIn), ...stored].filter(Boolean).flatMap(spellings))]
+    const secrets = [...given.flatMap(secretsIn), ...stored].filter(
+      ({ length }) => length >= SHORTEST_SECRET,
+    );
+    const sources = [...new Set(secrets.flatMap(spellings))]
       .sort((a, b) => b.length - a.length)
       .map((text) =>
         text.length >= SHORTEST_ANYWHERE

@@ -57,6 +57,18 @@ test('a cache that shows in no header is an error, and the check stops before th
   expect((await checkViews(views, ['--baseline', baseline])).status).toBe(2);
 });
 
+test('a cookie with the value 1 does not make a secret of ?page=1', async () => {
+  const { report, url } = await behind(
+    'none',
+    userSite({ views: { '/orders': PRIVATE } }, []),
+    async (origin) => ({
+      url: `${origin}/orders?page=1`,
+      ...(await check([`${origin}/orders?page=1`, '--cookie', `${COOKIE}; consent=1`, ...QUICK])),
+    }),
+  );
+  expect([report.entries[0].url, report.leakTest.length]).toEqual([url, 1]);
+});
+
 test('a Varnish that ignores cookies is named', async ({ skip }) => {
   skip(isLeftOut('varnish'));
   const { status, report } = await checkViews(

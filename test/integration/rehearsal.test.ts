@@ -51,6 +51,12 @@ test('a file that changes under its hash mixes releases, and has no version in a
   expect(namesOf(issuesOfTesters((await check([har])).report))).toEqual(names);
 });
 
+test('a removed file that a fallback page stands in for still has its version', async () => {
+  const { report } = await rehearse({ keepsOldFiles: false, hasFallback: true, hasChunk: false });
+  const findings = report.entries.flatMap((entry) => entry.findings);
+  expect(namesOf(findings.filter(({ severity }) => severity !== 'info'))).toEqual([]);
+});
+
 test.for([
   ['a cached page', { pageCacheControl: 'max-age=3600' }, ['warning changed-while-fresh']],
   ['a page that is cached for a minute', { pageCacheControl: 'max-age=60' }, []],

@@ -1,4 +1,5 @@
 import type { Tester } from '../../http/exchange.ts';
+import { mediaType } from '../../http/media.ts';
 import { compareDigests } from '../facts/content.ts';
 import type { Observation } from '../history/observation.ts';
 
@@ -27,10 +28,13 @@ export function isLeaked(observation: Observation): boolean {
   );
 }
 
-/** The origin has other content under this URL than before the deploy. */
+const isHtml = ({ stored }: Observation): boolean => mediaType(stored.response.headers) === 'text/html';
+
+/** The origin has another version under this URL than before the deploy. A fallback page for a removed file is none. */
 export function changedInDeploy(observation: Observation): boolean {
   const [[before], [after]] = [madeBy(observation, 'before-deploy'), madeBy(observation, 'after-deploy')];
-  return after?.stored.response.status === 200 && compare(before, after) === 'different';
+  if (!before || after?.stored.response.status !== 200 || (isHtml(after) && !isHtml(before))) return false;
+  return compare(before, after) === 'different';
 }
 
 /** Which of the two releases a visitor got. Undefined for content that is the same in both, or is like neither. */
