@@ -61,7 +61,7 @@ Examples:
   cachelens why not-cached logo.png site.har
   cachelens why wrong-content https://example.com/account --cookie "session=$SESSION"
 
-Without a file, it sends at most 14 GET requests, all to that URL, and lists them.
+Without a file, it sends at most 20 GET requests, all to that URL, and lists them.
 The exit status is 0 with an answer, and 2 if the input cannot be used.`;
 
 const collect = (value: string, held: string[] = []): string[] => [...held, value];

@@ -5,7 +5,8 @@ import { LeakTest } from './leak-test.ts';
 import type { SideClient } from './side-client.ts';
 import type { Stop } from './tour.ts';
 
-const URLS_NAMED = 5;
+/** They may each need a purge. */
+const URLS_NAMED = 50;
 
 /** Pages that are still open go on polling, so the browser itself must stop sending. */
 async function blockRequests(browser: Browser): Promise<void> {
@@ -45,10 +46,12 @@ export function notesOnLeakTest(test: LeakTest, loaded: Iterable<string>, stops:
     ([reason, urls]) => `It is not known whether ${someOf(urls)} can leak between users. ${reason}`,
   );
   if (!test.leaked) return notes;
-  const visited = stops.flatMap(({ visits: [visit] }) => visit?.finalUrl ?? []);
+  const visited = stops
+    .flatMap(({ visits: [visit] }) => visit?.finalUrl ?? [])
+    .filter((url) => url !== test.leaked);
   const purge =
     visited.length > 0
-      ? `The signed-in browser had already loaded ${plural(visited.length, 'page')}. Purge ${test.leaked}, and any of these that depends on the user: ${visited.join(', ')}.`
+      ? `The signed-in browser had already loaded ${plural(visited.length, 'other page')}. Purge ${test.leaked}, and any of these that depends on the user: ${visited.join(', ')}.`
       : `Purge ${test.leaked}, with all its queries.`;
   return [
     `The check stopped when it had proved a leak, and sent no more requests with the credentials. ${purge}`,

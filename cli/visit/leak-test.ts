@@ -1,3 +1,5 @@
+import { soundsPersonal } from '../../lib/diagnosis/findings/right-copy/other-user.ts';
+import { sentences } from '../../lib/diagnosis/why/answer.ts';
 import { UserTest } from '../../lib/diagnosis/why/two-users.ts';
 import type { Exchange, Field } from '../../lib/http/exchange.ts';
 import { InputError } from '../../lib/http/support/error.ts';
@@ -24,6 +26,9 @@ function opensPreview({ name, value }: Field): boolean {
 const MAY_ACT = 'Its URL suggests that it does something, or holds a secret that may work only once.';
 const MAY_NOT_BE_SAFE =
   'It may not be safe to repeat: it had no lifetime and no 304, or its URL suggests an action.';
+
+const MAY_BE_STORED =
+  'By its name it is about the user, yet guests get the same content. A cache that ignores the query may have stored it during the visit. Request it without credentials, and purge it if you get your user’s data.';
 
 /** Tests one URL after another for a leak between users, until it has proved one. */
 export class LeakTest {
@@ -66,6 +71,12 @@ export class LeakTest {
       if (reason) byReason.set(reason, [...(byReason.get(reason) ?? []), url]);
     }
     return byReason;
+  }
+
+  /** For a page that could not be checked: what its test met, or may have left in a cache. */
+  remarkOn(address: string): string | undefined {
+    const stop = this.#tests.get(withoutFragment(address))?.test.stop;
+    return stop?.fix && sentences('The test for leaks can also be the cause.', stop.answer, stop.fix);
   }
 
   async #run(url: string, test: UserTest, step: () => Promise<void>): Promise<void> {
@@ -158,6 +169,8 @@ export class LeakTest {
       onProgress(url);
       await this.#test(url, headers, { resourceType: exchange.resourceType, pageUrl: exchange.pageUrl });
       await this.afterVisit(hop);
+      if (soundsPersonal(evidence) && this.#tests.get(url)?.test.seemsPublic)
+        this.#doubts.set(url, MAY_BE_STORED);
     }
   }
 }

@@ -1,8 +1,9 @@
-import type { CDPSession } from 'puppeteer-core24';
+import type { CDPSession, Protocol } from 'puppeteer-core24';
 import type { Fetched } from '../../lib/diagnosis/why/likeness.ts';
 import type { Field } from '../../lib/http/exchange.ts';
 import { firstValue, hasField, isNamed, withoutFields } from '../../lib/http/headers.ts';
 import { InputError, messageOf } from '../../lib/http/support/error.ts';
+import { cookieKind } from '../../lib/traffic/facts/cookies.ts';
 import { get, withDefaults } from '../get.ts';
 import type { Trust } from '../get.ts';
 import { canDecode, readContent } from '../lab.ts';
@@ -24,6 +25,10 @@ export function headersOf({ sent, wireRequest }: Hop): Field[] {
 export class SideClient {
   /** The server has replaced one of the user's cookies, so two of the user's requests must not overlap. */
   renewsCookies = false;
+  /** As `name=value`: the cookies that the server has given to guests. */
+  readonly #ofGuests = new Set<string>();
+  /** By domain, path and name: the last value that was the user's own. */
+  readonly #ofUser = new Map<string, string>();
   readonly #session: CDPSession;
   readonly #credentials: Credentials;
   readonly #trustFor: (url: URL) => Trust;
@@ -36,9 +41,32 @@ export class SideClient {
     this.#timeout = timeout;
   }
 
+  async #setCookie({ expires = -1, ...cookie }: Protocol.Network.SetCookieRequest): Promise<void> {
+    const lasting = { ...cookie, expires: expires > 0 ? expires : undefined };
+    await this.#session.send('Network.setCookie', lasting).catch(() => undefined);
+  }
+
+  /** A cache can hand the browser a guest's session. That is undone, or all later tests would pass. */
+  async #usersCookies(url: string): Promise<Protocol.Network.Cookie[]> {
+    const { cookies } = await this.#session.send('Network.getCookies', { urls: [url] });
+    const kept: Protocol.Network.Cookie[] = [];
+    for (const cookie of cookies) {
+      const { name, value, domain, path } = cookie;
+      const key = `${domain} ${path} ${name}`;
+      if (cookieKind(name) !== 'session' || !this.#ofGuests.has(`${name}=${value}`))
+        this.#ofUser.set(key, value);
+      const own = this.#ofUser.get(key);
+      // A cookie that was given as a header applies again once the browser has none of that name.
+      if (own === undefined) await this.#session.send('Network.deleteCookies', { name, domain, path });
+      else if (own !== value) await this.#setCookie({ ...cookie, value: own });
+      if (own !== undefined) kept.push({ ...cookie, value: own });
+    }
+    return kept;
+  }
+
   /** These headers, with the cookies that the browser has now and all that the user gave for the URL's origin. */
   async signedIn(url: string, headers: readonly Field[]): Promise<Field[]> {
-    const { cookies } = await this.#session.send('Network.getCookies', { urls: [url] });
+    const cookies = await this.#usersCookies(url);
     const value = cookies.map((cookie) => `${cookie.name}=${cookie.value}`).join('; ');
     const own = [...withoutFields(headers, ['cookie']), ...(value ? [{ name: 'Cookie', value }] : [])];
     return withGiven(own, this.#credentials.byOrigin.get(new URL(url).origin) ?? []);
@@ -51,15 +79,11 @@ export class SideClient {
     const { cookies } = await this.#session.send('Network.getCookies', { urls: [url] });
     for (const line of lines) {
       const [, name = '', value] = /^\s*([^=;]+)=([^;]+)/.exec(line.value) ?? [];
-      if (!value || !`; ${sent}`.includes(`; ${name}=`)) continue;
+      if (!sent) this.#ofGuests.add(`${name}=${value}`);
+      if (!value || !`; ${sent}`.includes(`; ${name}=`) || this.#ofGuests.has(`${name}=${value}`)) continue;
       this.renewsCookies ||= !`${sent};`.includes(`${name}=${value};`);
-      const { expires, ...held } = cookies.find((cookie) => cookie.name === name) ?? {
-        url,
-        path: '/',
-        expires: -1,
-      };
-      const cookie = { ...held, name, value, expires: expires > 0 ? expires : undefined };
-      await this.#session.send('Network.setCookie', cookie).catch(() => undefined);
+      const held = cookies.find((cookie) => cookie.name === name) ?? { url, path: '/' };
+      await this.#setCookie({ ...held, name, value });
     }
   }
 

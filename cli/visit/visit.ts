@@ -1,4 +1,5 @@
 import type { Browser } from 'puppeteer-core24';
+import { sentences } from '../../lib/diagnosis/why/answer.ts';
 import { splitUrl, withoutWww } from '../../lib/http/urls.ts';
 import type { Capture } from '../../lib/input/har/file.ts';
 import { siteOf } from '../../lib/traffic/facts/owner.ts';
@@ -164,6 +165,7 @@ export async function visit(addresses: string[], options: VisitOptions): Promise
     );
     await tour.explore(frontier, crawl ?? SITEMAP_PAGES, crawl !== undefined);
     await tour.comeBack();
+    for (const stop of tour.stops) stop.fault &&= sentences(stop.fault, leakTest?.remarkOn(stop.url));
     credentials.checkStateApplied(tour.stops.flatMap(({ visits }) => visits));
     const tabs = tabsOf(tour.stops);
     const visited = await captureOf(tabs, credentials.secrets);

@@ -186,3 +186,91 @@ test('the guest after the visit asks for the variant that the browser got', asyn
   });
   expect((await check([url, '--cookie', COOKIE, ...QUICK])).status).toBe(1);
 });
+
+/** Each new visitor gets a session, which every answer renews. A hidden cache keeps the answer under `keyOf`. */
+function siteWithSessions(keyOf, seen = []) {
+  const kept = new Map();
+  let guests = 0;
+  return site((request, response) => {
+    const cookie = request.headers.cookie ?? `sessionid=of-guest-${++guests}`;
+    const key = keyOf(new URL(request.url, 'http://site'));
+    if (!key || !kept.has(key)) kept.set(key, cookie);
+    seen.push(`${request.url} ${request.headers.cookie}`);
+    response.setHeader('Set-Cookie', [`${kept.get(key)}; Path=/`, 'auth_method=password']);
+    html(response, 'Welcome');
+  });
+}
+
+test.each([
+  ['keeps each query', ({ href }) => href],
+  ['skips queries', ({ href, search }) => !search && href],
+])('a public page leaks if a cache that %s hands a guest the user’s session', async (_, keyOf) => {
+  const { status, report } = await check([await siteWithSessions(keyOf), '--cookie', COOKIE, ...QUICK]);
+  expect([status, problemsIn(report)]).toEqual([1, ['error set-cookie-in-shared-cache /']]);
+});
+
+test('a renewed session and a cookie that is the same for everyone are no leak', async () => {
+  const url = await siteWithSessions(() => false);
+  const { report } = await check([url, '--cookie', COOKIE, ...QUICK]);
+  expect(problemsIn(report)).toEqual([]);
+});
+
+test('a cache that gives the user a guest’s session is named, and the other pages still get the user’s', async () => {
+  const seen = [];
+  const url = await siteWithSessions(({ pathname }) => pathname === '/a' && pathname, seen);
+  const { report } = await check([`${url}/a`, `${url}/b`, '--cookie', COOKIE, ...QUICK]);
+  expect(problemsIn(report)).toEqual(['warning set-cookie-in-shared-cache /a']);
+  expect(seen.filter((line) => line.startsWith('/b?') && line.includes('of-guest'))).toEqual([]);
+});
+
+test('a cache that stores a URL only on its second use is found', async () => {
+  const uses = new Map();
+  const url = await site((request, response) => {
+    const isSignedIn = request.headers.cookie === COOKIE;
+    uses.set(request.url, (uses.get(request.url) ?? 0) + Number(isSignedIn));
+    if (isSignedIn || uses.get(request.url) > 1) html(response, USER);
+    else response.writeHead(401).end();
+  });
+  expect(problemsIn((await check([url, '--cookie', COOKIE, ...QUICK])).report)).toEqual([
+    'error signed-in-copy-shared /',
+  ]);
+});
+
+test('the report says what one user and a guest cannot show', async () => {
+  const { report } = await checkViews({
+    '/orders': { ...PRIVATE, refusal: 302 },
+    '/api/me': { isPersonal: true, cacheKey: 'path' },
+  });
+  expect(report.leakTest.slice(1)).toEqual([
+    expect.stringMatching(/^Guests are turned away from \/orders\..*only one user/),
+    expect.stringMatching(/^The content was the same for \/api\/me\..*purge/),
+  ]);
+  expect(report.notes).toEqual([expect.stringMatching(/api\/me can leak.*guests get the same content/)]);
+});
+
+test('a page whose visit fails is told what its test may have left in a cache', async () => {
+  let stored;
+  const url = await site((request, response) => {
+    if (request.url.startsWith('/login')) return html(response, '<h1>Sign in</h1><input type=password>');
+    stored ??= `/login?next=${encodeURIComponent(request.url)}`;
+    response.writeHead(302, { Location: stored }).end(stored);
+  });
+  const { status, err } = await check([`${url}/orders`, '--cookie', COOKIE, ...QUICK]);
+  expect([status, err]).toEqual([2, expect.stringMatching(/ignores the query.*Purge this URL/)]);
+});
+
+test('one answer that is like the user’s by chance is no reason to purge', async () => {
+  const flowers = ['tulips', 'tulips', 'roses', 'roses', 'roses', 'tulips'];
+  const url = await site((_, response) => html(response, flowers.shift() ?? 'tulips'));
+  expect((await check([url, '--cookie', COOKIE, ...QUICK])).report.notes).toEqual([]);
+});
+
+test('one validator for a user and a guest is no fault where the server never answers 304', async () => {
+  const url = await site((request, response) => {
+    response.setHeader('Last-Modified', 'Mon, 02 Mar 2026 10:00:00 GMT');
+    response.writeHead(200, { 'Content-Type': 'text/html', 'Cache-Control': 'private, no-cache' });
+    response.end(`<link rel=icon href=data:,>${request.headers.cookie ? USER : 'guest'}`);
+  });
+  const { report } = await check([url, '--cookie', COOKIE, ...QUICK]);
+  expect(problemsIn(report)).toEqual([]);
+});

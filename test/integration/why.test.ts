@@ -61,7 +61,7 @@ describe('wrong-content', () => {
       expect(await why('wrong-content', url, ...COOKIE)).toMatchObject({
         verdict: 'not-seen',
         requests: expect.objectContaining({ length: 14 }),
-        answer: expect.stringContaining('stayed with its user'),
+        answer: expect.stringContaining('no guest got it'),
       });
     },
   );
@@ -268,7 +268,7 @@ describe('an error spoils the test', () => {
     const { url } = await origin(({ headers }) =>
       headers.cookie ? [PRIVATE, 'Hello'] : [{}, 'Sign in', 401],
     );
-    expect((await why('wrong-content', url, ...COOKIE)).answer).toMatch(/stayed with its user.*401/);
+    expect((await why('wrong-content', url, ...COOKIE)).answer).toMatch(/no guest got it.*401/);
   });
 });
 

@@ -26,7 +26,7 @@ import { OTHER_ADDRESS, REFUSED_WRITES } from './right-copy/other-address.ts';
 import { browserKeptOtherUser, OTHER_USER, provedLeak } from './right-copy/other-user.ts';
 import { copyOfOtherVariant } from './right-copy/other-variant.ts';
 import { SHAREABLE, SHARED_COOKIES } from './right-copy/shareable.ts';
-import { keptForNextUser, leakInTest } from './right-copy/two-users.ts';
+import { keptForNextUser, leakInTest, sessionOfGuests } from './right-copy/two-users.ts';
 import { UNANNOUNCED_VARIANTS } from './right-copy/unannounced-variants.ts';
 import { HEADERS_OF_304, STORED_HEADERS } from './stored-headers/stored-headers.ts';
 import type { Symptom } from './symptoms.ts';
@@ -100,7 +100,12 @@ const CHECK_SETS: readonly CheckSet[] = [
     symptom: 'wrong-content',
     checks: [provedLeak, OTHER_USER, SHAREABLE, keptForNextUser],
   },
-  { given: [...GET, 'beacon'], shows: cookies, symptom: 'wrong-content', checks: [SHARED_COOKIES] },
+  {
+    given: [...GET, 'beacon'],
+    shows: cookies,
+    symptom: 'wrong-content',
+    checks: [SHARED_COOKIES, sessionOfGuests],
+  },
   {
     given: GET,
     shows: sharing,

@@ -44,6 +44,11 @@ export class Likeness {
     return this.#ofFirst.length + this.#ofSecond.length > 0;
   }
 
+  /** The first group does not only lack words, which content that is chosen at random often does. */
+  get firstHasOwnWords(): boolean {
+    return this.#ofFirst.length > 0;
+  }
+
   /** All that tells them apart are numbers, as in a time of day. */
   get mayBeClock(): boolean {
     return this.differ && [...this.#ofFirst, ...this.#ofSecond].every((word) => /^[\dTZ]+$/.test(word));

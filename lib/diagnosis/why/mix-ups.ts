@@ -2,6 +2,9 @@ import { firstValue } from '../../http/headers.ts';
 import { edgeLayers, layerName } from '../../caches/edge/layers.ts';
 import { cluesOf } from '../../caches/stacks/clues.ts';
 import { STACKS, isInPath } from '../../caches/stacks/index.ts';
+import { sessionTakenFrom } from '../../traffic/facts/cookies.ts';
+import { END_SESSIONS } from '../findings/right-copy/shareable.ts';
+import { OUT_OF_OWN_CACHE, culpritOf, gotSession } from '../findings/right-copy/two-users.ts';
 import { sentences } from './answer.ts';
 import type { Answer } from './answer.ts';
 import { PLAIN, cacheBehind, judged, statusOf } from './experiment.ts';
@@ -32,12 +35,8 @@ function mixUp({ variant, own, followers, latecomer }: Trial, plain: Fetched[]):
   const victim = leaks ? followers[0] : latecomer && likeness.isLikeSecond(latecomer) && latecomer;
   const [evidence] = victim ? judged(victim) : [];
   if (!evidence) return undefined;
-  const culprit = evidence.copy
-    ? `The copy came from ${evidence.copy.cache}.`
-    : 'No header shows a hit, so the cache is inside the application, or is a proxy that does not announce itself.';
-  const ownCache =
-    'Take this URL out of that cache, or make the cache keep a copy for each user. A header that is added after the cache has stored the response, such as private or Vary, does not reach it. Then clear the cache.';
-  const userFix = evidence.copy?.layer === 'edge' ? keepApart(evidence) : ownCache;
+  const culprit = culpritOf(evidence);
+  const userFix = evidence.copy?.layer === 'edge' ? keepApart(evidence) : OUT_OF_OWN_CACHE;
   return {
     verdict: 'confirmed',
     answer: leaks
@@ -48,6 +47,22 @@ function mixUp({ variant, own, followers, latecomer }: Trial, plain: Fetched[]):
         ? 'Send “Vary: Accept-Language”, and make sure that the cache has that header in its key. Then clear the cache.'
         : userFix,
   };
+}
+
+function sessionGivenAway({ own, followers }: Trial, plain: Fetched[]): Answer | undefined {
+  const [users = [], guests = []] = [own, plain].map((responses) =>
+    responses.map(({ exchange }) => exchange),
+  );
+  for (const evidence of followers.flatMap((follower) => judged(follower))) {
+    const cookie = sessionTakenFrom(evidence.exchange, users, guests);
+    if (cookie)
+      return {
+        verdict: 'confirmed',
+        answer: `${gotSession(cookie)} ${culpritOf(evidence)}`,
+        fix: END_SESSIONS,
+      };
+  }
+  return undefined;
 }
 
 function compressedAnyway(uncompressed: Fetched): Answer | false {
@@ -75,11 +90,15 @@ function cleared(user: Trial | undefined, plain: Fetched[]): Answer {
     return {
       verdict: 'not-seen',
       answer: sentences(
-        `${answer} The content is personal, and stayed with its user.`,
+        `${answer} The content is personal, and no guest got it.`,
         guestStatus >= 300 &&
-          `Guests get status ${guestStatus}, so language and compression were not tested.`,
+          `Guests get status ${guestStatus}, so this does not cover language, compression, or a cache behind the sign-in that gives one user’s page to another user.`,
       ),
       fix: '',
+      settle:
+        guestStatus >= 300
+          ? 'Open the URL as one user and then as another, and compare what they see.'
+          : undefined,
     };
   return {
     verdict: 'not-seen',
@@ -125,7 +144,7 @@ export async function testWrongContent(experiment: Experiment): Promise<Answer> 
   const first = await test.prepare();
   const user = experiment.user === PLAIN ? undefined : await test.try(experiment.user);
   if (user && mixUp(user, test.plain)) await test.confirm(user, 2);
-  const leak = user && mixUp(user, test.plain);
+  const leak = user && (mixUp(user, test.plain) ?? sessionGivenAway(user, test.plain));
   if (leak) return leak;
   if (user) {
     user.latecomer = await experiment.get(

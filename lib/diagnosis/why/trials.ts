@@ -8,6 +8,8 @@ import type { Fetched } from './likeness.ts';
 
 /** With these, a site can turn away a guest from a page that a user gets. */
 const REFUSALS = [401, 403, 404];
+/** Content that is chosen at random is seldom like an earlier answer more often in a row. A stored copy always is. */
+const MOST_ALIKE_BY_CHANCE = 3;
 export const WITH_A_VISIT =
   'To test the URL itself, open it with a test account and then signed out, and ask again with a HAR file of both visits.';
 
@@ -84,11 +86,16 @@ export class MixUpTest {
     const isProved = (fetched: Fetched): boolean =>
       likeness.isLikeFirst(fetched) &&
       (cacheBehind(fetched) !== undefined || !this.plain.map(statusOf).includes(statusOf(fetched)));
-    const control = await experiment.getUnused(PLAIN, 'a plain request', (fetched) =>
-      isProved(fetched) ? variant : undefined,
-    );
-    if (likeness.isLikeFirst(control)) throw experiment.queryIgnored(control);
-    this.plain.push(this.asGuest(control));
+    const alike: Fetched[] = [];
+    for (;;) {
+      const control = await experiment.getUnused(PLAIN, 'a plain request', (fetched) =>
+        isProved(fetched) ? variant : undefined,
+      );
+      const mayBeCopy =
+        likeness.isLikeFirst(control) && (likeness.firstHasOwnWords || control.digest === made.digest);
+      if (!mayBeCopy) return void this.plain.push(...alike, this.asGuest(control));
+      if (alike.push(control) === MOST_ALIKE_BY_CHANCE + 1) throw experiment.queryIgnored(control);
+    }
   }
 
   /** Content that is chosen at random can seem to depend on the user. Each round makes that eight times less likely. */

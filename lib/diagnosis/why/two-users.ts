@@ -1,7 +1,9 @@
 import type { Exchange, Tester } from '../../http/exchange.ts';
 import { withoutFragment } from '../../http/urls.ts';
 import { compareValidators } from '../../traffic/facts/content.ts';
+import { sessionsSet } from '../../traffic/facts/cookies.ts';
 import { sentences } from './answer.ts';
+import type { Answer } from './answer.ts';
 import { Experiment, PLAIN, Stopped, judged, statusOf } from './experiment.ts';
 import type { Lab } from './experiment.ts';
 import { Likeness } from './likeness.ts';
@@ -14,14 +16,19 @@ const CONFIRMATIONS = 4;
 
 /** The test of one URL for `check`. It gives exchanges, and leaves their meaning to the diagnosis. */
 export class UserTest {
-  /** Empty where the test cannot tell. */
+  /** Where the test cannot tell, these are only the guests'. */
   readonly exchanges: Exchange[] = [];
   /** Why it cannot tell, and what may then need a purge. */
   doubt: string | undefined;
+  seemsPublic = false;
+  /** All that is known of why it stopped. It can explain why the page's visit fails. */
+  stop: Answer | undefined;
   readonly #experiment: Experiment;
   readonly #test: MixUpTest;
-  /** Set while personal content has not been seen to leak, and the URL itself is still to be tried. */
-  #personal: Trial | undefined;
+  /** Set if personal content or a session was not seen to leak, so that the URL itself is still to be tried. */
+  #unleaked: Trial | undefined;
+  /** Some caches store a URL only when it is requested again, so a guest follows both visits. */
+  #visitsLeft = 2;
 
   constructor(lab: Lab) {
     this.#experiment = new Experiment('wrong-content', lab);
@@ -29,14 +36,14 @@ export class UserTest {
   }
 
   /** The digest stands for the words that tell a user's content from a guest's, so that a nonce does not count. */
-  #record(likeness: Likeness, tester: Tester, responses: readonly Fetched[]): void {
+  #record(likeness: Likeness | undefined, tester: Tester, responses: readonly Fetched[]): void {
     for (const fetched of responses) {
       const { exchange } = fetched;
       const request = { ...exchange.request, url: withoutFragment(this.#experiment.lab.url) };
       // The URL's own copy can be older than the test's, and so can have a single word of the user's by chance.
       const isUsers =
-        tester === 'follower' ? likeness.hasPartOfFirst(fetched) : likeness.isLikeFirst(fetched);
-      const digest = `users:${isUsers ? 'user' : 'guest'}`;
+        tester === 'follower' ? likeness?.hasPartOfFirst(fetched) : likeness?.isLikeFirst(fetched);
+      const digest = likeness && `users:${isUsers ? 'user' : 'guest'}`;
       this.exchanges.push({ ...exchange, request, tester, digest, source: 'network' });
     }
   }
@@ -80,14 +87,15 @@ export class UserTest {
       return;
     }
     this.#recordTrial(likeness, trial);
-    if (likeness.differ && leaks === 0) this.#personal = trial;
+    this.seemsPublic = !likeness.differ;
+    const setsSession = trial.own.some(({ exchange }) => sessionsSet(exchange).length > 0);
+    if ((likeness.differ || setsSession) && leaks === 0) this.#unleaked = trial;
   }
 
   /** Once the signed-in browser has loaded the URL itself. This finds a cache that skips URLs with a query. */
   async afterVisit(): Promise<void> {
-    const [trial, experiment] = [this.#personal, this.#experiment];
-    this.#personal = undefined;
-    if (!trial) return;
+    const [trial, experiment] = [this.#unleaked, this.#experiment];
+    if (!trial || this.doubt || this.#visitsLeft-- <= 0) return;
     const fetched = await experiment.get(experiment.lab.url, PLAIN, 'a plain request');
     if (![...trial.own, ...this.#test.plain].map(statusOf).includes(statusOf(fetched))) {
       this.doubt = `After the visit, a guest’s request for the URL itself got status ${statusOf(fetched)}.`;
@@ -104,15 +112,21 @@ export class UserTest {
     }
   }
 
-  #giveUp({ answer: { answer, fix }, reason }: Stopped): void {
+  #giveUp({ answer: stop, reason }: Stopped): void {
     const { received, user } = this.#experiment;
+    const hasCredentials = ({ exchange }: Fetched): boolean =>
+      exchange.request.headers.some(({ name }) => user.headers.some((field) => field.name === name));
+    // The cookies that guests got are a control for those that the browser gets.
+    this.#record(
+      undefined,
+      'guest',
+      received.filter((each) => !hasCredentials(each) && sessionsSet(each.exchange).length > 0),
+    );
     const [first] = judged(...received.slice(0, 1));
     // A page that a framework has built ahead is a hit under any query, and is made for no user.
     if (first?.copy?.layer === 'application' && first.audience.is === 'everyone') return;
-    const wasSignedIn = received.some(({ exchange }) =>
-      exchange.request.headers.some(({ name }) => user.headers.some((field) => field.name === name)),
-    );
+    this.stop = stop;
     // Before the credentials are sent, nothing of the user's can have been stored.
-    this.doubt = wasSignedIn ? sentences(answer, fix) : reason;
+    this.doubt = received.some(hasCredentials) ? sentences(stop.answer, stop.fix) : reason;
   }
 }

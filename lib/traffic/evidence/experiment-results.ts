@@ -1,6 +1,7 @@
-import type { Tester } from '../../http/exchange.ts';
+import type { Exchange, Tester } from '../../http/exchange.ts';
 import { mediaType } from '../../http/media.ts';
 import { compareDigests } from '../facts/content.ts';
+import { sessionTakenFrom } from '../facts/cookies.ts';
 import type { Observation } from '../history/observation.ts';
 
 // What the experiments of `check` show of one URL. Their digests leave out what differs from one request to the next.
@@ -18,15 +19,30 @@ export function isPersonal(observation: Observation): boolean | undefined {
   return content && content !== 'unknown' ? content === 'different' : undefined;
 }
 
-/** A request without credentials got the user's content. */
-export function isLeaked(observation: Observation): boolean {
-  const { tester } = observation.exchange;
+const followsUser = ({ exchange: { tester } }: Observation): boolean =>
+  tester === 'follower' || tester === 'passer-by';
+
+export const exchangesBy = (observation: Observation, tester: Tester): Exchange[] =>
+  madeBy(observation, tester).map(({ exchange }) => exchange);
+
+/** The name of the cookie, if a request without credentials got the user's session. */
+export function leakedSession(observation: Observation): string | undefined {
+  if (!followsUser(observation)) return undefined;
+  const [users, guests] = [exchangesBy(observation, 'user'), exchangesBy(observation, 'guest')];
+  return sessionTakenFrom(observation.exchange, users, guests);
+}
+
+export function hasUsersContent(observation: Observation): boolean {
   return (
-    (tester === 'follower' || tester === 'passer-by') &&
+    followsUser(observation) &&
     isPersonal(observation) === true &&
     compare(observation, madeBy(observation, 'user')[0]) === 'same'
   );
 }
+
+/** A request without credentials got the user's content or session. */
+export const isLeaked = (observation: Observation): boolean =>
+  hasUsersContent(observation) || leakedSession(observation) !== undefined;
 
 const isHtml = ({ stored }: Observation): boolean => mediaType(stored.response.headers) === 'text/html';
 

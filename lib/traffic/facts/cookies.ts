@@ -74,3 +74,30 @@ export function cookiesSet({ response, responseTime }: Exchange): SetCookie[] {
     })
     .filter(({ name }) => !isAddedOnTheWay(name));
 }
+
+export function sessionsSet(exchange: Exchange): SetCookie[] {
+  return cookiesSet(exchange).filter(({ name, deletes }) => !deletes && cookieKind(name) === 'session');
+}
+
+/** The value that each of these responses gives the cookie, if it sets it. */
+export function valuesSet(name: string, exchanges: readonly Exchange[]): string[] {
+  return exchanges.flatMap(
+    (exchange) => sessionsSet(exchange).findLast((cookie) => cookie.name === name)?.value ?? [],
+  );
+}
+
+/**
+ * The name of a session cookie with which this response hands out the value of one of the `users`. A flag or a time is no
+ * session, and shows by a value that `guests` share.
+ */
+export function sessionTakenFrom(
+  exchange: Exchange,
+  users: readonly Exchange[],
+  guests: readonly Exchange[],
+): string | undefined {
+  return sessionsSet(exchange).find(({ name, value }) => {
+    const ofUsers = [...valuesSet(name, users), ...users.map((user) => cookiesSent(user).get(name))];
+    const ofGuests = [value, ...valuesSet(name, guests)];
+    return ofUsers.includes(value) && new Set(ofGuests).size === ofGuests.length;
+  })?.name;
+}

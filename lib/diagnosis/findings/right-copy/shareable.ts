@@ -1,7 +1,7 @@
 import { clip, list } from '../../../http/support/words.ts';
 import { MINUTE, YEAR } from '../../../http/durations.ts';
 import { STACKS } from '../../../caches/stacks/index.ts';
-import { cookieKind, cookiesSent, cookiesSet } from '../../../traffic/facts/cookies.ts';
+import { cookieKind, cookiesSent, cookiesSet, sessionsSet } from '../../../traffic/facts/cookies.ts';
 import type { Evidence } from '../../../traffic/evidence/evidence.ts';
 import { expectedIf, when } from '../fault.ts';
 import type { Check } from '../fault.ts';
@@ -10,6 +10,9 @@ import { capitalised, forTime } from '../wording.ts';
 import { CHECK_EACH_TIME, soundsPersonal } from './other-user.ts';
 
 // No copy was seen to go astray, but the headers allow one user's response or cookie to reach another.
+
+export const END_SESSIONS =
+  'Do not let the cache store a response that sets a cookie or depends on the user. Then empty the cache, and end the sessions that it may have given away.';
 
 /** Every cache in the path says that it passed the response on, so nothing leaks until a setting changes. */
 const isPassedOn = ({ caches }: Evidence): boolean =>
@@ -80,10 +83,8 @@ export const SHAREABLE = when(
 const sessionReplayed: Check = (evidence) => {
   if (evidence.source !== 'network' || !evidence.hasOtherAskers) return undefined;
   const sent = cookiesSent(evidence.exchange);
-  const replayed = cookiesSet(evidence.exchange).find(
-    ({ name, value, deletes }) =>
-      !deletes &&
-      cookieKind(name) === 'session' &&
+  const replayed = sessionsSet(evidence.exchange).find(
+    ({ name, value }) =>
       (sent.get(name) ?? value) !== value &&
       evidence.earlier.some(
         ({ exchange }) =>
@@ -100,7 +101,7 @@ const sessionReplayed: Check = (evidence) => {
       proof: 'seen',
       effect: 'leak',
       message: `This request had its own value of the cookie ${clip(replayed.name)}, and the response replaced it with the one that an earlier session got. ${capitalised(evidence.copy?.cache ?? 'a cache on the server')} has stored the response with its Set-Cookie, so this user is now signed in as the other.`,
-      fix: 'Do not let the cache store a response that sets a cookie or depends on the user. Then empty the cache, and end the sessions that it may have given away.',
+      fix: END_SESSIONS,
     }
   );
 };

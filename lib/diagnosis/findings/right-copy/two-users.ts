@@ -1,20 +1,39 @@
+import { clip } from '../../../http/support/words.ts';
 import { compareValidators } from '../../../traffic/facts/content.ts';
+import { cookiesSent, sessionsSet, valuesSet } from '../../../traffic/facts/cookies.ts';
 import type { Evidence } from '../../../traffic/evidence/evidence.ts';
-import { isLeaked, isPersonal, madeBy } from '../../../traffic/evidence/experiment-results.ts';
+import {
+  exchangesBy,
+  hasUsersContent,
+  isPersonal,
+  leakedSession,
+  madeBy,
+} from '../../../traffic/evidence/experiment-results.ts';
+import { seenIf } from '../fault.ts';
 import type { Check, Fault } from '../fault.ts';
 import { adviceOfStacks } from '../stack-terms.ts';
 import { NEVER_STORED, keptFromSharedCaches } from '../suggestions.ts';
-import { forTime, obeyOrigin } from '../wording.ts';
+import { capitalised, forTime, obeyOrigin } from '../wording.ts';
 import { CHECK_EACH_TIME } from './other-user.ts';
+import { END_SESSIONS } from './shareable.ts';
 
 // What follows from testing a URL with a user's credentials and without.
 
+export const OUT_OF_OWN_CACHE =
+  'Take this URL out of that cache, or make the cache keep a copy for each user, and then clear it. A header that is added after the cache has stored the response, such as private or Vary, does not reach it.';
+
+export function culpritOf({ copy }: Evidence): string {
+  return copy
+    ? `The copy came from ${copy.cache}.`
+    : 'No header shows a hit, so the cache is inside the application, or is a proxy that does not announce itself.';
+}
+
+export const gotSession = (cookie: string): string =>
+  `A request without credentials got the signed-in user’s cookie ${clip(cookie)}, so a visitor becomes that user.`;
+
 function cureOf(evidence: Evidence): Pick<Fault, 'fix' | 'header'> {
   const { copy, edge } = evidence;
-  if (copy?.layer !== 'edge' || !edge)
-    return {
-      fix: 'Take this URL out of that cache, or make the cache keep a copy for each user, and then clear it. A header that is added after the cache has stored the response, such as private or Vary, does not reach it.',
-    };
+  if (copy?.layer !== 'edge' || !edge) return { fix: OUT_OF_OWN_CACHE };
   if (evidence.has('private') || evidence.has('no-store')) return { fix: obeyOrigin(edge) };
   return {
     fix: `Mark every response that depends on the user as private, and make sure that no rule of the cache overrides that. Then purge the URL from ${copy.cache}.`,
@@ -23,25 +42,57 @@ function cureOf(evidence: Evidence): Pick<Fault, 'fix' | 'header'> {
 }
 
 export const leakInTest: Check = (evidence) => {
-  if (!isLeaked(evidence.observation)) return undefined;
-  const culprit = evidence.copy
-    ? `The copy came from ${evidence.copy.cache}.`
-    : 'No header shows a hit, so the cache is inside the application, or is a proxy that does not announce itself.';
+  const [hasContent, cookie] = [hasUsersContent(evidence.observation), leakedSession(evidence.observation)];
+  if (!hasContent && !cookie) return undefined;
+  const culprit = culpritOf(evidence);
   const reach =
     evidence.exchange.tester === 'follower'
       ? 'The test used a query that no visitor has, but any signed-in visit to the URL itself has the same effect.'
-      : 'That cache now holds your user’s content for every visitor of this URL, so purge it at once.';
+      : 'That cache now holds your user’s response for every visitor of this URL, so purge it at once.';
+  const common = { proof: 'seen', effect: 'leak' } as const;
+  if (cookie && !hasContent)
+    return {
+      id: 'set-cookie-in-shared-cache',
+      ...common,
+      message: `${gotSession(cookie)} ${culprit} ${reach}`,
+      fix: END_SESSIONS,
+    };
   const [id, cure] = ['signed-in-copy-shared' as const, cureOf(evidence)];
   // Some frameworks show themselves only by the user's cookies, which this request lacks.
   const user = evidence.read(madeBy(evidence.observation, 'user')[0]);
   const advice = user && !adviceOfStacks(evidence, id) ? adviceOfStacks(user, id) : undefined;
   return {
     id,
-    proof: 'seen',
-    effect: 'leak',
-    message: `A request without credentials got the content that was made for the signed-in user. ${culprit} ${reach}`,
+    ...common,
+    message: `A request without credentials got the content that was made for the signed-in user${cookie ? `, and that user’s cookie ${clip(cookie)}` : ''}. ${culprit} ${reach}`,
     ...cure,
-    fix: advice ? `${cure.fix} ${advice}` : cure.fix,
+    fix: [cure.fix, advice, cookie && 'Also end the sessions that the cache may have given away.']
+      .filter(Boolean)
+      .join(' '),
+  };
+};
+
+/** The signed-in browser was handed the one session that the test's guests got. */
+export const sessionOfGuests: Check = (evidence) => {
+  const { observation, exchange, copy } = evidence;
+  const cookie =
+    observation.experiments &&
+    sessionsSet(exchange).find(
+      ({ name, value }) =>
+        (cookiesSent(exchange).get(name) ?? value) !== value &&
+        valuesSet(name, exchangesBy(observation, 'guest')).filter((each) => each === value).length > 1,
+    );
+  if (!cookie) return undefined;
+  // Without a hit, the value can be a flag which says that the user's session has ended.
+  const cause = copy?.isShared
+    ? capitalised(copy.cache)
+    : 'Unless that value only means “signed out”, a cache on the server';
+  return {
+    id: 'set-cookie-in-shared-cache',
+    proof: seenIf(copy?.isShared),
+    effect: 'leak',
+    message: `The response replaced the user’s cookie ${clip(cookie.name)} with a value that two guests got too. ${cause} has stored the response with its Set-Cookie, so all visitors of this page share one session.`,
+    fix: END_SESSIONS,
   };
 };
 
@@ -58,17 +109,19 @@ export const keptForNextUser: Check = (evidence) => {
     return undefined;
   const common = { id: 'user-data-stays-fresh', proof: 'expected', effect: 'leak' } as const;
   const proved = 'The content differs with and without the credentials, so it is personal.';
-  if (isOpen && compareValidators(user.stored, guest.stored) === 'same')
+  const seconds = browser.lifetime + browser.staleWhileRevalidate;
+  // Some servers send a validator, and never answer 304.
+  const mayGet304 = seconds > 0 || evidence.source === 'revalidated';
+  if (isOpen && mayGet304 && compareValidators(user.stored, guest.stored) === 'same')
     return {
       ...common,
       message: `${proved} But it has the same validator for both, so a 304 can confirm one user’s copy for the browser’s next user.`,
       evidence: evidence.lines('etag', 'last-modified', 'cache-control'),
-      fix: 'Make the ETag from the content that each user gets, and let it alone decide. Until then, send no-store.',
+      fix: 'Send an ETag that is made from the content that each user gets, and let it alone decide. Until then, send no-store.',
       header: NEVER_STORED,
     };
   const isCredential = (name: string): boolean =>
     evidence.read(user).sent(name) !== evidence.read(guest).sent(name);
-  const seconds = browser.lifetime + browser.staleWhileRevalidate;
   return (
     seconds > 0 &&
     !vary.any &&
