@@ -4,6 +4,8 @@ import { isNamedLikeWorker } from '../../lib/traffic/facts/role.ts';
 
 const QUOTED_FILE = /["'`]((?:https?:)?[\w@~./:%-]{1,300}\.(?:m?js|css)(?:\?[\w=&.-]{1,100})?)\\?["'`]/g;
 const INLINE_SCRIPT = /<script\b[^>]{0,500}>([^<]*(?:<(?!\/script)[^<]*)*)/gi;
+/** Astro names an island's code in `component-url`, and lazy loaders use `data-src`. */
+const LAZY_ATTRIBUTE = /-(?:url|src)=["'][^"'<>]{1,400}["']/g;
 
 /** A bundler writes a path from the root of its output, as in `assets/News.js`, and the script lies below that root. */
 function resolved(path: string, base: URL): URL | undefined {
@@ -13,9 +15,14 @@ function resolved(path: string, base: URL): URL | undefined {
   return URL.canParse(address, base) ? new URL(address, base) : undefined;
 }
 
-/** The scripts and stylesheets that this script names, or this page's inline scripts do. */
+/** The scripts and stylesheets that this script names, or this page's inline scripts and attributes do. */
 export function filesNamedIn(text: string, url: string, isPage: boolean): string[] {
-  const code = isPage ? [...text.matchAll(INLINE_SCRIPT)].map(([, script]) => script).join('\n') : text;
+  const code = isPage
+    ? [
+        ...[...text.matchAll(INLINE_SCRIPT)].map(([, script]) => script),
+        ...(text.match(LAZY_ATTRIBUTE) ?? []),
+      ].join('\n')
+    : text;
   return [...code.matchAll(QUOTED_FILE)]
     .flatMap(([, path = '']) => (/[/\d]/.test(path) ? (resolved(path, new URL(url))?.href ?? []) : []))
     .filter((file) => !isNamedLikeWorker(file));

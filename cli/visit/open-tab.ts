@@ -5,6 +5,9 @@ import type { Exchange } from '../../lib/http/exchange.ts';
 type WorkerUpdate = NonNullable<Exchange['workerUpdate']>;
 type Marked = Record<symbol, { worker: ServiceWorker | null | undefined } | undefined>;
 
+/** Chromium looks for a new worker a moment after a load. That must not fall after a quick deploy. */
+const UPDATE_DELAY = 2500;
+
 /** Runs in the page. Browsers look for a new worker by themselves, some time after a visit. */
 async function updateWorker(): Promise<WorkerUpdate> {
   const registration = await navigator.serviceWorker.getRegistration();
@@ -35,12 +38,12 @@ export class OpenTab {
     ]);
   }
 
-  mark(): Promise<void> {
+  async mark(): Promise<void> {
     const marking = this.#page.evaluate(async () => {
       const worker = (await navigator.serviceWorker.ready).active;
       (window as unknown as Marked)[Symbol.for('cachelens')] = { worker };
     });
-    return this.#inTime(marking, undefined);
+    await Promise.all([this.#inTime(marking, undefined), sleep(UPDATE_DELAY)]);
   }
 
   updateWorker(): Promise<WorkerUpdate> {

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Page } from 'puppeteer-core24';
+import type { ConsoleMessage, Page } from 'puppeteer-core24';
 import { InputError, messageOf } from '../../lib/http/support/error.ts';
+import { splitUrl } from '../../lib/http/urls.ts';
 import { siteOf } from '../../lib/traffic/facts/owner.ts';
 import { guardNavigation } from './navigation-guard.ts';
 import type { NavigationGuard } from './navigation-guard.ts';
@@ -148,7 +149,15 @@ export async function visitPage(
     if (errors.size < MOST_ERRORS && siteOf(source ?? page.url()) === siteOf(page.url()))
       errors.add(messageOf(error).split('\n', 1).join());
   }
+  /** The browser refuses such a file without a failed request or an exception. */
+  function noteIntegrity(message: ConsoleMessage): void {
+    const [, file] =
+      /valid digest in the 'integrity' attribute for resource '([^']+)'/.exec(message.text()) ?? [];
+    if (file && siteOf(file) === siteOf(page.url()))
+      noteError(`${splitUrl(file).path} does not match its integrity attribute`);
+  }
   page.on('pageerror', noteError);
+  page.on('console', noteIntegrity);
 
   const ended = new AbortController();
   // A page that is stuck in a script answers nothing, so the time limit cannot be left to the steps themselves.
@@ -175,6 +184,7 @@ export async function visitPage(
   } finally {
     ended.abort();
     page.off('pageerror', noteError);
+    page.off('console', noteIntegrity);
     // The guard must hold until the window has left the page.
     page.once('load', () => void session.detach().catch(() => undefined));
   }

@@ -2,7 +2,7 @@ import type { Browser } from 'puppeteer-core24';
 import type { Fetched } from '../../lib/diagnosis/why/likeness.ts';
 import type { Exchange, Tester } from '../../lib/http/exchange.ts';
 import { clip, plural } from '../../lib/http/support/words.ts';
-import { splitUrl } from '../../lib/http/urls.ts';
+import { splitUrl, withoutFragment } from '../../lib/http/urls.ts';
 import { ownerOf } from '../../lib/traffic/facts/owner.ts';
 import type { Progress } from '../io.ts';
 import { captureOf } from './capture.ts';
@@ -40,6 +40,10 @@ function withoutValues(error: string): string {
   return error.slice(0, 1000).replace(/[{[].*|".*"|\S+@\S+|(?=[\w-]{12})[a-z_-]*\d[\w-]*/gi, '…');
 }
 
+function hasFailed({ error, response }: Hop): boolean {
+  return (response?.status ?? 0) >= 400 || (error !== undefined && !error.includes('ABORTED'));
+}
+
 /** A page that reloads itself starts a new load in the same tab. */
 function loadsIn(hops: readonly Hop[]): Hop[][] {
   const loads: Hop[][] = [];
@@ -59,6 +63,8 @@ export class Rehearsal {
   readonly #origin: OriginRelease;
   readonly #stops: Stop[];
   readonly #unread = new Set<string>();
+  /** The deploy is not to blame for these URLs. */
+  readonly #failedBefore: Set<string>;
   /** The ordinary visits have the numbers below this one. */
   #nextTab: number;
 
@@ -66,12 +72,19 @@ export class Rehearsal {
     this.#stage = stage;
     this.#origin = new OriginRelease(stage.client, stage.guards);
     this.#stops = stage.tour.stops.filter(({ fault }) => !fault);
+    const hops = this.#stops.flatMap(({ visits }) => visits).flatMap((visit) => visit.hops);
+    this.#failedBefore = new Set(hops.filter(hasFailed).map(({ sent }) => sent.request.url));
     this.#nextTab = stage.tour.stops.flatMap(({ visits }) => visits).length;
   }
 
   get notes(): string[] {
     const unread = `For ${plural(this.#unread.size, 'URL')} that the deploy changed, it could not be told which release a visitor got: ${[...this.#unread].slice(0, 3).join(', ')}`;
-    return [...this.#origin.notes, ...(this.#unread.size > 0 ? [unread] : [])];
+    // No cache is at fault for that, but the report must not seem to vouch for such a release.
+    const [error] = this.exchanges.flatMap(({ tester, scriptErrors = [] }) =>
+      tester === 'new-visitor' ? scriptErrors : [],
+    );
+    const broken = `It is not known whether the new release works. A new visitor met an error that the old release did not have: “${error}”.`;
+    return [...this.#origin.notes, ...(this.#unread.size > 0 ? [unread] : []), ...(error ? [broken] : [])];
   }
 
   /** The site's own asset host is another site only by its name. */
@@ -100,7 +113,8 @@ export class Rehearsal {
     const tab = this.#nextTab++;
     for (const [at, hop] of hops.entries()) {
       const [exchange, { url, method }] = [exchanges[at], hop.sent.request];
-      if (!exchange || method !== 'GET' || !origins.has(splitUrl(url).origin)) continue;
+      if (!exchange || method !== 'GET' || this.#failedBefore.has(url)) continue;
+      if (!origins.has(splitUrl(url).origin) && ownerOf(exchange) !== 'site') continue;
       const { releases } = subjects.get(url) ?? {};
       const isAnswered = exchange.response.status === 200 || exchange.response.status === 304;
       const digest = isAnswered ? releases?.digestOf(hop.content) : undefined;
@@ -113,6 +127,8 @@ export class Rehearsal {
         ...known,
         tab,
         digest,
+        // After a CORS error, the response shows only on the wire.
+        error: hop.response ? exchange.error : hop.error,
         ...(hop === page && scriptErrors.length > 0 && { scriptErrors }),
       });
     }
@@ -127,10 +143,16 @@ export class Rehearsal {
   }
 
   async #recordRound({ tester, stops, workerUpdate }: Round): Promise<void> {
+    const links = new Set(
+      stops
+        .flatMap(({ visits }) => visits)
+        .flatMap(({ look }) => look.links.map(({ url }) => withoutFragment(url))),
+    );
     for (const [at, stop] of stops.entries()) {
       const { visits, fault } = stop;
       const before = this.#stops[at] as Stop;
-      if (fault)
+      // A release may remove a page together with the links to it.
+      if (fault && (stop.from !== 'link' || links.has(withoutFragment(stop.url))))
         before.faultAfterDeploy ??= `After the deploy, it failed for a ${tester.replace('-', ' ')}. ${fault}`;
       const [visit] = fault ? [] : visits;
       const loads = loadsIn(visit?.hops ?? []);

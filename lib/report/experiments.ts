@@ -74,10 +74,12 @@ function describeVisitor(name: string, own: readonly Judgement[]): string | fals
 
 function describeTab(own: readonly Judgement[]): string {
   const lost = own.filter(({ findings }) => findings.some(({ id }) => id === 'open-tab-loses-code')).length;
-  if (own.length === 0) return 'No code was found that a tab of the old release would still load on demand.';
+  if (own.length === 0) return 'No code was found that an open tab would still need from the old release.';
   const [all, some] = own.length === 1 ? ['it', 'it'] : ['them all', `${lost} of them`];
   const result = lost > 0 ? `can no longer load ${some}` : `can still load ${all}`;
-  return `The old release loads ${plural(own.length, 'file')} on demand, and a tab that stayed open ${result}.`;
+  const changed = urlsWhere(own, changedInDeploy).length;
+  const caveat = changed > 0 ? ` For ${plural(changed, 'file')} it would get the new release’s content.` : '';
+  return `The old release can load ${plural(own.length, 'file')} on demand, and a tab that stayed open ${result}.${caveat}`;
 }
 
 export function describeRehearsal(judgements: readonly Judgement[]): string[] {

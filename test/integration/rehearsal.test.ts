@@ -103,7 +103,8 @@ test('a script that fails only for a returning visitor is an error, and one that
   expect(issuesOfTesters(report).slice(0, 1)).toMatchObject([
     { id: 'script-fails-after-deploy', severity: 'error', message: expect.stringContaining('“No basket …”') },
   ]);
-  expect((await withCode('throw new Error("Always")')).names).toEqual([]);
+  const forAll = await withCode('throw new Error("Always")');
+  expect([forAll.names, forAll.report.notes]).toEqual([[], [expect.stringContaining('“Always”')]]);
 });
 
 test('it exits 2 if the command fails or nothing changes, and the command’s output goes to standard error', async () => {
@@ -184,4 +185,57 @@ test.each([302, 500])('a chunk that now answers %i is lost to an open tab', asyn
   expect((await rehearseWith(page, { onMissing, flags: ['--timeout', '4'] })).names).toEqual([
     'warning open-tab-loses-code',
   ]);
+});
+
+test('code that an attribute names is loaded on demand', async () => {
+  const page = () => '<astro-island component-url="/_astro/Menu.3f9a1c7e.js"></astro-island>';
+  expect((await rehearseWith(page)).names).toEqual(['warning open-tab-loses-code']);
+});
+
+/** Each release is its files by path. As on a static server, the query is ignored, and only pages are checked. */
+async function rehearseFiles(releases, flags = []) {
+  let [files] = releases;
+  const url = await site((request, response) => {
+    const { pathname } = new URL(request.url, 'http://site');
+    if (pathname === '/deploy') return response.end(String(!!(files = releases[1])));
+    if (!(pathname in files)) return response.writeHead(404, { 'Cache-Control': 'no-store' }).end();
+    if (!pathname.includes('.')) return html(response, files[pathname]);
+    response
+      .writeHead(200, { 'Content-Type': 'text/javascript', 'Cache-Control': FOREVER })
+      .end(files[pathname]);
+  });
+  const { status, report } = await check([url, '--deploy', deployCommand(url), ...QUICK, ...flags]);
+  const findings = report.entries.flatMap((entry) => entry.findings);
+  return { status, report, names: namesOf(findings.filter(({ severity }) => severity !== 'info')) };
+}
+
+test('a version in the query that the deploy raises is a version', async () => {
+  const releases = [1, 2].map((v) => ({
+    '/': `<script src="/app.js?v=1.${v}"></script>`,
+    '/app.js': `void ${v}`,
+  }));
+  expect((await rehearseFiles(releases)).names).toEqual([]);
+});
+
+test('a release may remove a crawled page together with its link', async () => {
+  const releases = [{ '/': '<a href=/sale>Sale</a>', '/sale': 'Sale' }, { '/': 'Sold out' }];
+  expect((await rehearseFiles(releases, ['--crawl', '2'])).status).toBe(0);
+});
+
+test('a file that no longer loads is an error, and one that never did is not the deploy’s fault', async () => {
+  const withoutCors = await site((_, response) =>
+    response.writeHead(200, { 'Content-Type': 'text/javascript' }).end(),
+  );
+  const gone = '<script src=/never.js></script>';
+  const releases = [{ '/': gone }, { '/': `${gone}<script type=module src=${withoutCors}/app.js></script>` }];
+  const { report } = await rehearseFiles(releases);
+  expect(
+    new Set(issuesOfTesters(report).map(({ message }) => /but ([^(.]*)/.exec(message)[1].trim())),
+  ).toEqual(new Set(['the request fails']));
+});
+
+test('a script that does not match its integrity attribute is mentioned', async () => {
+  const page = `<script src=/a.3f9a1c7e.js integrity=sha256-${'A'.repeat(43)}=></script>`;
+  const { report } = await rehearseFiles([{ '/': 'Old' }, { '/': page, '/a.3f9a1c7e.js': 'void 0' }]);
+  expect(report.notes).toEqual([expect.stringContaining('does not match its integrity attribute')]);
 });

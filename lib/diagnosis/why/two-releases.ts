@@ -1,10 +1,14 @@
+import { timeIn } from '../../traffic/facts/content.ts';
 import { statusOf } from './experiment.ts';
 import type { Content, Fetched } from './likeness.ts';
 
-/** A time without seconds stays the same for long enough to look like a change. */
-const TIME_OF_DAY = /(?<![:\d])\d\d?:\d\d(?![:\d])/g;
+/** A time of day without seconds, or one such as "5 minutes ago", stays the same for long enough to look like a change. */
+const SLOW_CLOCK =
+  /(?<![:\d])\d\d?:\d\d(?![:\d])|\b(?:\d{1,3} ?|an? )(?:m|mins?|minutes?|h|hours?) ago\b|just now|<time\b[^>]{0,200}>[^<]{0,80}/gi;
 /** A time with seconds is one word. Otherwise its minute would stay the same in all answers since the deploy. */
 const WORD = /[\p{L}\p{N}]+(?:(?<=\d):\d[\p{L}\p{N}]*)*/gu;
+
+const modifiedAt = ({ exchange }: Fetched): number => timeIn(exchange, 'last-modified');
 
 /** What the origin sends for one URL before and after a deploy. It tells a release from a nonce. */
 export class TwoReleases {
@@ -12,7 +16,7 @@ export class TwoReleases {
   /** One, if that is like `before`. Otherwise several, which are more than a second apart. */
   readonly after: readonly Fetched[];
   hasChanged: boolean;
-  readonly #isContent: boolean;
+  readonly #mayShowTime: boolean;
   /** The phrases that only the answer before the deploy had, and those that only all since then have. */
   #old: string[] = [];
   #new: string[] = [];
@@ -21,8 +25,10 @@ export class TwoReleases {
   constructor(before: Fetched, after: readonly Fetched[], isContent: boolean) {
     this.before = before;
     this.after = after;
-    this.#isContent = isContent;
     const [first = before] = after;
+    const isNewFile =
+      after.every((each) => modifiedAt(each) === modifiedAt(first)) && modifiedAt(first) > modifiedAt(before);
+    this.#mayShowTime = isContent && !isNewFile;
     this.hasChanged = after.every((each) => statusOf(each) !== statusOf(before));
     if (this.hasChanged || after.some(({ digest }) => digest === before.digest)) return;
     const [old, all] = [this.#phrasesOf(before), after.map((each) => this.#phrasesOf(each))];
@@ -36,7 +42,7 @@ export class TwoReleases {
   }
 
   #textOf({ text }: Content): string {
-    return this.#isContent ? text.replace(TIME_OF_DAY, '') : text;
+    return this.#mayShowTime ? text.replace(SLOW_CLOCK, '') : text;
   }
 
   /** Each two words that follow one another. A single word, such as a release's number, is often elsewhere in the text too. */

@@ -10,7 +10,7 @@ import type { Audience } from './audience.ts';
 import { isSameCopy } from './copy.ts';
 import { ContentProof } from './content-proof.ts';
 import type { MixUp } from './content-proof.ts';
-import { changedInDeploy, isPersonal } from './experiment-results.ts';
+import { changedInDeploy, isInNewRelease, isPersonal } from './experiment-results.ts';
 import { Reading } from './reading.ts';
 
 const NONE: readonly never[] = [];
@@ -37,7 +37,9 @@ export class Evidence extends Reading {
       observation,
       site,
       site,
-      observation.experiments && changedInDeploy(observation) ? false : declared,
+      observation.experiments && changedInDeploy(observation) && isInNewRelease(observation)
+        ? false
+        : declared,
     );
     this.observation = observation;
     this.site = site;

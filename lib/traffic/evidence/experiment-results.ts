@@ -59,3 +59,11 @@ export function releaseOf(observation: Observation): 'old' | 'new' | undefined {
   if (compare(observation, madeBy(observation, 'after-deploy')[0]) === 'same') return 'new';
   return compare(observation, madeBy(observation, 'before-deploy')[0]) === 'same' ? 'old' : undefined;
 }
+
+/** The new release itself asks for this URL. After a raised `?v=` it does not, although the old URL gets the new file. */
+export function isInNewRelease(observation: Observation): boolean {
+  return madeBy(observation, 'new-visitor').some(
+    ({ exchange, experiments }) =>
+      !experiments?.ofLoad(exchange).some((each) => each.site?.role === 'page' && releaseOf(each) === 'old'),
+  );
+}

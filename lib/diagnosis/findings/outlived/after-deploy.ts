@@ -4,7 +4,12 @@ import { typeOfExtension } from '../../../http/media.ts';
 import { redirectTarget } from '../../../http/redirects.ts';
 import { clip } from '../../../http/support/words.ts';
 import type { Evidence } from '../../../traffic/evidence/evidence.ts';
-import { changedInDeploy, madeBy, releaseOf } from '../../../traffic/evidence/experiment-results.ts';
+import {
+  changedInDeploy,
+  isInNewRelease,
+  madeBy,
+  releaseOf,
+} from '../../../traffic/evidence/experiment-results.ts';
 import type { Reading } from '../../../traffic/evidence/reading.ts';
 import type { Observation } from '../../../traffic/history/observation.ts';
 import { when } from '../fault.ts';
@@ -32,13 +37,14 @@ function partOf(evidence: Evidence, release: 'old' | 'new'): Observation | undef
 }
 
 /** Says how, if the answer is not the file that was asked for. */
-function failureOf({ status, role, mediaType, stored }: Reading): string | undefined {
-  if (status >= 400 && status !== 429) return `answers ${status}`;
+function failureOf({ status, role, mediaType, stored, exchange: { error } }: Reading): string | undefined {
+  if (status >= 400 && status !== 429) return `the server answers ${status}`;
+  if (error && !/ABORTED|BLOCKED_BY_CLIENT/.test(error)) return `the request fails (${clip(error)})`;
   const target = role === 'code' ? redirectTarget(stored) : undefined;
   if (target !== undefined && (typeOfExtension(target) ?? 'document') === 'document')
-    return 'redirects to a page';
+    return 'the server redirects to a page';
   return status === 200 && role === 'code' && mediaType === 'text/html'
-    ? 'sends a page in its place'
+    ? 'the server sends a page in its place'
     : undefined;
 }
 
@@ -49,7 +55,8 @@ const fileMissing: Check = (evidence) => {
     return undefined;
   // A redirect may lead on to a file without an ending, and where it ends is judged by itself.
   if (evidence.status >= 300 && evidence.status < 400) return undefined;
-  if (evidence.role !== 'code' && !(before && evidence.role === 'media')) return undefined;
+  if (evidence.role !== 'code' && !(evidence.role === 'media' && (before || evidence.versioning === 'hash')))
+    return undefined;
   const old = partOf(evidence, 'old');
   const hold = old && holdOf(old);
   const asker = old && `It had got the old version of ${nameOf(evidence.read(old))} from ${hold?.holder}.`;
@@ -57,17 +64,19 @@ const fileMissing: Check = (evidence) => {
     id: 'missing-chunk',
     proof: 'seen',
     effect: evidence.role === 'code' ? 'breakage' : 'wrong-content',
-    message: `After the deploy, ${visitorOf(evidence)} asked for this file, and the server ${failure}. ${asker ?? 'Nothing that it had loaded was seen to be old, so the new release may name a file that it does not have.'}`,
+    message: `After the deploy, ${visitorOf(evidence)} needs this file, but ${failure}. ${asker ?? 'Nothing that it had loaded was seen to be old, so the fault is probably in the new release.'}`,
     evidence: [`Status: ${evidence.status}`, ...evidence.lines('content-type')],
     fix: old
       ? `${KEEP_OLD_FILES} Also keep ${pathOf(evidence.read(old))} from staying old.`
-      : 'Publish every file before the page that names it.',
+      : 'Publish every file before the page that names it, with the CORS headers that it needs on another origin.',
   };
 };
 
 const oldRelease: Check = (evidence) => {
   const { observation } = evidence;
   if (releaseOf(observation) !== 'old') return undefined;
+  // Only an old page asks for an old version's URL, and that page has the issue.
+  if (evidence.isAsset && evidence.versioning !== 'none' && !isInNewRelease(observation)) return undefined;
   const { id, holder, reason, lasts, ...cure } = holdOf(observation);
   const got = `After the deploy, ${visitorOf(evidence)} got the old version from ${holder}`;
   const newer = isProgram(evidence) && partOf(evidence, 'new');
@@ -121,14 +130,15 @@ const scriptFails: Check = (evidence) => {
 
 const tabLosesCode: Check = (evidence) => {
   const failure = failureOf(evidence);
-  const asks = 'The old release loads this file on demand, so a tab that stayed open can still ask for it.';
+  const asks =
+    'The old release can load this file on demand, so a tab that stayed open may still ask for it.';
   if (failure)
     return {
       id: 'open-tab-loses-code',
       proof: 'seen',
       effect: 'wrong-content',
       lasts: Infinity,
-      message: `${asks} After the deploy the server ${failure}, so that part of the page fails until it is reloaded.`,
+      message: `${asks} After the deploy ${failure}, so that part of the page would fail until it is reloaded.`,
       evidence: [`Status: ${evidence.status}`, ...evidence.lines('content-type')],
       fix: KEEP_OLD_FILES,
     };

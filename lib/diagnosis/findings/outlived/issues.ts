@@ -40,7 +40,7 @@ export const OUTLIVED_ISSUES = {
     'The rule for this page’s headers seems to miss one of its routes. Visitors who arrive there keep the old page after a deploy.',
   ],
   'missing-chunk': [
-    'A file of an earlier release is gone',
+    'A file that the page needs is missing',
     rfc(9111, '4.2'),
     'A page asks for a versioned file that the server does not have, usually because a deploy removed it. Part of the page fails to load.',
   ],

@@ -15,7 +15,7 @@ export interface Hold extends Pick<Fault, 'id' | 'fix' | 'header'> {
 }
 
 const AT_ONCE =
-  'Make a new worker take over at once, with skipWaiting() and clients.claim(), or offer a reload that does so. In Workbox, set skipWaiting and clientsClaim; in vite-plugin-pwa, set registerType to autoUpdate.';
+  'Make a new worker take over at once, with skipWaiting() and clients.claim(), or offer a reload that does so. In Workbox, set skipWaiting and clientsClaim; in vite-plugin-pwa, set registerType to autoUpdate. The rehearsal clicks nothing, so if your app already offers that reload, accept this issue in a baseline.';
 
 function inWorker({ observation }: Evidence): Hold {
   const common = { id: 'worker-holds-old-version', holder: 'the service worker' } as const;
