@@ -142,6 +142,28 @@ test('two variants with one ETag are not blamed on Vary, which names their heade
   ]);
 });
 
+test('Vary alone is not suggested for variants that have one ETag', () => {
+  const get = (language, content, ...more) => [
+    '/api/texts.json',
+    FRESH,
+    'ETag: "1"',
+    `> X-Language: ${language}`,
+    `= ${content}`,
+    ...more,
+  ];
+  const samples = [
+    get('en', 'hello'),
+    get('fr', 'hello', ...HIT),
+    get('fr', 'salut', FORCED),
+    get('en', 'hello', FORCED),
+  ];
+  const [{ fix, header }] = judged(samples)[1].findings;
+  expect([header.value, fix]).toEqual([
+    'no-store',
+    expect.stringContaining('Also give each variant its own ETag'),
+  ]);
+});
+
 test('a nonce that shows only later takes back the warning about a variant', () => {
   const get = (language, content) => [
     '/api/texts.json',

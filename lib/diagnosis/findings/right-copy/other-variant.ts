@@ -189,6 +189,33 @@ function provedMismatch(evidence: Evidence): Mismatch | undefined {
   return { names, sentence, proof: 'seen', effect: 'wrong-content' };
 }
 
+/** Why the browser took two variants for one, and what keeps them apart. */
+function cureInBrowser(
+  evidence: Evidence,
+  names: string[],
+): Pick<Fault, 'message' | 'fix' | 'header'> | false {
+  const labels = headerLabels(names);
+  const validator = evidence.header('etag') === undefined ? 'Last-Modified' : 'ETag';
+  const ownEtag = 'each variant its own ETag, best made from its content. Until then, send no-store.';
+  // A hit then shows no cause: the copy can have been wrong already when the browser stored it.
+  if (names.every((name) => evidence.vary.names.includes(name)))
+    return (
+      evidence.source === 'revalidated' && {
+        message: `Vary names ${labels}, so the browser asked again. But both variants have the same ${validator}, and the server answered 304.`,
+        fix: `Give ${ownEtag}`,
+        header: NEVER_STORED,
+      }
+    );
+  const message = `Vary does not name ${labels}, so the browser reused it.${evidence.isNavigation ? ' Going back or restoring a tab does that even with no-cache.' : ''}`;
+  return evidence.proof.hasFrozenValidator
+    ? {
+        message,
+        fix: `${NAME_IN_VARY} Also give ${ownEtag}`,
+        header: NEVER_STORED,
+      }
+    : { message, fix: NAME_IN_VARY, header: varyHeader(evidence, [], names.slice(0, 3).map(headerLabel)) };
+}
+
 export function addToKey(cache: EdgeLayer | undefined, labels: string): string {
   const advice = cache?.stack?.edge?.advice.cacheKey ?? `Add ${labels} to the cache key.`;
   return `${advice} Or give each variant its own URL. Then purge the URL.`;
@@ -217,29 +244,11 @@ export const copyOfOtherVariant: Check = (evidence) => {
     effect,
     evidence: edgeLines(evidence, 'content-type', 'content-encoding', 'content-language', 'vary'),
   };
-  if (!evidence.copy?.isShared && names.every((name) => evidence.vary.names.includes(name))) {
-    const validator = evidence.header('etag') === undefined ? 'Last-Modified' : 'ETag';
-    // A hit shows no cause: the copy can have been wrong already when the browser stored it.
-    return (
-      evidence.source === 'revalidated' && {
-        id: 'reused-for-other-request',
-        ...common,
-        message: `${start} Vary names ${labels}, so the browser asked again. But both variants have the same ${validator}, and the server answered 304.`,
-        evidence: evidence.lines('vary', 'etag', 'last-modified'),
-        fix: 'Give each variant its own ETag, best made from its content. Until then, send no-store.',
-        header: NEVER_STORED,
-      }
-    );
-  }
   if (!evidence.copy?.isShared) {
-    const message = `${start} Vary does not name ${labels}, so the browser reused it.${evidence.isNavigation ? ' Going back or restoring a tab does that even with no-cache.' : ''}`;
-    return {
-      id: 'reused-for-other-request',
-      ...common,
-      message,
-      fix: NAME_IN_VARY,
-      header: varyHeader(evidence, [], names.slice(0, 3).map(headerLabel)),
-    };
+    const cure = cureInBrowser(evidence, names);
+    return (
+      cure && { id: 'reused-for-other-request', ...common, ...cure, message: `${start} ${cure.message}` }
+    );
   }
   let [why, fix] = [
     `Vary does not name ${labels}.`,

@@ -78,7 +78,9 @@ export const sessionOfGuests: Check = (evidence) => {
   const cookie =
     observation.experiments &&
     sessionsSet(exchange).find(
-      ({ name, value }) =>
+      ({ name, value, isHttpOnly }) =>
+        // A cookie such as login_redirect is the same for everyone on purpose.
+        (isHttpOnly || /sess|sid/i.test(name)) &&
         (cookiesSent(exchange).get(name) ?? value) !== value &&
         valuesSet(name, exchangesBy(observation, 'guest')).filter((each) => each === value).length > 1,
     );
