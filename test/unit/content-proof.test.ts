@@ -176,3 +176,26 @@ test('a nonce that shows only later takes back the warning about a variant', () 
   expect(alarms(samples)).toEqual(['warning missing-vary expected']);
   expect(alarms([...samples, get('fr', 'd')])).toEqual([]);
 });
+
+test('Recheck does not call a copy out of date because its validator missed an earlier change', () => {
+  const get = (content, ...more) => [
+    '/api/a.json',
+    'Cache-Control: no-cache',
+    'ETag: "1"',
+    `= ${content}`,
+    ...more,
+  ];
+  const check = (content) => get(content, 304, '> If-None-Match: "1"');
+  const exchanges = sampleExchanges([
+    get('a'),
+    check('a'),
+    get('b', FORCED),
+    check('b'),
+    get('b', FORCED),
+    check('b'),
+  ]);
+  const ofRecheck = { probe: true, recheckOf: exchanges[3].requestTime };
+  Object.assign(exchanges[4], ofRecheck, { aside: 'current' });
+  Object.assign(exchanges[5], ofRecheck);
+  expect(analyse(exchanges)[3].recheck).toMatchObject({ content: 'same', outdated: [] });
+});

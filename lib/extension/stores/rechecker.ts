@@ -161,11 +161,11 @@ export class Rechecker {
     await Promise.all(
       requests.map((request) => this.fetcher.send(request, 'reload', (exchange) => (exchange.probe = true))),
     );
-    // Firefox keeps these in caches of their own, which a fetch does not reach.
+    // Browsers also keep these in memory, which a fetch does not always reach. Firefox keeps another origin's apart.
     const isOutOfReach = ({ type, observation }: Row): boolean =>
-      type === 'stylesheet' ||
-      type === 'image' ||
-      !urlOf(observation).startsWith(`${observation.exchange.pageUrl}/`);
-    return this.#log.history.browser === 'firefox' && rows.some(isOutOfReach);
+      ['stylesheet', 'image', 'script'].includes(type) ||
+      (this.#log.history.browser === 'firefox' &&
+        !urlOf(observation).startsWith(`${observation.exchange.pageUrl}/`));
+    return rows.some(isOutOfReach);
   }
 }

@@ -142,19 +142,18 @@ export function recheckOf(
     (issue, at, all) => !has(shown, issue) && !has(all.slice(0, at), issue),
   );
   const origin = others.find(({ exchange }) => exchange.aside === 'origin');
+  const content = compareWithCopy(current, observation);
+  const layers = ofChange.flatMap(
+    (issue) => (isFinding(issue) && issue.proof === 'seen' && OUTDATED_LAYERS.get(issue.id)) || [],
+  );
   return {
     ...nothing,
-    content: compareWithCopy(current, observation),
+    content,
     isEdgeCurrent: new Evidence(current).copy
       ? !!origin && !new Evidence(origin).copy && compareContent(origin.stored, current.stored) === 'same'
       : undefined,
-    outdated: [
-      ...new Set(
-        ofChange.flatMap(
-          (issue) => (isFinding(issue) && issue.proof === 'seen' && OUTDATED_LAYERS.get(issue.id)) || [],
-        ),
-      ),
-    ],
+    // A validator can have missed an earlier change, although the browser has the current content by now.
+    outdated: [...new Set(layers)].filter((layer) => layer !== 'browser' || content !== 'same'),
     headers,
     gone,
     // A fault that has only made way for another is not fixed.

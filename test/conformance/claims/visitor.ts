@@ -97,7 +97,7 @@ export class Visitor {
     for (const [index, resource] of resources.entries()) {
       const [got, isHit] = results[index] ?? [];
       const { path, keptBy } = resource;
-      let layer: Load['layer'] = isHit ? 'browser' : 'edge';
+      let layer: Load['layer'] = isHit || this.#site.proxy === 'none' ? 'browser' : 'edge';
       if (keptBy === 'worker' && hasWorker) layer = 'worker';
       if (answers.slice(answered).some((answer) => answer.path === path)) layer = 'origin';
       if (got)
