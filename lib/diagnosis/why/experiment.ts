@@ -38,13 +38,11 @@ export const PLAIN: Variant = { label: '', headers: [] };
 /** Ends an experiment at once, with this answer. */
 export class Stopped extends Error {
   readonly answer: Answer;
-  /** Why it stopped, without what a cache may have stored. */
-  readonly reason: string;
 
+  /** `reason` becomes the message: why it stopped, without what a cache may have stored. */
   constructor(answer: Answer, reason: string = answer.answer) {
     super(reason);
     this.answer = answer;
-    this.reason = reason;
   }
 }
 

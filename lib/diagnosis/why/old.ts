@@ -7,7 +7,7 @@ import { roleOf } from '../../traffic/facts/role.ts';
 import type { Observation } from '../../traffic/history/observation.ts';
 import { CLOCK_SLACK } from '../../traffic/evidence/copy-behind.ts';
 import { Evidence } from '../../traffic/evidence/evidence.ts';
-import { changingWrite } from '../findings/outlived/newer-content.ts';
+import { changingWrite } from '../findings/outlived/unseen-changes.ts';
 import { NEVER_STORED, checkedEveryTime } from '../findings/suggestions.ts';
 import { likelyOverride, obeyOrigin, pathOf } from '../findings/wording.ts';
 import { isAnswered, wasRechecked } from '../../traffic/history/rechecks.ts';

@@ -87,15 +87,19 @@ export class MixUpTest {
       likeness.isLikeFirst(fetched) &&
       (cacheBehind(fetched) !== undefined || !this.plain.map(statusOf).includes(statusOf(fetched)));
     const alike: Fetched[] = [];
-    for (;;) {
+    while (alike.length <= MOST_ALIKE_BY_CHANCE) {
       const control = await experiment.getUnused(PLAIN, 'a plain request', (fetched) =>
         isProved(fetched) ? variant : undefined,
       );
       const mayBeCopy =
         likeness.isLikeFirst(control) && (likeness.firstHasOwnWords || control.digest === made.digest);
-      if (!mayBeCopy) return void this.plain.push(...alike, this.asGuest(control));
-      if (alike.push(control) === MOST_ALIKE_BY_CHANCE + 1) throw experiment.queryIgnored(control);
+      if (!mayBeCopy) {
+        this.plain.push(...alike, this.asGuest(control));
+        return;
+      }
+      alike.push(control);
     }
+    throw experiment.queryIgnored(alike.at(-1) as Fetched);
   }
 
   /** Content that is chosen at random can seem to depend on the user. Each round makes that eight times less likely. */

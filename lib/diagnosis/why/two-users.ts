@@ -112,7 +112,7 @@ export class UserTest {
     }
   }
 
-  #giveUp({ answer: stop, reason }: Stopped): void {
+  #giveUp({ answer: stop, message: reason }: Stopped): void {
     const { received, user } = this.#experiment;
     const hasCredentials = ({ exchange }: Fetched): boolean =>
       exchange.request.headers.some(({ name }) => user.headers.some((field) => field.name === name));

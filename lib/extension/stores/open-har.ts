@@ -4,7 +4,7 @@ import { GUESSED_ENCODING } from '../../http/support/encodings.ts';
 import { replay } from '../../traffic/history/replay.ts';
 import type { Criteria } from '../../report/analysis/row.ts';
 import { HAR_TOO_LARGE, LARGEST_HAR, readHar } from '../../input/har/file.ts';
-import { upToDate } from '../../traffic/history/observation.ts';
+import { hasLaterFacts } from '../../traffic/history/rechecks.ts';
 import { checkReadable } from '../platform/files.ts';
 import { createYielder, inSlices } from '../platform/slices.ts';
 import { TrafficLog } from './traffic-log.ts';
@@ -47,8 +47,7 @@ export async function openHar(
     },
     signal,
   );
-  // A later read of the cache, or a Recheck, has shown more about these.
-  log.revise((each) => !!each.resource?.recheck.length || upToDate(each) !== each, criteria);
+  log.revise(hasLaterFacts, criteria);
   const more = broken.length > 3 ? [`${broken.length - 3} more entries cannot be read.`] : [];
   return { log, notes: [...broken.slice(0, 3).map(({ message }) => message), ...more, ...notes] };
 }

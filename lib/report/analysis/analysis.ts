@@ -12,7 +12,7 @@ import { upToDate } from '../../traffic/history/observation.ts';
 import type { Observation } from '../../traffic/history/observation.ts';
 import { isFinding, issuesOf } from './issue.ts';
 import { recheckOf } from './recheck.ts';
-import { wasRechecked } from '../../traffic/history/rechecks.ts';
+import { hasLaterFacts, wasRechecked } from '../../traffic/history/rechecks.ts';
 import type { Recheck } from './recheck.ts';
 
 /** Everything that is held against one exchange. */
@@ -118,12 +118,9 @@ export function analyse(
   const revised = history.takeRevised();
   return judgements
     .map((judgement) => {
-      const observation = upToDate(judgement.observation);
-      const isOutdated =
-        observation !== judgement.observation ||
-        revised?.has(observation.id) ||
-        observation.resource?.recheck.length;
-      return isOutdated ? judge(observation, policies) : judgement;
+      const { observation } = judgement;
+      const isOutdated = revised?.has(observation.id) || hasLaterFacts(observation);
+      return isOutdated ? judge(upToDate(observation), policies) : judgement;
     })
     .sort((a, b) => a.observation.id - b.observation.id);
 }

@@ -1,3 +1,4 @@
+import { upToDate } from './observation.ts';
 import type { Observation } from './observation.ts';
 
 export const isAnswered = ({ source, exchange }: Observation): boolean =>
@@ -8,4 +9,9 @@ export function wasRechecked({ resource, exchange }: Observation): boolean {
   return (
     !exchange.probe && Math.abs((resource?.recheck[0]?.exchange.recheckOf ?? NaN) - exchange.requestTime) < 1
   );
+}
+
+/** A later hit, a read of the cache or a Recheck has shown more about it, so it must be judged again. */
+export function hasLaterFacts(observation: Observation): boolean {
+  return !!observation.resource?.recheck.length || upToDate(observation) !== observation;
 }

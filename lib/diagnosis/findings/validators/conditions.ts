@@ -12,7 +12,7 @@ import { credentialOnlyIn } from '../../../traffic/evidence/differences.ts';
 import type { Evidence } from '../../../traffic/evidence/evidence.ts';
 import { expectedIf, when } from '../fault.ts';
 import type { Check } from '../fault.ts';
-import { changingWrite } from '../outlived/newer-content.ts';
+import { changingWrite } from '../outlived/unseen-changes.ts';
 import { pathOf, wholeSize } from '../wording.ts';
 
 // The server's answer to a condition does not fit its validators.
