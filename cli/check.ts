@@ -55,6 +55,8 @@ function checkOptions(files: string[], urls: string[], options: CheckOptions): v
     throw new InputError('-H and --cookie are sent to a URL, but no URL is named.');
   if ((options.crawl ?? options.storageState) !== undefined && urls.length === 0)
     throw new InputError('--crawl and --storage-state are for a URL, but no URL is named.');
+  if (options.recheck && urls.length === 0)
+    throw new InputError('--recheck is for a URL, but no URL is named.');
   checkDeploy(options, urls);
   if (server !== undefined) stackNamed(server);
   if (saveHar === '-' || writeBaseline === '-')

@@ -36,6 +36,10 @@ export const configSchema = z.strictObject({
     z.boolean(),
     'true or false: with credentials, test whether a guest gets the user’s content.',
   ),
+  recheck: described(
+    z.boolean(),
+    'true or false: test whether the server answers 304 for the files that were still fresh.',
+  ),
   deploy: described(
     z.string(),
     'A shell command that deploys the site between the visits. It runs in this file’s folder.',

@@ -74,6 +74,7 @@ export async function withConfig(
   const forUrls = inputs.some(isHttpUrl) && {
     ...{ crawl, exclude, include, insecure, parallel, wait, timeout },
     leakTest: config.leakTest,
+    recheck: config.recheck,
     deploy: config.deploy,
     deployFolder: isGiven('deploy') ? undefined : dirname(file),
     storageState: pathOf(config.storageState),

@@ -175,6 +175,10 @@ withVisitOptions(
     )
     .option('--no-deploy', 'do not run the deploy command of the config file')
     .option('--no-leak-test', 'with credentials: do not test whether a guest gets the user’s content')
+    .option(
+      '--recheck',
+      'after the visits, test whether the server answers 304 for the files that were still fresh',
+    )
     .option('--save-har <file>', 'save the traffic, without bodies or secrets')
     .option('--config <file>', 'read settings from this file (default: cachelens.config.json, if it exists)'),
 )

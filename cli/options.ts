@@ -23,6 +23,7 @@ export interface VisitOptions extends RequestOptions {
   timeout: number;
   wait: number;
   leakTest?: boolean;
+  recheck?: boolean;
   /** A shell command, or `true` for a deploy by hand. */
   deploy?: string | boolean;
   /** Where that command runs, if not in the current folder. */

@@ -3,7 +3,7 @@ import { hasWholeContent } from '../../lib/input/har/body.ts';
 import { readHar } from '../../lib/input/har/file.ts';
 import type { Capture } from '../../lib/input/har/file.ts';
 import { Evidence } from '../../lib/traffic/evidence/evidence.ts';
-import { whyNotRepeatable } from '../../lib/traffic/evidence/repeatable.ts';
+import { isNamedFile, whyNotRepeatable } from '../../lib/traffic/evidence/repeatable.ts';
 import { mayAct } from '../../lib/traffic/facts/actions.ts';
 import { History } from '../../lib/traffic/history/history.ts';
 import { replay } from '../../lib/traffic/history/replay.ts';
@@ -45,8 +45,8 @@ export interface Loaded {
 
 /** Data that a cache has answered does not reach the application each time, and a request for /me only reads. */
 export function isSafeToRepeat(evidence: Evidence): boolean {
-  const { role, copy, observation, exchange, download = evidence, isFile } = evidence;
-  if (!isFile && mayAct(exchange.request.url, download.credentials.length > 0)) return false;
+  const { role, copy, observation, exchange, download = evidence } = evidence;
+  if (!isNamedFile(evidence) && mayAct(exchange.request.url, download.credentials.length > 0)) return false;
   const isRead = role === 'page' || role === 'frame' || copy !== undefined || soundsPersonal(evidence);
   return (isRead && role !== 'beacon') || !whyNotRepeatable(observation, 'table', false);
 }

@@ -1,5 +1,6 @@
 import type { CDPSession, Protocol } from 'puppeteer-core24';
 import type { Fetched } from '../../lib/diagnosis/why/likeness.ts';
+import { validatorConditions } from '../../lib/http/conditions.ts';
 import type { Field } from '../../lib/http/exchange.ts';
 import { firstValue, hasField, isNamed, withoutFields } from '../../lib/http/headers.ts';
 import { InputError, messageOf } from '../../lib/http/support/error.ts';
@@ -19,6 +20,11 @@ export function headersOf({ sent, wireRequest }: Hop): Field[] {
   return Object.entries(wireRequest?.headers ?? sent.request.headers)
     .filter(([name]) => !NOT_REPEATED.test(name))
     .map(([name, value]) => ({ name, value }));
+}
+
+/** As they arrived, with no secret hidden. */
+export function responseHeadersOf({ response }: Hop): Field[] {
+  return Object.entries(response?.headers ?? {}).map(([name, value]) => ({ name, value }));
 }
 
 /** Sends the experiments' requests past the browser's cache, but within the browser's session. */
@@ -104,7 +110,7 @@ export class SideClient {
         return await this.get(url, withoutFields(headers, ['accept-encoding']));
       }
       return await readContent(
-        { exchange: secrets.hideInExchange(exchange), conditions: [], body },
+        { exchange: secrets.hideInExchange(exchange), conditions: validatorConditions(exchange), body },
         this.#timeout,
       );
     } catch (error) {

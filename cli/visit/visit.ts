@@ -23,6 +23,7 @@ import { Guards } from './guards.ts';
 import { notesOnLeakTest, startLeakTest } from './leak-stop.ts';
 import type { Hop } from './network-log.ts';
 import type { Visit } from './page.ts';
+import { Recheck } from './recheck.ts';
 import { Rehearsal } from './rehearsal.ts';
 import { SideClient } from './side-client.ts';
 import { refusedCall, whyNotSignedIn } from './sign-in.ts';
@@ -172,6 +173,12 @@ export async function visit(addresses: string[], options: VisitOptions): Promise
     const loaded = loadedIn(visited, tabs.flat());
     await leakTest?.testData(loaded, (url) => show(url, 'Testing for a leak'));
 
+    if (options.recheck && !leakTest?.leaked) {
+      const recheck = new Recheck(client, (url) => show(url, 'Asking for a 304'));
+      await recheck.run(loaded.values());
+      visited.exchanges.push(...recheck.exchanges);
+      for (const note of recheck.notes) notes.add(note);
+    }
     if (command && leakTest?.leaked) notes.add('The deploy was not run, because a leak had been proved.');
     else if (command && tabs.length > 0) {
       const run = (): Promise<void> => deploy(command, options.deployFolder);

@@ -2,6 +2,9 @@ import { describe, expect, test } from 'vitest';
 import { answerer } from '../../components/table/cells.tsx';
 import { rankCauses } from '../../lib/report/analysis/causes.ts';
 import { describeSavings } from '../../lib/report/analysis/describe-savings.ts';
+import { summarise } from '../../lib/extension/stores/summarise.ts';
+import { makeRow } from '../../lib/report/analysis/make-row.ts';
+import { History } from '../../lib/traffic/history/history.ts';
 import { outlineOf } from '../../lib/report/outline.ts';
 import { pictureOf, remarksOn } from '../../lib/report/picture/picture.ts';
 import { Policy, analyse, formatReport, readHar } from '../../lib/index.ts';
@@ -146,6 +149,24 @@ describe('the picture', () => {
     const twice = (...contents) => contents.map((word) => ['/a.js', 'Cache-Control: no-cache', `= ${word}`]);
     expect(picture(twice('a', 'a')).total.changed.costs[0].bytes).toBe(0);
     expect(picture(twice('a', 'b')).total.changed.costs[0].bytes).toBe(20_000);
+  });
+
+  test('Recheck settles whether a fresh copy will get a 304, in the panel as in the command', async () => {
+    const file = (...lines) => ['/a.js', 'Cache-Control: max-age=600', '= a', ...lines];
+    const asked = ['> If-None-Match: "a"', { probe: true }];
+    async function afterAnHour(...answer) {
+      const judgements = judged([file('ETag: "a"'), file(...asked, ...answer)]);
+      const [history, criteria] = [new History('chrome'), { policies: [], muted: [] }];
+      const rows = judgements.map(({ observation }) => makeRow(observation, criteria, { browser: 'chrome' }));
+      const { site } = await summarise(rows, criteria, history, new AbortController().signal);
+      const { tally, changes } = outlineOf({ judgements }).drawing();
+      const made = new Set(changes.map(({ id }) => id));
+      const { total } = pictureOf(site, made);
+      expect(total).toEqual(pictureOf(tally, made).total);
+      return [total.now.costs[1].bytes, total.changed.costs[1].bytes, remarksOn(site)];
+    }
+    expect(await afterAnHour(304, 'ETag: "a"')).toEqual([0, 0, []]);
+    expect(await afterAnHour('ETag: "b"')).toEqual([20_000, 0, []]);
   });
 
   test('each shared cache has a bar of its own', () => {

@@ -9,7 +9,7 @@ import { trafficTotals } from '../../report/analysis/totals.ts';
 import type { TrafficTotals } from '../../report/analysis/totals.ts';
 import { SiteAdvice } from '../../diagnosis/fixes/site-advice.ts';
 import type { History } from '../../traffic/history/history.ts';
-import { SiteTally } from '../../report/picture/site-tally.ts';
+import { SiteTally, isOfVisit } from '../../report/picture/site-tally.ts';
 import type { Judgement } from '../../report/analysis/analysis.ts';
 import { whyNoneJudged } from '../../report/not-checked.ts';
 import { inSlices } from '../platform/slices.ts';
@@ -41,14 +41,22 @@ export async function summarise(
       ? judgeBy(observation, criteria)
       : { observation, findings: [], violations: [], policies: [] };
   const urlOf = ({ observation }: Row): string => observation.exchange.request.url;
-  const latest = new Map<string, Row>();
-  await inSlices(rows, (row) => latest.set(urlOf(row), row), signal);
+  // By URL: its latest row, and then the requests of Recheck that followed.
+  const latest = new Map<string, Row[]>();
+  const note = (row: Row): unknown =>
+    isOfVisit(row.observation)
+      ? latest.set(urlOf(row), [row])
+      : row.observation.exchange.probe && latest.get(urlOf(row))?.push(row);
+  await inSlices(rows, note, signal);
   const add = (row: Row): void => {
     const judgement = judged(row);
     causes.add(judgement);
     deploy.add(row.observation, row.versioned);
     advice.add(row.observation, judgement.findings, row.versioned);
-    if (latest.get(urlOf(row)) === row) site.add(judgement, row.versioned);
+    const [last, ...tests] = latest.get(urlOf(row)) ?? [];
+    if (last !== row) return;
+    for (const test of tests.toReversed()) site.add(judged(test));
+    site.add(judgement, row.versioned);
   };
   await inSlices(rows, add, signal);
   const atEdge = rows.filter(

@@ -143,7 +143,9 @@ export function remarksOn({
         ]
       : []),
     ...(unconfirmed > 0
-      ? [`For ${plural(unconfirmed, 'URL')}, this assumes that the server answers 304, which was not seen.`]
+      ? [
+          `For ${plural(unconfirmed, 'URL')}, this assumes that the server answers 304, which was not seen. Recheck in the panel, or “cachelens check URL --recheck”, tests that.`,
+        ]
       : []),
     ...(parts.length > 0 ? [`This leaves out ${list(parts)}.`] : []),
   ];

@@ -3,9 +3,11 @@ import type { BrowserId } from '../../caches/freshness/types.ts';
 import { assess } from '../../caches/prediction/predict.ts';
 import { FREE, changed, costsOf, simulated, sum } from '../../diagnosis/cost/return-visit.ts';
 import type { Change, Cost, Simulated } from '../../diagnosis/cost/return-visit.ts';
+import type { Finding } from '../../diagnosis/findings/types.ts';
 import { isPageTraffic } from '../../http/exchange.ts';
 import { isHttpUrl, withoutFragment, withoutQuery } from '../../http/urls.ts';
 import { Evidence } from '../../traffic/evidence/evidence.ts';
+import type { Observation } from '../../traffic/history/observation.ts';
 import type { Judgement } from '../analysis/analysis.ts';
 import { isJudged } from '../analysis/copy-status.ts';
 import { classOf } from './classes.ts';
@@ -57,7 +59,7 @@ const spanOf = (seconds: number | undefined): Span =>
     : { shortest: seconds, longest: seconds, isPartlyUnknown: false };
 
 /** The policy comes last, so that it has the last word on a header. */
-function changesOf({ findings, violations }: Judgement): [string, Change][] {
+function changesOf({ findings, violations }: Pick<Judgement, 'findings' | 'violations'>): [string, Change][] {
   const edits = violations.flatMap((violation) => violation.edits ?? []);
   const ofPolicy: [string, Change][] = edits.length > 0 ? [[POLICY, { edits }]] : [];
   const own = findings
@@ -67,10 +69,22 @@ function changesOf({ findings, violations }: Judgement): [string, Change][] {
   return [...own.map((finding): [string, Change] => [finding.id, finding]), ...ofPolicy];
 }
 
+const got304 = ({ source, site, stored }: Evidence): boolean =>
+  source === 'revalidated' || site.validation?.lookUp(stored)?.scope === 'url';
+
+/** Whether it shows what a visitor loads. */
+export function isOfVisit({ exchange, source, byWorker }: Observation): boolean {
+  const { method, url } = exchange.request;
+  const isUsed = isPageTraffic(exchange) || !!exchange.readFromCache;
+  return isUsed && method === 'GET' && isHttpUrl(url) && !byWorker && source !== 'failed';
+}
+
 /** What a visitor who has loaded each of the site's URLs once has to load again, as it is and with each change. */
 export class SiteTally {
   readonly #groups = new Map<string, Group>();
   readonly #seen = new Set<string>();
+  /** By URL: why Recheck’s conditional requests got no 304. */
+  readonly #tested = new Map<string, Finding[]>();
   readonly #browser: BrowserId;
   readonly urls = new Map<ResponseClass, Set<string>>();
   /** What is not in the figures, in URLs. */
@@ -89,12 +103,19 @@ export class SiteTally {
   }
 
   /** The latest goes in first, since only the first for a URL counts. `declared` is what a profile says of the URL. */
-  add(judgement: Judgement, declared?: boolean): void {
-    const { observation, findings } = judgement;
+  add({ observation, findings: own, violations }: Judgement, declared?: boolean): void {
     const { exchange, source } = observation;
-    const { method, url } = exchange.request;
-    const isOfVisit = method === 'GET' && isHttpUrl(url) && !observation.byWorker && source !== 'failed';
-    if (!isOfVisit || (!isPageTraffic(exchange) && !exchange.readFromCache)) return;
+    const { url } = exchange.request;
+    const tested = this.#tested.get(url);
+    if (exchange.probe && !exchange.aside && !tested?.length)
+      this.#tested.set(
+        url,
+        own.filter(({ saves }) => saves === 'download'),
+      );
+    if (!isOfVisit(observation)) return;
+    const findings = tested
+      ? own.concat(tested.filter(({ id }) => !own.some((each) => each.id === id)))
+      : own;
     const faults = findings.filter(({ proof }) => proof !== 'possible');
     // A file that comes under ever new URLs is still one file.
     const key = faults.some(({ saves }) => saves === 'repeat') ? withoutQuery(url) : withoutFragment(url);
@@ -104,7 +125,8 @@ export class SiteTally {
     if (evidence.owner !== 'site') this.leftOut.thirdParty++;
     else if (source === 'service-worker') this.leftOut.worker++;
     else if (name && !isJudged(observation)) this.leftOut.unknown++;
-    else if (name) this.#count(name, simulated(observation, faults), changesOf(judgement), evidence);
+    else if (name)
+      this.#count(name, simulated(observation, faults), changesOf({ findings, violations }), evidence);
   }
 
   #count(name: ResponseClass, response: Simulated, changes: [string, Change][], evidence: Evidence): void {
@@ -129,8 +151,7 @@ export class SiteTally {
       outcome.costs = costs.map((cost, visit) => sum(outcome.costs[visit] ?? FREE, cost));
       this.#widen(outcome.spans, variant, evidence);
       const { requests, bytes } = costs.at(-1) ?? FREE;
-      if (at === 0 && bytes < requests * response.bytes && evidence.source !== 'revalidated')
-        this.unconfirmed++;
+      if (at === 0 && bytes < requests * response.bytes && !got304(evidence)) this.unconfirmed++;
     });
   }
 

@@ -18,6 +18,11 @@ function wasLetBeReused(evidence: Evidence): boolean {
   return hasLifetime || [evidence, ...evidence.earlier].some(({ source }) => source === 'revalidated');
 }
 
+/** delete.svg is only a picture, but an <img> or a <script> can also call /items/5/delete. */
+export function isNamedFile({ isAsset, exchange }: Evidence): boolean {
+  return isAsset && typeOfExtension(exchange.request.url) !== undefined;
+}
+
 /** Says why, if a repeat of this request could change something on the server. */
 export function whyNotRepeatable(
   observation: Observation,
@@ -27,8 +32,7 @@ export function whyNotRepeatable(
   const evidence = new Evidence(observation);
   const { url } = evidence.exchange.request;
   if (evidence.role === 'beacon') return 'It is a tracking pixel, and a repeat would be counted.';
-  // delete.svg is only a picture, but an <img> or a <script> can also call /items/5/delete.
-  if (evidence.isAsset && typeOfExtension(url) !== undefined) return undefined;
+  if (isNamedFile(evidence)) return undefined;
   if (mayAct(url)) return SOUNDS_LIKE_ACTION;
   return scope === 'row' || (isOpenPage && evidence.role === 'page') || wasLetBeReused(evidence)
     ? undefined

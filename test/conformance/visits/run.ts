@@ -5,7 +5,6 @@ import { withBrowser } from '../../../cli/visit/browser.ts';
 import { visit } from '../../../cli/visit/visit.ts';
 import { JUST_UNDER, RETURNS } from '../../../lib/diagnosis/cost/return-visit.ts';
 import type { Cost } from '../../../lib/diagnosis/cost/return-visit.ts';
-import { YEAR } from '../../../lib/http/durations.ts';
 import { analyse } from '../../../lib/report/analysis/analysis.ts';
 import { outlineOf } from '../../../lib/report/outline.ts';
 import { pictureOf } from '../../../lib/report/picture/picture.ts';
@@ -23,7 +22,7 @@ interface Options {
   seed: number;
   count: number;
   apps: boolean;
-  expired?: boolean;
+  recheck: boolean;
 }
 
 const TOLERANCE = 0.05;
@@ -61,11 +60,10 @@ async function measure(
   name: string,
   target: string,
   path: string,
-  expired: boolean,
+  recheck: boolean,
 ): Promise<Result[]> {
   const meter = await startMeter(target);
-  if (expired) meter.age = 2 * YEAR;
-  const judgements = analyse((await visit([meter.url + path], VISIT)).capture.exchanges, {
+  const judgements = analyse((await visit([meter.url + path], { ...VISIT, recheck })).capture.exchanges, {
     browser: 'chrome',
   });
   const { tally, changes } = outlineOf({ judgements }).drawing();
@@ -73,11 +71,12 @@ async function measure(
   const { total } = pictureOf(tally, made);
   const results: Result[] = [];
   for (const state of made.size > 0 ? ['now', 'changed'] : ['now']) {
-    for (const { observation, findings } of state === 'changed' ? judgements : [])
-      meter.changes.set(
-        observation.exchange.request.url.slice(meter.url.length),
-        findings.filter(({ id }) => made.has(id)).toReversed(),
-      );
+    for (const { observation, findings } of state === 'changed' ? judgements : []) {
+      const { request, probe } = observation.exchange;
+      const key = request.url.slice(meter.url.length);
+      const own = findings.filter(({ id }) => made.has(id)).toReversed();
+      meter.changes.set(key, probe ? [...own, ...(meter.changes.get(key) ?? [])] : own);
+    }
     for (const [at, { after, delay }] of RETURNS.entries()) {
       const predicted = total[state].costs[at];
       const real = await returnVisit(browser, meter.url + path, meter, Math.round(delay * JUST_UNDER));
@@ -94,7 +93,7 @@ async function measure(
   return results;
 }
 
-async function run({ seed, count, apps, expired = false }: Options): Promise<void> {
+async function run({ seed, count, apps, recheck }: Options): Promise<void> {
   installPrograms(['chromium']);
   const results: Result[] = [];
   await withBrowser([], async (browser) => {
@@ -102,12 +101,12 @@ async function run({ seed, count, apps, expired = false }: Options): Promise<voi
       // The meter stands in front of one origin.
       const resources = site.resources.map((resource) => ({ ...resource, isOnOtherOrigin: false }));
       const origin = await new Origin({ ...site, resources }).start();
-      results.push(...(await measure(browser, `site ${at + 1}`, origin.urls[0], '/page/1', expired)));
+      results.push(...(await measure(browser, `site ${at + 1}`, origin.urls[0], '/page/1', recheck)));
       origin.close();
     }
     for (const name of apps ? (['next', 'vite-preview', 'vite-dev'] as const) : []) {
       const app = await startApp(name);
-      results.push(...(await measure(browser, name, app.url, '/', expired).finally(app.close)));
+      results.push(...(await measure(browser, name, app.url, '/', recheck).finally(app.close)));
     }
   });
   for (const key of KEYS) {
@@ -121,6 +120,9 @@ export const visitsCommand = new Command('visits')
   .description('compare the predicted cost of a return visit with what Chromium requests')
   .option('--seed <number>', 'which sites to generate', Number, Date.now() % 1_000_000)
   .option('--count <number>', 'how many URLs', Number, 500)
-  .option('--expired', 'predict from a visit whose copies had expired, so that it shows how checks end')
+  .option(
+    '--no-recheck',
+    'predict from the two visits alone, which do not show how a fresh copy’s check ends',
+  )
   .option('--no-apps', 'leave out the real apps')
   .action(run);
