@@ -47,6 +47,13 @@ async function exportReport(panel: Panel, downloads: string): Promise<string[]> 
   return issues;
 }
 
+/** DevTools itself can still request a stylesheet, so the views count only if no row came while they were read. */
+async function readViews(panel: Panel, downloads: string): Promise<Pick<Play, 'rows' | 'har' | 'report'>> {
+  const rows = await readShown(panel);
+  const [har, report] = [await exportHar(panel, downloads), await exportReport(panel, downloads)];
+  return (await countRows(panel)) === rows.length ? { rows, har, report } : readViews(panel, downloads);
+}
+
 async function reopen(panel: Panel, har: object): Promise<Shown[]> {
   await panel.evaluate((text) => {
     const transfer = new DataTransfer();
@@ -99,8 +106,7 @@ async function playWithPanel(
     if (!panel) throw new Error('No step opens DevTools.');
     // Firefox can report a request seconds late.
     await settle(panel, 3000);
-    const rows = await readShown(panel);
-    const [har, report] = [await exportHar(panel, downloads), await exportReport(panel, downloads)];
+    const { rows, har, report } = await readViews(panel, downloads);
     const reopened = await reopen(panel, har);
     return { site, loads, answers: origin.answers, recheck, rows, reopened, har, report };
   } finally {

@@ -1,3 +1,7 @@
+import { once } from 'node:events';
+import { connect, createServer } from 'node:net';
+import type { AddressInfo } from 'node:net';
+import { pipeline } from 'node:stream';
 import type { Browser } from '../../../scripts/browsers/browser.ts';
 import { follow, navigate } from '../../../scripts/browsers/navigation.ts';
 import { startNginx, startVarnish } from '../../support/servers.ts';
@@ -24,19 +28,31 @@ function startProxy({ proxy }: Site, origin: string): Promise<{ url: string; clo
   return startNginx(`location / { proxy_pass ${origin}; proxy_cache store; ${status} }`);
 }
 
-/** Runs in the page. For each resource: its stamp, and whether it came without a request. */
-async function readPage(resources: Site['resources']): Promise<[Stamp | undefined, boolean][]> {
+/**
+ * Passes bytes on unchanged, and notes the path of each GET. The page's own timings cannot tell whether a request was
+ * sent, because a copy in Chromium's memory repeats those of its download.
+ */
+async function startTap(target: string, paths: string[]): Promise<{ url: string; close(): unknown }> {
+  const server = createServer((browser) => {
+    const proxy = connect(Number(new URL(target).port), '127.0.0.1');
+    browser.on('data', (data) => paths.push(...(/^GET ([^ ?]+)/.exec(String(data))?.slice(1) ?? [])));
+    pipeline(browser, proxy, browser, () => {});
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  return { url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`, close: () => server.close() };
+}
+
+/** Runs in the page. The stamp of each resource. */
+async function readPage(resources: Site['resources']): Promise<(Stamp | null)[]> {
   const { got, reads } = window as unknown as { got: Record<number, Stamp>; reads: Promise<unknown>[] };
   await Promise.all(reads);
-  const timings = performance.getEntriesByType('resource') as PerformanceResourceTiming[];
-  return resources.map(({ type, path }, index) => {
+  return resources.map(({ type }, index) => {
     const version =
       type === 'image'
         ? document.querySelector<HTMLImageElement>(`#image-${index}`)?.naturalWidth
         : Number(getComputedStyle(document.documentElement).getPropertyValue(`--version-${index}`));
     const stamp = got[index] ?? (version ? { version, madeFor: '' } : undefined);
-    const isHit = !timings.find(({ name }) => name.endsWith(path))?.transferSize;
-    return [stamp && { version: stamp.version, madeFor: stamp.madeFor }, isHit];
+    return stamp ? { version: stamp.version, madeFor: stamp.madeFor } : null;
   });
 }
 
@@ -49,7 +65,9 @@ export class Visitor {
   language = 'en';
   readonly #browser: Browser;
   readonly #site: Site;
-  #stopProxy: () => unknown = () => {};
+  /** What the browser has requested from the site's own origin. */
+  readonly #requested: string[] = [];
+  #servers: { close(): unknown }[] = [];
 
   constructor(browser: Browser, site: Site, headers?: Record<string, Record<string, string>>) {
     this.#browser = browser;
@@ -59,7 +77,8 @@ export class Visitor {
 
   async start(): Promise<this> {
     const proxy = await startProxy(this.#site, (await this.origin.start()).urls[0] ?? '');
-    [this.url, this.#stopProxy] = [proxy.url, proxy.close];
+    const tap = await startTap(proxy.url, this.#requested);
+    [this.url, this.#servers] = [tap.url, [tap, proxy]];
     await this.#browser.goto(`${this.url}/blank`);
     await this.#signIn();
     if (this.#site.resources.some(({ keptBy }) => keptBy === 'worker'))
@@ -71,7 +90,7 @@ export class Visitor {
   }
 
   async close(): Promise<void> {
-    await this.#stopProxy();
+    await Promise.all(this.#servers.map((server) => server.close()));
     this.origin.close();
   }
 
@@ -90,14 +109,14 @@ export class Visitor {
   async load(start: () => Promise<unknown>): Promise<void> {
     const { resources } = this.#site;
     const { step, answers } = this.origin;
-    const answered = answers.length;
+    const [answered, requested] = [answers.length, this.#requested.length];
     await navigate(this.#browser, start);
     const results = await this.#browser.evaluate(readPage, resources);
     const hasWorker = await this.#browser.evaluate(() => !!navigator.serviceWorker.controller);
     for (const [index, resource] of resources.entries()) {
-      const [got, isHit] = results[index] ?? [];
+      const got = results[index];
       const { path, keptBy } = resource;
-      let layer: Load['layer'] = isHit || this.#site.proxy === 'none' ? 'browser' : 'edge';
+      let layer: Load['layer'] = this.#requested.includes(path, requested) ? 'edge' : 'browser';
       if (keptBy === 'worker' && hasWorker) layer = 'worker';
       if (answers.slice(answered).some((answer) => answer.path === path)) layer = 'origin';
       if (got)
