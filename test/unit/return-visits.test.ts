@@ -39,6 +39,21 @@ describe('the cost of the whole class decides between a warning and a note', () 
     expect(severities).toEqual(times(6, () => 'warning'));
   });
 
+  test('the order of its members does not matter', () => {
+    const file = (name) => [
+      `/${name}.png`,
+      'Cache-Control: no-cache',
+      '= a',
+      { contentSize: 1700, ...ON_PAGE },
+    ];
+    const [again, first] = [file('again'), file('first')];
+    for (const order of [
+      [again, first],
+      [first, again],
+    ])
+      expect(warnings([PAGE, again, PAGE, ...order])).toEqual(['no-validator']);
+  });
+
   test('hashed code without a lifetime', () => {
     expect(warnings([PAGE, ['/a.3f9a1c7e.js', 'ETag: "a"']])).toEqual(['hashed-asset-short-lifetime']);
   });

@@ -120,8 +120,7 @@ export class TrafficLog {
       (row, at) => row.observation.exchange.requestTime <= requestTime || at < rows.length - RECENT_ROWS,
     );
     rows.splice(before + 1, 0, this.#rowFor(observation, criteria));
-    const revised = this.history.takeRevised();
-    if (revised) this.revise(({ id }) => revised.has(id), criteria, RECENT_ROWS);
+    this.#reviseRecent(criteria);
     if (rows.length > this.#limits.most) this.lost += rows.splice(0, rows.length - this.#limits.kept).length;
   }
 
@@ -136,6 +135,13 @@ export class TrafficLog {
       const { observation } = rows[at] as Row;
       if (hasChanged(observation)) rows[at] = this.#rowFor(observation, criteria);
     }
+    this.#reviseRecent(criteria);
+  }
+
+  /** Judging one row can show more about others, as when it makes a waste large. */
+  #reviseRecent(criteria: Criteria): void {
+    const revised = this.history.takeRevised();
+    if (revised) this.revise(({ id }) => revised.has(id), criteria, RECENT_ROWS);
   }
 
   setPage(page: PageState | undefined, criteria: Criteria): void {

@@ -115,12 +115,15 @@ export function analyse(
     judgements.push(judge(observation, policies));
     onProgress?.(judgements.length);
   }
+  function judgeAgain(isOutdated: (observation: Observation) => boolean | undefined): void {
+    judgements.forEach(({ observation }, at) => {
+      if (isOutdated(observation)) judgements[at] = judge(upToDate(observation), policies);
+    });
+    // Judging one exchange can show more about others, as when it makes a waste large.
+    const others = history.takeRevised();
+    if (others) judgeAgain(({ id }) => others.has(id));
+  }
   const revised = history.takeRevised();
-  return judgements
-    .map((judgement) => {
-      const { observation } = judgement;
-      const isOutdated = revised?.has(observation.id) || hasLaterFacts(observation);
-      return isOutdated ? judge(upToDate(observation), policies) : judgement;
-    })
-    .sort((a, b) => a.observation.id - b.observation.id);
+  judgeAgain((observation) => revised?.has(observation.id) || hasLaterFacts(observation));
+  return judgements.sort((a, b) => a.observation.id - b.observation.id);
 }
