@@ -199,3 +199,69 @@ test('Recheck does not call a copy out of date because its validator missed an e
   Object.assign(exchanges[5], ofRecheck);
   expect(analyse(exchanges)[3].recheck).toMatchObject({ content: 'same', outdated: [] });
 });
+
+describe('a service worker', () => {
+  const WORKER = (from) => ({ source: 'service-worker', workerAnswer: { from } });
+  const stored = `Date: ${httpDate(0)}`;
+  const get = (language, content, ...more) => [
+    '/api/menu.json',
+    'Cache-Control: no-cache',
+    `> X-Language: ${language}`,
+    `= ${content}`,
+    ...more,
+  ];
+
+  test('that gives another variant is named, and its first answer counts as the origin’s', () => {
+    const later = [
+      get('fr', 'en', stored, WORKER('cache-storage')),
+      get('fr', 'fr', FORCED),
+      get('en', 'en', FORCED),
+    ];
+    const samples = [get('en', 'en', WORKER('network')), ...later];
+    expect(why('wrong-content', 'menu', judged(samples))).toMatchObject({
+      verdict: 'confirmed',
+      answer: expect.stringContaining('The worker’s cache does not tell requests apart by X-Language'),
+    });
+    const fromProxy = get('en', 'en', 'X-Cache-Status: HIT', WORKER('network'));
+    expect(verdict('wrong-content', [fromProxy, ...later])).toBe('possible');
+  });
+});
+
+test('a 304 for another variant is named as the cause', () => {
+  const get = (language, ...more) => [
+    '/api/menu.json',
+    'Cache-Control: no-cache',
+    'ETag: "1"',
+    `> X-Language: ${language}`,
+    ...more,
+  ];
+  const samples = [
+    get('en', '= en'),
+    get('fr', 304, '> If-None-Match: "1"'),
+    get('fr', '= fr', FORCED),
+    get('en', '= en', FORCED),
+  ];
+  expect(why('wrong-content', 'menu', judged(samples)).answer).toContain('the server answered 304');
+});
+
+test('a hit without a body does not hide a change that its download shows', () => {
+  const get = (tag, ...more) => ['/a.css', 'Cache-Control: max-age=3600', `ETag: "${tag}"`, ...more];
+  const samples = [get(1, '= a'), get(1, '= a', FORCED), get(1, ...HIT), get(2, '= b', FORCED)];
+  expect(verdict('old', samples)).toBe('confirmed');
+});
+
+test('a script with a nonce is no new release, but one with another size is', () => {
+  const page = ['Cache-Control: no-cache', { resourceType: 'document' }];
+  const style = ['/a.css', 'Cache-Control: max-age=600'];
+  const script = (content, contentSize) => [
+    '/a.js',
+    'Cache-Control: no-cache',
+    `= ${content}`,
+    { contentSize },
+  ];
+  const mixes = (...second) =>
+    alarms([page, script('a', 500), style, page, ...second]).filter((alarm) => /mixed/.test(alarm));
+  const hit = [...style, `Date: ${httpDate(120)}`, { source: 'cache' }];
+  expect([mixes(script('b', 500), hit), mixes(hit, script('b', 500))]).toEqual([[], []]);
+  expect([mixes(script('b', 600), hit).length, mixes(hit, script('b', 600)).length]).toEqual([1, 1]);
+});

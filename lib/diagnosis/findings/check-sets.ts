@@ -84,6 +84,8 @@ const showsOwnValidator = ({ observation, exchange }: Evidence): boolean =>
   !hasField(exchange.request.headers, 'if-none-match') ||
   hasField(exchange.response.headers, 'etag');
 
+const isMixedUp = ({ copy, mixUp }: Evidence): unknown => copy && mixUp;
+
 /** Each of these looks for a cause of its own. */
 const each = (given: readonly Knowledge[], checks: Group['checks']): CheckSet[] =>
   checks.map((check) => ({ given, shows: directives, checks: [check] }));
@@ -116,6 +118,12 @@ const CHECK_SETS: readonly CheckSet[] = [
   { given: GET, shows: sharing, symptom: 'wrong-content', checks: OTHER_ADDRESS },
   { given: ANY, shows: sharing, symptom: 'wrong-content', checks: [REFUSED_WRITES] },
   { given: WORKER, shows: sharing, symptom: 'wrong-content', checks: [provedLeak, browserKeptOtherUser] },
+  {
+    given: WORKER,
+    shows: sharing,
+    symptom: 'wrong-content',
+    checks: [when(isMixedUp, [copyOfOtherVariant])],
+  },
   { given: ['experiment'], shows: sharing, symptom: 'wrong-content', checks: [leakInTest] },
   { given: ['failure'], shows: sharing, symptom: 'wrong-content', checks: [copyFailsCors] },
 

@@ -1,7 +1,9 @@
-import { compareContent, compareDigests, compareValidators } from '../facts/content.ts';
+import { isHit } from '../../caches/edge/layers.ts';
+import { compareContent, compareDigests, compareValidators, timeIn } from '../facts/content.ts';
 import { cookieKind, cookiesSent } from '../facts/cookies.ts';
 import { skipsCache } from '../history/bypass.ts';
 import type { Sighting } from '../history/history-entry.ts';
+import { CLOCK_SLACK } from './copy-behind.ts';
 import { areOfTwoUsers, askAlike, knowsCookies } from './differences.ts';
 import type { Reading } from './reading.ts';
 
@@ -32,6 +34,12 @@ export function mayBeHiddenCopy(first: Reading, later: Reading): boolean {
   return mayHaveProxy && isFresh && !later.edge?.result && later.exchange.aside !== 'origin';
 }
 
+/** Firefox does not report a worker's own request. Later ones could meet a copy in the browser, and so do not count. */
+function wasPassedOn({ exchange, layers, stored }: Reading): boolean {
+  const isNew = timeIn(stored, 'date') > exchange.requestTime - CLOCK_SLACK;
+  return exchange.workerAnswer?.from === 'network' && isNew && !layers.some(isHit);
+}
+
 function* pairsOf<Item>(items: readonly Item[]): Generator<[Item, Item]> {
   for (const [at, first] of items.entries()) for (const later of items.slice(at + 1)) yield [first, later];
 }
@@ -47,7 +55,9 @@ export class ContentProof {
 
   constructor(sightings: readonly Sighting[], read: (sighting: Sighting) => Reading) {
     for (const sighting of sightings) this.#signIns.set(read(sighting), sighting.signIn?.id);
-    this.#ofOrigin = [...this.#signIns.keys()].filter(({ isDownload, copy }) => isDownload && !copy);
+    this.#ofOrigin = [...this.#signIns.keys()].filter(
+      (each, at) => (each.isDownload && !each.copy) || (at === 0 && wasPassedOn(each)),
+    );
     this.#controls = [...pairsOf(this.#ofOrigin)].filter(
       ([first, later]) => haveSameDigest(first, later) && !mayBeHiddenCopy(first, later),
     );

@@ -77,6 +77,11 @@ export function seemSame(a: Exchange, b: Exchange): boolean {
   return content === 'same' || content === 'likely';
 }
 
+/** A token or a time in generated content keeps its size, and no file's date speaks for an edit. */
+export function mayHaveNonce(a: Exchange, b: Exchange): boolean {
+  return header(b, 'last-modified') === undefined && compareSizes(a, b) === 'same';
+}
+
 /** The time in a date header. NaN where there is none, so that every comparison with it fails. */
 export function timeIn(exchange: Exchange, name: 'date' | 'expires' | 'last-modified'): number {
   const text = header(exchange, name);

@@ -6,7 +6,7 @@ import { redirectTarget } from '../../http/redirects.ts';
 import { isHttpUrl, splitUrl, withoutFragment, withoutQuery } from '../../http/urls.ts';
 import type { UrlParts } from '../../http/urls.ts';
 import { ageValue } from '../../http/fields/age.ts';
-import { compareContent } from '../facts/content.ts';
+import { compareContent, mayHaveNonce } from '../facts/content.ts';
 import { cookieKind, cookiesSent, cookiesSet } from '../facts/cookies.ts';
 import { SURE_HASH, hashCandidate } from '../facts/names.ts';
 import { ownerOf } from '../facts/owner.ts';
@@ -198,7 +198,7 @@ export class SiteIndex {
     else if (role === 'code' && source === 'network' && previous && owner === 'site') {
       const isChanged =
         stored.response.status === 200 && compareContent(previous.stored, stored) === 'different';
-      if (isChanged) this.#changedFile = entry;
+      if (isChanged && !mayHaveNonce(previous.stored, stored)) this.#changedFile = entry;
     }
   }
 

@@ -6,6 +6,7 @@ import {
   compareSizes,
   compareValidators,
   decodedSize,
+  seemSame,
   timeIn,
 } from '../../../traffic/facts/content.ts';
 import { isVersionParameter } from '../../../traffic/facts/names.ts';
@@ -79,9 +80,17 @@ function versionLines(before: Reading, reading: Reading): NonNullable<Fault['evi
   ];
 }
 
+/** The browser's copy. Firefox gives no body for some hits, but the download of the same version has one. */
+function heldCopy(evidence: Evidence): Reading | undefined {
+  const held = evidence.read(evidence.observation.previous);
+  if (!held || held.stored.digest !== undefined) return held;
+  const [download] = evidence.downloads;
+  return download?.stored.digest !== undefined && seemSame(download.stored, held.stored) ? download : held;
+}
+
 /** A download shows that the browser's copy, which it would still have used, is out of date. */
 const browserCopyOutdated: Check = (evidence) => {
-  const held = evidence.isDownload ? evidence.read(evidence.observation.previous) : undefined;
+  const held = evidence.isDownload ? heldCopy(evidence) : undefined;
   const proof = held && proofOfChange(held, evidence, evidence);
   if (!held || !proof || proof === 'possible') return undefined;
   const left = (held.browser.freshUntil - evidence.exchange.responseTime) / 1000;

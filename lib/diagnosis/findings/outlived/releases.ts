@@ -1,7 +1,7 @@
 import { roughDuration } from '../../../http/durations.ts';
 import { typeOfExtension } from '../../../http/media.ts';
 import { assess } from '../../../caches/prediction/predict.ts';
-import { timeIn } from '../../../traffic/facts/content.ts';
+import { mayHaveNonce, timeIn } from '../../../traffic/facts/content.ts';
 import { versionInUrl } from '../../../traffic/facts/names.ts';
 import { requestedAs } from '../../../traffic/facts/role.ts';
 import type { HistoryEntry } from '../../../traffic/history/history-entry.ts';
@@ -159,8 +159,11 @@ const fallbackInPlaceOfFile: Check = (evidence) => {
 
 export const MISSING_FILES = [fileIsGone, fallbackInPlaceOfFile];
 
-const isChange = (older: Reading, newer: Reading, evidence: Evidence): boolean =>
-  (proofOfChange(older, newer, evidence) ?? 'possible') !== 'possible';
+function isChange(older: Reading, newer: Reading, evidence: Evidence): boolean {
+  const proof = proofOfChange(older, newer, evidence);
+  const isUnsureCode = newer.role === 'code' && mayHaveNonce(older.stored, newer.stored);
+  return proof === 'seen' || (proof === 'expected' && !isUnsureCode);
+}
 
 /** The page or file of this load that has changed since this copy was stored, and whether that surely was a deploy. */
 function newerPart(evidence: Evidence, storedAt: number): [Reading, isDeploy: boolean] | undefined {

@@ -197,6 +197,11 @@ function cureInBrowser(
   const labels = headerLabels(names);
   const validator = evidence.header('etag') === undefined ? 'Last-Modified' : 'ETag';
   const ownEtag = 'each variant its own ETag, best made from its content. Until then, send no-store.';
+  if (evidence.copy?.layer === 'worker')
+    return {
+      message: `The worker’s cache does not tell requests apart by ${labels}.`,
+      fix: `Name ${labels} in Vary, and do not let the worker match with ignoreVary or by the URL alone. Or give each variant its own URL. Then delete the worker’s cache.`,
+    };
   // A hit then shows no cause: the copy can have been wrong already when the browser stored it.
   if (names.every((name) => evidence.vary.names.includes(name)))
     return (
@@ -206,7 +211,10 @@ function cureInBrowser(
         header: NEVER_STORED,
       }
     );
-  const message = `Vary does not name ${labels}, so the browser reused it.${evidence.isNavigation ? ' Going back or restoring a tab does that even with no-cache.' : ''}`;
+  const message =
+    evidence.source === 'revalidated'
+      ? `Vary does not name ${labels}, so the browser asked about that copy, and the server answered 304.`
+      : `Vary does not name ${labels}, so the browser reused it.${evidence.isNavigation ? ' Going back or restoring a tab does that even with no-cache.' : ''}`;
   return evidence.proof.hasFrozenValidator
     ? {
         message,
