@@ -1,3 +1,5 @@
+import { rememberedBriefly } from './support/remembered.ts';
+
 /** The first three are the forms of RFC 9110 §5.6.7. */
 export type DateForm = 'imf-fixdate' | 'rfc850' | 'asctime' | 'loose' | 'iso-8601' | 'unix-time' | 'invalid';
 
@@ -73,8 +75,7 @@ function numberAt(text: string, start: number, digits: number = 2): number {
   return number;
 }
 
-/** The time of a date in the preferred form; undefined for any other text. Nearly every date takes this path. */
-export function imfFixdateTime(text: string): number | undefined {
+function readImfFixdate(text: string): number | undefined {
   if (!IMF_FIXDATE.test(text)) return undefined;
   return utc(
     numberAt(text, STARTS.year, 4),
@@ -85,6 +86,10 @@ export function imfFixdateTime(text: string): number | undefined {
     numberAt(text, STARTS.second),
   );
 }
+
+/** The time of a date in the preferred form; undefined for any other text. Nearly every date takes this path. */
+export const imfFixdateTime: (text: string) => number | undefined =
+  /* @__PURE__ */ rememberedBriefly(readImfFixdate);
 
 function zoneOffset(zone: string | undefined): number | undefined {
   if (zone === undefined) return 0;

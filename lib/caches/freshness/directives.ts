@@ -1,4 +1,5 @@
 import { COMMA, EQUALS, QUOTE, closingQuote, hasWordAt, isSpace, skipSpace } from '../../http/syntax.ts';
+import { remembered } from '../../http/support/remembered.ts';
 import { DIRECTIVES } from '../../http/fields/directives.ts';
 
 /** Cache-Control as one cache understands it. */
@@ -124,8 +125,7 @@ function setFlag(read: Directives, name: string): void {
   else if (name === 'only-if-cached') read.onlyIfCached = true;
 }
 
-export function readDirectives(value: string | undefined, rules: DirectiveRules): Readonly<Directives> {
-  if (value === undefined) return NO_DIRECTIVES;
+function scanDirectives(value: string, rules: DirectiveRules): Readonly<Directives> {
   const read = noDirectives();
   rules.scan(value, (name, argument) => {
     if (name === 'max-age') read.maxAge = nextSeconds(rules, read.maxAge, argument);
@@ -139,4 +139,13 @@ export function readDirectives(value: string | undefined, rules: DirectiveRules)
     else if (argument === undefined || rules.flagWithArgument(name, argument)) setFlag(read, name);
   });
   return read;
+}
+
+const readers = new WeakMap<DirectiveRules, (value: string) => Readonly<Directives>>();
+
+export function readDirectives(value: string | undefined, rules: DirectiveRules): Readonly<Directives> {
+  if (value === undefined) return NO_DIRECTIVES;
+  let read = readers.get(rules);
+  if (!read) readers.set(rules, (read = remembered((text) => scanDirectives(text, rules))));
+  return read(value);
 }

@@ -71,6 +71,7 @@ export class ValidationEvidence {
   }
 
   lookUp(stored: Exchange): Seen | undefined {
+    if (this.#byUrl.isEmpty) return undefined;
     const own = this.#byUrl.get(withoutFragment(stored.request.url));
     if (own && own !== 'changed') return { answer: own, scope: 'url' };
     const answer = this.#byFamily.get(familyOf(stored));

@@ -7,6 +7,10 @@ export class RecentMap<Value> {
     this.#limit = limit;
   }
 
+  get isEmpty(): boolean {
+    return this.#entries.size === 0;
+  }
+
   get(key: string): Value | undefined {
     return this.#entries.get(key);
   }

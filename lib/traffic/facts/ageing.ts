@@ -1,6 +1,8 @@
 import { formatHttpDate } from '../../http/dates.ts';
 import { MONTH } from '../../http/durations.ts';
 import type { Exchange } from '../../http/exchange.ts';
+import { findDirective } from '../../http/fields/cache-control.ts';
+import { sharedCacheControl } from '../../http/fields/shared-cache-control.ts';
 import { hasField, isNamed } from '../../http/headers.ts';
 import { assess } from '../../caches/prediction/predict.ts';
 import { timeIn } from './content.ts';
@@ -11,6 +13,7 @@ import { timeIn } from './content.ts';
  */
 export function inAMonth(stored: Exchange): Exchange {
   const { headers } = stored.response;
+  if (findDirective(sharedCacheControl(headers), 'max-age')) return stored;
   const date = timeIn(stored, 'date') || stored.responseTime;
   const age = (date - timeIn(stored, 'last-modified')) / 1000;
   const isFile = age > 1 || (age >= 0 && hasField(headers, 'accept-ranges'));

@@ -99,11 +99,11 @@ export const sessionOfGuests: Check = (evidence) => {
 };
 
 export const keptForNextUser: Check = (evidence) => {
-  const { observation, browser, vary } = evidence;
-  if (!observation.experiments || !isPersonal(observation) || !evidence.isSuccess || !browser.storable)
-    return undefined;
+  const { observation } = evidence;
+  if (!observation.experiments || !isPersonal(observation) || !evidence.isSuccess) return undefined;
+  const { browser, vary } = evidence;
   const [user, guest] = [madeBy(observation, 'user')[0], madeBy(observation, 'guest')[0]];
-  if (!user || !guest) return undefined;
+  if (!user || !guest || !browser.storable) return undefined;
   const { credentials } = evidence.read(user);
   const isOpen = guest.stored.response.status === 200;
   // Basic authentication or a host's own header only opens a preview site, which is the same for all who get in.
