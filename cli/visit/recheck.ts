@@ -16,7 +16,7 @@ interface Question {
   conditions: Field[];
 }
 
-/** Sends the conditional requests that the browser will send once its fresh copies have expired. */
+/** Sends the requests that the browser will send once its fresh copies have expired. */
 export class Recheck {
   readonly exchanges: Exchange[] = [];
   readonly #client: SideClient;
@@ -36,7 +36,7 @@ export class Recheck {
       : [];
   }
 
-  /** Gives the next question, if the answer has other validators. */
+  /** Gives the next question, if the answer has other validators or none. */
   async #ask({ loaded, stored, conditions }: Question): Promise<Question | undefined> {
     const { hop, evidence } = loaded;
     const { url } = hop.sent.request;
@@ -49,12 +49,14 @@ export class Recheck {
     const digest = status === 200 ? `Recheck:${answer.digest}` : undefined;
     const exchange = { ...answer.exchange, resourceType, pageUrl, frameUrl, framed, digest, probe: true };
     this.exchanges.push(exchange);
-    const isNew = status === 200 && answer.conditions.length > 0 && validatorsChanged(stored, exchange);
+    const isNew = status === 200 && (conditions.length === 0 || validatorsChanged(stored, exchange));
     return isNew ? { loaded, stored: exchange, conditions: answer.conditions } : undefined;
   }
 
   /** An error says nothing about validators, and may mean that these requests are too many. */
   async #askAll(questions: readonly Question[]): Promise<Question[]> {
+    // A validator that is made from the clock still matches within the same second.
+    if (questions.length > 0) await waitForNextSecond();
     const next: Question[] = [];
     for (const [at, question] of questions.entries()) {
       try {
@@ -77,11 +79,8 @@ export class Recheck {
         // The capture hides what looks like a secret, also in a validator.
         const response = { ...stored.response, headers: responseHeadersOf(loaded.hop) };
         return { loaded, stored, conditions: validatorConditions({ ...stored, response }) };
-      })
-      .filter(({ conditions }) => conditions.length > 0);
-    // One new validator can be an edit. A second shows that it never matches, unless it is made from the same second.
-    const changed = await this.#askAll(questions);
-    if (changed.length > 0) await waitForNextSecond();
-    await this.#askAll(changed);
+      });
+    // One new validator or content can be an edit. A second shows that it is new every time.
+    await this.#askAll(await this.#askAll(questions));
   }
 }

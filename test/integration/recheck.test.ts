@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { QUICK, check, html, pathOf, root, site } from '../support/check-site.ts';
+import { runCommand } from '../support/command.ts';
 
 const FILES = {
   '/sound.js': () => ({ ETag: '"same"' }),
@@ -63,7 +64,21 @@ test('--recheck stops at the first refusal, and says so', async () => {
   const { url, conditional } = await start(429);
   const { report } = await check([url, ...QUICK, '--recheck']);
   expect(conditional).toHaveLength(1);
-  expect(report.notes).toContainEqual(expect.stringMatching(/stopped with 3 URLs left.* status 429/));
+  expect(report.notes).toContainEqual(expect.stringMatching(/stopped with 4 URLs left.* status 429/));
+});
+
+test('--recheck shows that no validator saves a file whose content is new each time', async () => {
+  const url = await site(({ url: path }, response) =>
+    path === '/'
+      ? html(response, '<script src=/token.js></script>')
+      : response
+          .writeHead(200, { 'Content-Type': 'text/javascript', 'Cache-Control': 'max-age=600' })
+          .end(`//${randomUUID()}${'x'.repeat(30_000)}`),
+  );
+  const har = join(root, 'token.har');
+  await check([url, ...QUICK, '--recheck', '--save-har', har]);
+  const { out } = await runCommand(['check', har]);
+  expect(out).toMatch(/Other code .* 1 request, 30 kB +1 request, 30 kB/);
 });
 
 test('--recheck needs a URL', async () => {

@@ -44,6 +44,13 @@ export interface Group {
   outcomes: Outcome[];
 }
 
+/** What Recheck’s last request for a URL has shown. */
+interface Test {
+  /** Why it got no 304. */
+  findings: Finding[];
+  keepsChanging: boolean;
+}
+
 export function widen(spans: Outcome['spans'], cache: string, span: Span): void {
   const { shortest, longest, isPartlyUnknown } = spans.get(cache) ?? span;
   spans.set(cache, {
@@ -83,8 +90,8 @@ export function isOfVisit({ exchange, source, byWorker }: Observation): boolean 
 export class SiteTally {
   readonly #groups = new Map<string, Group>();
   readonly #seen = new Set<string>();
-  /** By URL: why Recheck’s conditional requests got no 304. */
-  readonly #tested = new Map<string, Finding[]>();
+  /** By URL. */
+  readonly #tests = new Map<string, Test>();
   readonly #browser: BrowserId;
   readonly urls = new Map<ResponseClass, Set<string>>();
   /** What is not in the figures, in URLs. */
@@ -106,16 +113,14 @@ export class SiteTally {
   add({ observation, findings: own, violations }: Judgement, declared?: boolean): void {
     const { exchange, source } = observation;
     const { url } = exchange.request;
-    const tested = this.#tested.get(url);
-    if (exchange.probe && !exchange.aside && !tested?.length)
-      this.#tested.set(
-        url,
-        own.filter(({ saves }) => saves === 'download'),
-      );
+    const test = this.#tests.get(url);
+    if (exchange.probe && !exchange.aside && !test)
+      this.#tests.set(url, {
+        findings: own.filter(({ saves }) => saves === 'download'),
+        keepsChanging: simulated(observation, []).keepsChanging,
+      });
     if (!isOfVisit(observation)) return;
-    const findings = tested
-      ? own.concat(tested.filter(({ id }) => !own.some((each) => each.id === id)))
-      : own;
+    const findings = own.concat(test?.findings.filter(({ id }) => !own.some((each) => each.id === id)) ?? []);
     const faults = findings.filter(({ proof }) => proof !== 'possible');
     // A file that comes under ever new URLs is still one file.
     const key = faults.some(({ saves }) => saves === 'repeat') ? withoutQuery(url) : withoutFragment(url);
@@ -125,8 +130,11 @@ export class SiteTally {
     if (evidence.owner !== 'site') this.leftOut.thirdParty++;
     else if (source === 'service-worker') this.leftOut.worker++;
     else if (name && !isJudged(observation)) this.leftOut.unknown++;
-    else if (name)
-      this.#count(name, simulated(observation, faults), changesOf({ findings, violations }), evidence);
+    else if (name) {
+      const response = simulated(observation, faults);
+      response.keepsChanging ||= !!test?.keepsChanging;
+      this.#count(name, response, changesOf({ findings, violations }), evidence);
+    }
   }
 
   #count(name: ResponseClass, response: Simulated, changes: [string, Change][], evidence: Evidence): void {
