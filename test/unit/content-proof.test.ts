@@ -225,6 +225,13 @@ describe('a service worker', () => {
     const fromProxy = get('en', 'en', 'X-Cache-Status: HIT', WORKER('network'));
     expect(verdict('wrong-content', [fromProxy, ...later])).toBe('possible');
   });
+
+  test('is seen to hold an old version, although Firefox reports its answer again as a hit', () => {
+    const image = (content, ...more) => ['/a.png', 'Cache-Control: no-cache', `= ${content}`, ...more];
+    const held = [image('a', stored, WORKER('cache-storage')), image('a', ...HIT)];
+    const samples = [image('a'), image('a', FORCED), ...held, image('b', FORCED)];
+    expect(alarms(samples)).toContain('warning worker-holds-old-version seen');
+  });
 });
 
 test('a 304 for another variant is named as the cause', () => {
@@ -264,4 +271,17 @@ test('a script with a nonce is no new release, but one with another size is', ()
   const hit = [...style, `Date: ${httpDate(120)}`, { source: 'cache' }];
   expect([mixes(script('b', 500), hit), mixes(hit, script('b', 500))]).toEqual([[], []]);
   expect([mixes(script('b', 600), hit).length, mixes(hit, script('b', 600)).length]).toEqual([1, 1]);
+});
+
+test('a file that changed together with the user is old once both users are seen to get the new one', () => {
+  const get = (user, content, ...more) => [
+    '/a.js',
+    'Cache-Control: max-age=3600',
+    `> Authorization: Bearer ${user}`,
+    `= ${content}`,
+    ...more,
+  ];
+  const samples = [get('ann', 'a'), get('bob', 'b', FORCED)];
+  expect(verdict('old', [...samples, get('bob', 'b', FORCED)])).toBe('possible');
+  expect(verdict('old', [...samples, get('ann', 'b', { probe: true, aside: 'current' })])).toBe('confirmed');
 });

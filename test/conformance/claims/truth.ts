@@ -45,8 +45,12 @@ export class Truth {
 
   /** A copy that Recheck finds to be old has not been used yet, but would be. */
   happened(harm: Harm): boolean {
-    const { cacheControl = '', validator } = this.#resource;
-    const isReused = /max-?age=[1-9]/.test(cacheControl) || validator === 'frozen' || validator === 'date';
+    const { cacheControl = '', validator, keptBy } = this.#resource;
+    const isReused =
+      keptBy === 'worker' ||
+      /max-?age=[1-9]/.test(cacheControl) ||
+      validator === 'frozen' ||
+      validator === 'date';
     const held = isReused || this.#play.site.proxy !== 'none' ? this.atRecheck : undefined;
     return [...this.loads, held].some((load) => load && harmOf(load) === harm);
   }

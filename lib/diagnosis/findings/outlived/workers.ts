@@ -1,7 +1,9 @@
 import { DAY, roughDuration } from '../../../http/durations.ts';
 import { timeIn } from '../../../traffic/facts/content.ts';
 import { cameFrom } from '../../../traffic/evidence/copy.ts';
+import type { HistoryEntry } from '../../../traffic/history/history-entry.ts';
 import type { Reading } from '../../../traffic/evidence/reading.ts';
+import type { Evidence } from '../../../traffic/evidence/evidence.ts';
 import type { Check, Fault } from '../fault.ts';
 import type { Proof } from '../types.ts';
 import { pathOf } from '../wording.ts';
@@ -42,10 +44,19 @@ function oldVersion(answer: Reading, sign: string, proof: Proof): Fault {
   };
 }
 
+/** Firefox can follow a worker's answer with a second report, as a hit, so the request before need not be that answer. */
+function lastAnswerOfWorker({ observation, exchange, site }: Evidence): HistoryEntry | undefined {
+  if (site.sameUrl?.source === 'service-worker') return site.sameUrl;
+  return observation.resource?.sightings.findLast(
+    (each) => each.source === 'service-worker' && each.exchange.requestTime < exchange.requestTime,
+  );
+}
+
 /** A request that went past the worker, as a hard reload does, shows that its last answer was out of date. */
 export const downloadPastWorker: Check = (evidence) => {
-  const answer =
-    evidence.isDownload && !evidence.observation.byWorker ? evidence.read(evidence.site.sameUrl) : undefined;
+  const { bypass, byWorker } = evidence.observation;
+  const last = bypass ? lastAnswerOfWorker(evidence) : evidence.site.sameUrl;
+  const answer = evidence.isDownload && !byWorker ? evidence.read(last) : undefined;
   const proof =
     answer?.copy?.layer === 'worker' &&
     evidence.owner === 'site' &&
