@@ -44,6 +44,9 @@ describe.each(['chrome', 'firefox'])('Recheck in real %s DevTools', (name) => {
       htmlPage(`<script src=/prices.js></script><!-- ${++site.nonce} -->`, { 'Cache-Control': 'no-cache' }),
     // It has no validator, and every version has the same length.
     '/prices.js': () => script(`window.version = ${site.version}`, { 'Cache-Control': 'max-age=600' }),
+    '/fresh': htmlPage('<script src=/renamed.js></script>'),
+    '/renamed.js': () =>
+      script(`//${'x'.repeat(30_000)}`, { 'Cache-Control': 'max-age=600', ETag: `"${++site.nonce}"` }),
     '/cdn': htmlPage(
       ['changed', 'same', 'one-key'].map((file) => `<script src=/${file}.js></script>`).join(''),
     ),
@@ -112,6 +115,17 @@ describe.each(['chrome', 'firefox'])('Recheck in real %s DevTools', (name) => {
 
     await loadInPanel(browser, panel, () => click(panel, '.notices button', 'Load the new version'));
     await expect.poll(() => browser.evaluate(() => window.version).catch(() => 0), SOON).toBe(2);
+  });
+
+  test('Summary assumes a 304 for a fresh copy, until Recheck shows that its ETag never matches', async () => {
+    await visit('/fresh');
+    await click(panel, '.toolbar button', 'Summary');
+    expect(await waitForText(panel, '.summary', /All 2 URLs/)).toMatch(/For 1 URL, this assumes/);
+
+    await click(panel, '.toolbar button', 'Recheck');
+    await waitForText(panel, '.notices', /Recheck:/);
+    expect(await waitForText(panel, '.summary', /Other code[^]*30 kB[^]*All 2 URLs/)).not.toMatch(/assumes/);
+    await click(panel, '.toolbar button', 'Summary');
   });
 
   test('a row answers for a symptom', async () => {

@@ -41,7 +41,7 @@ export async function summarise(
       ? judgeBy(observation, criteria)
       : { observation, findings: [], violations: [], policies: [] };
   const urlOf = ({ observation }: Row): string => observation.exchange.request.url;
-  // By URL: its latest row, and then the requests of Recheck that followed.
+  // By URL: its latest row, and then the requests of `check --recheck`, which a file has rows for.
   const latest = new Map<string, Row[]>();
   const note = (row: Row): unknown =>
     isOfVisit(row.observation)

@@ -44,11 +44,23 @@ export interface Group {
   outcomes: Outcome[];
 }
 
-/** What Recheck’s last request for a URL has shown. */
+/** Recheck’s last request for a URL. */
 interface Test {
+  observation: Observation;
   /** Why it got no 304. */
   findings: Finding[];
-  keepsChanging: boolean;
+}
+
+/** The live panel has no row for it. */
+function testOf({ resource }: Observation): Test | undefined {
+  const observation = resource?.recheck.find(({ exchange }) => !exchange.aside);
+  return observation && { observation, findings: [] };
+}
+
+function asTested(response: Simulated, test: Test | undefined): Simulated {
+  if (!test) return response;
+  const { gets304 = response.gets304, keepsChanging } = simulated(test.observation, []);
+  return { ...response, gets304, keepsChanging: keepsChanging || response.keepsChanging };
 }
 
 export function widen(spans: Outcome['spans'], cache: string, span: Span): void {
@@ -113,13 +125,10 @@ export class SiteTally {
   add({ observation, findings: own, violations }: Judgement, declared?: boolean): void {
     const { exchange, source } = observation;
     const { url } = exchange.request;
-    const test = this.#tests.get(url);
-    if (exchange.probe && !exchange.aside && !test)
-      this.#tests.set(url, {
-        findings: own.filter(({ saves }) => saves === 'download'),
-        keepsChanging: simulated(observation, []).keepsChanging,
-      });
+    if (exchange.probe && !exchange.aside && !this.#tests.has(url))
+      this.#tests.set(url, { observation, findings: own.filter(({ saves }) => saves === 'download') });
     if (!isOfVisit(observation)) return;
+    const test = this.#tests.get(url) ?? testOf(observation);
     const findings = own.concat(test?.findings.filter(({ id }) => !own.some((each) => each.id === id)) ?? []);
     const faults = findings.filter(({ proof }) => proof !== 'possible');
     // A file that comes under ever new URLs is still one file.
@@ -131,8 +140,7 @@ export class SiteTally {
     else if (source === 'service-worker') this.leftOut.worker++;
     else if (name && !isJudged(observation)) this.leftOut.unknown++;
     else if (name) {
-      const response = simulated(observation, faults);
-      response.keepsChanging ||= !!test?.keepsChanging;
+      const response = asTested(simulated(observation, faults), test);
       this.#count(name, response, changesOf({ findings, violations }), evidence);
     }
   }
