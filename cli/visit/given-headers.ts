@@ -3,6 +3,7 @@ import type { Field } from '../../lib/http/exchange.ts';
 import { firstValue, hasField } from '../../lib/http/headers.ts';
 import { InputError } from '../../lib/http/support/error.ts';
 import { userInfoHeader } from '../request-options.ts';
+import { fieldsOf } from './fields.ts';
 
 /** The browser fails a request on which one of these is replaced. */
 const SET_BY_THE_BROWSER =
@@ -51,7 +52,7 @@ export async function sendGivenHeaders(browser: Browser, byOrigin: HeadersByOrig
   const session = await browser.target().createCDPSession();
   session.on('Fetch.requestPaused', ({ requestId, request }) => {
     const given = byOrigin.get(new URL(request.url).origin);
-    const own = Object.entries(request.headers).map(([name, value]) => ({ name, value }));
+    const own = fieldsOf(request.headers);
     session
       .send('Fetch.continueRequest', { requestId, headers: given && withGiven(own, given) })
       // The page may have cancelled the request in the meantime.

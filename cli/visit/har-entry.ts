@@ -1,6 +1,7 @@
 import type { Protocol } from 'puppeteer-core24';
 import type { Field } from '../../lib/http/exchange.ts';
 import type { GivenSecrets } from '../given-secrets.ts';
+import { fieldsOf } from './fields.ts';
 import type { Hop } from './network-log.ts';
 
 const NO_ANSWER = 'no answer before the visit ended';
@@ -22,7 +23,7 @@ export function harEntryOf(
   asPageGotIt: boolean,
 ): object {
   const fields = (headers: Protocol.Network.Headers = {}): Field[] =>
-    Object.entries(headers).map(([name, value]) => secrets.hideIn({ name, value }));
+    fieldsOf(headers).map((field) => secrets.hideIn(field));
   const { sent, response, wireRequest, wireResponse } = hop;
   // The page sees a 304 as the stored response, with that response's status.
   const status = wireResponse?.statusCode ?? response?.status ?? 0;

@@ -6,7 +6,8 @@ import { validatorsChanged } from '../../lib/caches/validation/evidence.ts';
 import { waitForNextSecond } from '../client.ts';
 import { isSafeToRepeat } from './capture.ts';
 import type { Loaded } from './capture.ts';
-import { headersOf, responseHeadersOf } from './side-client.ts';
+import { fieldsOf } from './fields.ts';
+import { headersOf } from './side-client.ts';
 import type { SideClient } from './side-client.ts';
 
 /** A copy to ask about: the response, and the headers that send its validators back. */
@@ -19,21 +20,14 @@ interface Question {
 /** Sends the requests that the browser will send once its fresh copies have expired. */
 export class Recheck {
   readonly exchanges: Exchange[] = [];
+  /** Why it stopped early, if it did. */
+  readonly notes: string[] = [];
   readonly #client: SideClient;
   readonly #onProgress: (url: string) => void;
-  /** Why it stopped early. */
-  #failure: string | undefined;
-  #unanswered = 0;
 
   constructor(client: SideClient, onProgress: (url: string) => void) {
     this.#client = client;
     this.#onProgress = onProgress;
-  }
-
-  get notes(): string[] {
-    return this.#failure
-      ? [`--recheck stopped with ${plural(this.#unanswered, 'URL')} left. ${this.#failure}`]
-      : [];
   }
 
   /** Gives the next question, if the answer has other validators or none. */
@@ -64,7 +58,8 @@ export class Recheck {
         if (again) next.push(again);
       } catch (error) {
         if (!(error instanceof InputError)) throw error;
-        [this.#failure, this.#unanswered] = [error.message, questions.length - at + next.length];
+        const left = questions.length - at + next.length;
+        this.notes.push(`--recheck stopped with ${plural(left, 'URL')} left. ${error.message}`);
         return [];
       }
     }
@@ -77,7 +72,7 @@ export class Recheck {
       .map((loaded) => {
         const { stored } = loaded.evidence;
         // The capture hides what looks like a secret, also in a validator.
-        const response = { ...stored.response, headers: responseHeadersOf(loaded.hop) };
+        const response = { ...stored.response, headers: fieldsOf(loaded.hop.response?.headers) };
         return { loaded, stored, conditions: validatorConditions({ ...stored, response }) };
       });
     // One new validator or content can be an edit. A second shows that it is new every time.

@@ -9,6 +9,7 @@ import { get, withDefaults } from '../get.ts';
 import type { Trust } from '../get.ts';
 import { canDecode, readContent } from '../lab.ts';
 import type { Credentials } from './credentials.ts';
+import { fieldsOf } from './fields.ts';
 import { withGiven } from './given-headers.ts';
 import type { Hop } from './network-log.ts';
 
@@ -17,14 +18,9 @@ const NOT_REPEATED = /^(?::|if-)|^(?:host|connection|range|cache-control|pragma|
 
 /** The headers with which the page asked. */
 export function headersOf({ sent, wireRequest }: Hop): Field[] {
-  return Object.entries(wireRequest?.headers ?? sent.request.headers)
-    .filter(([name]) => !NOT_REPEATED.test(name))
-    .map(([name, value]) => ({ name, value }));
-}
-
-/** As they arrived, with no secret hidden. */
-export function responseHeadersOf({ response }: Hop): Field[] {
-  return Object.entries(response?.headers ?? {}).map(([name, value]) => ({ name, value }));
+  return fieldsOf(wireRequest?.headers ?? sent.request.headers).filter(
+    ({ name }) => !NOT_REPEATED.test(name),
+  );
 }
 
 /** Sends the experiments' requests past the browser's cache, but within the browser's session. */

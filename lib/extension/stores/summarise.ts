@@ -43,10 +43,10 @@ export async function summarise(
   const urlOf = ({ observation }: Row): string => observation.exchange.request.url;
   // By URL: its latest row, and then the requests of `check --recheck`, which a file has rows for.
   const latest = new Map<string, Row[]>();
-  const note = (row: Row): unknown =>
-    isOfVisit(row.observation)
-      ? latest.set(urlOf(row), [row])
-      : row.observation.exchange.probe && latest.get(urlOf(row))?.push(row);
+  const note = (row: Row): void => {
+    if (isOfVisit(row.observation)) latest.set(urlOf(row), [row]);
+    else if (row.observation.exchange.probe) latest.get(urlOf(row))?.push(row);
+  };
   await inSlices(rows, note, signal);
   const add = (row: Row): void => {
     const judgement = judged(row);

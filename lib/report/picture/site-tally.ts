@@ -88,7 +88,8 @@ function changesOf({ findings, violations }: Pick<Judgement, 'findings' | 'viola
   return [...own.map((finding): [string, Change] => [finding.id, finding]), ...ofPolicy];
 }
 
-const got304 = ({ source, site, stored }: Evidence): boolean =>
+/** The server was seen to answer a conditional request for this very URL. */
+const wasValidated = ({ source, site, stored }: Evidence): boolean =>
   source === 'revalidated' || site.validation?.lookUp(stored)?.scope === 'url';
 
 /** Whether it shows what a visitor loads. */
@@ -167,7 +168,7 @@ export class SiteTally {
       outcome.costs = costs.map((cost, visit) => sum(outcome.costs[visit] ?? FREE, cost));
       this.#widen(outcome.spans, variant, evidence);
       const { requests, bytes } = costs.at(-1) ?? FREE;
-      if (at === 0 && bytes < requests * response.bytes && !got304(evidence)) this.unconfirmed++;
+      if (at === 0 && bytes < requests * response.bytes && !wasValidated(evidence)) this.unconfirmed++;
     });
   }
 

@@ -139,6 +139,7 @@ export class ContentProof {
       ([name, value]) => cookieKind(name) === 'session' && (before?.get(name) ?? value) !== value,
     );
     if (askAlike(first, newer)) return isRenewed ? undefined : true;
+    // Both askers got one content, so it is no variant. For other pages and data, a hidden cache could explain that.
     if ((!newer.isContent || newer.has('private')) && this.isSameFor(first, newer)) return true;
     // A cache that shows in no header can have given it the other's content, but would not to a forced request.
     const wasForced = others.some((maker) => askAlike(maker, newer) && skipsCache(maker.exchange));

@@ -55,8 +55,8 @@ function lastAnswerOfWorker({ observation, exchange, site }: Evidence): HistoryE
 /** A request that went past the worker, as a hard reload does, shows that its last answer was out of date. */
 export const downloadPastWorker: Check = (evidence) => {
   const { bypass, byWorker } = evidence.observation;
-  const last = bypass ? lastAnswerOfWorker(evidence) : evidence.site.sameUrl;
-  const answer = evidence.isDownload && !byWorker ? evidence.read(last) : undefined;
+  if (!evidence.isDownload || byWorker) return undefined;
+  const answer = evidence.read(bypass ? lastAnswerOfWorker(evidence) : evidence.site.sameUrl);
   const proof =
     answer?.copy?.layer === 'worker' &&
     evidence.owner === 'site' &&
