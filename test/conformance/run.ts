@@ -5,6 +5,7 @@ import { installPrograms } from '../../scripts/machine/programs.ts';
 import { makeCertificates } from '../support/servers.ts';
 import { appsCommand } from './apps/run.ts';
 import { claimsCommand } from './claims/run.ts';
+import { experimentsCommand } from './experiments/run.ts';
 import { fixesCommand } from './fixes/run.ts';
 import { generate, toScenario } from './generate.ts';
 import { leaksCommand } from './leaks.ts';
@@ -91,6 +92,7 @@ program
 for (const command of [
   appsCommand,
   claimsCommand,
+  experimentsCommand,
   fixesCommand,
   leaksCommand,
   realRehearsalsCommand,
