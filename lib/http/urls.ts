@@ -47,6 +47,9 @@ export function withUnusedQuery(url: string): string {
   return `${address}${address.includes('?') ? '&' : '?'}cachelens${crypto.randomUUID().slice(0, 8)}`;
 }
 
+/** Finds the parameter of `withUnusedQuery` in a text. */
+export const UNUSED_PARAMETER = /cachelens[\da-f]{8}/g;
+
 export function withoutWww(host: string): string {
   return host.replace(/^www\./, '');
 }

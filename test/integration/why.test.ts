@@ -53,8 +53,8 @@ describe('wrong-content', () => {
       const url = `${(await nginxBefore(site)).url}/account`;
       const leak = await why('wrong-content', url, ...COOKIE);
       expect(leak).toMatchObject({ version: 1, symptom: 'wrong-content', url, verdict: 'confirmed' });
-      expect(leak.answer).toMatch(/without the credentials got the content that was made for/);
-      expect(leak.requests).toHaveLength(13);
+      expect(leak.answer).toMatch(/without credentials got the content that was made for/);
+      expect(leak.requests).toHaveLength(20);
       expect(site.log.filter((request) => !/^\/account\?cachelens\w+$/.test(request.url))).toEqual([]);
 
       headers = PRIVATE;
@@ -196,6 +196,37 @@ test.skipIf(isLeftOut('varnish'))(
     });
   },
 );
+
+test.skipIf(isLeftOut('nginx'))(
+  'old tells a deploy from a clock and a random choice, behind a silent nginx',
+  async () => {
+    let [day, turn] = ['Monday', 0];
+    // The first answers to the test are alike by chance, and unlike the stored copy.
+    const offer = () => ([1, 2, 3].includes(turn++) ? 'lamps' : 'chairs');
+    const site = await origin(() => [
+      { 'Cache-Control': 's-maxage=600, max-age=0' },
+      `${new Date().toUTCString()}: ${offer()} are cheap on ${day}`,
+    ]);
+    const { url } = await nginxBefore(site);
+    await fetch(url);
+    expect((await why('old', url)).verdict).toBe('not-seen');
+    day = 'Tuesday';
+    expect(await why('old', url)).toMatchObject({
+      verdict: 'confirmed',
+      answer: expect.stringMatching(/out of date.*does not show itself/),
+    });
+  },
+);
+
+test('no-304 compares the bodies that it got', async () => {
+  const withNewEtag = (bodyOf) => origin(() => [{ ...PRIVATE, ETag: `"${randomUUID()}"` }, bodyOf()]);
+  const answerFor = async (bodyOf) => (await why('no-304', (await withNewEtag(bodyOf)).url)).answer;
+  let text = '';
+  expect(await Promise.all([answerFor(() => 'Welcome'), answerFor(() => (text += 'more'))])).toEqual([
+    expect.stringContaining('the content is identical'),
+    expect.stringContaining('The content was different each time'),
+  ]);
+});
 
 test('not-cached and no-304 ask the server', async () => {
   const { url } = await origin(() => [{ 'Cache-Control': 'no-cache', ETag: '"a"' }, 'text']);

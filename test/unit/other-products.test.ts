@@ -212,6 +212,15 @@ describe('the test for wrong content', () => {
     }),
   );
 
+  test('confirms a leak that only one of two servers has', async () => {
+    const stored = new Map();
+    const { verdict } = await experiment('wrong-content', ({ url, isUser }) => {
+      if (isUser && stored.size === 0) stored.set(url, 'Ann');
+      return [{}, stored.get(url) ?? (isUser ? 'Ann' : 'guest')];
+    });
+    expect(verdict).toBe('confirmed');
+  });
+
   test('has no such limit where the cache has kept a URL with a query', async () => {
     const seen = new Set();
     const { answer } = await experiment('wrong-content', ({ url }) => {
@@ -219,7 +228,7 @@ describe('the test for wrong content', () => {
       seen.add(url);
       return [{ 'X-Cache-Status': status }, 'Welcome'];
     });
-    expect(answer).toMatch(/is the same with and without the credentials\.$/);
+    expect(answer).toMatch(/is the same with and without the credentials\.(?!.*skips)/);
   });
 
   test.each([

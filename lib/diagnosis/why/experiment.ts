@@ -1,4 +1,5 @@
 import type { Field } from '../../http/exchange.ts';
+import { firstValue } from '../../http/headers.ts';
 import { splitUrl, withUnusedQuery } from '../../http/urls.ts';
 import { redirectTarget } from '../../http/redirects.ts';
 import { soundsLike } from '../../traffic/facts/sessions.ts';
@@ -48,7 +49,7 @@ export class Stopped extends Error {
 
 export const statusOf = ({ exchange }: Fetched): number => exchange.response.status;
 
-export function judged(...fetched: Fetched[]): Evidence[] {
+export function judged(...fetched: Pick<Fetched, 'exchange'>[]): Evidence[] {
   const exchanges = fetched.map(({ exchange }) => exchange);
   return [...replay(exchanges, new History('chrome'))].map((observation) => new Evidence(observation));
 }
@@ -81,13 +82,22 @@ export class Experiment {
   }
 
   /** The answer that the headers give for the last of these. */
-  infer(first: Fetched, ...others: Fetched[]): Answer {
-    const traffic = judged(first, ...others).map(({ observation }) => observation);
+  infer(...fetched: Pick<Fetched, 'exchange'>[]): Answer {
+    const traffic = judged(...fetched).map(({ observation }) => observation);
     return answerWhy(this.#symptom, traffic.at(-1) as Observation, { traffic, declares: this.lab.declares });
   }
 
   async get(url: string, variant: Variant, purpose: string): Promise<Fetched> {
-    const fetched = await this.lab.get(url, variant.headers, purpose);
+    const answer = await this.lab.get(url, variant.headers, purpose);
+    const { exchange, digest, text } = answer;
+    // What a redirect says is its target.
+    const target = firstValue(exchange.response.headers, 'location');
+    const fetched = target
+      ? { ...answer, digest: digest + target, text: `${target} ${text}` }
+      : {
+          ...answer,
+          exchange: statusOf(answer) === 200 ? { ...exchange, digest: `live:${digest}` } : exchange,
+        };
     this.#sent.push({ variant, fetched });
     return fetched;
   }

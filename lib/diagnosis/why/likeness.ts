@@ -1,5 +1,4 @@
 import type { Exchange, Field } from '../../http/exchange.ts';
-import { firstValue } from '../../http/headers.ts';
 
 /** A decoded body. It is held only while it is compared. */
 export interface Content {
@@ -14,11 +13,13 @@ export interface Fetched extends Content {
   conditions: Field[];
 }
 
-/** The words of the content and of a redirect's target, and the status. */
-export function wordsOf({ exchange: { response }, text }: Fetched): Set<string> {
-  const words = `${firstValue(response.headers, 'location') ?? ''} ${text}`.split(/[^\p{L}\p{N}]+/u);
-  return new Set([`status ${response.status}`, ...words]);
-}
+/** A UUID is one word, or two could share a group by chance. So is a time with seconds, whose minute lasts too long. */
+const WORD = /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}|[\p{L}\p{N}]+(?:(?<=\d):\d[\p{L}\p{N}]*)*/giu;
+
+export const wordsIn = (text: string): string[] => text.match(WORD) ?? [];
+
+const wordsOf = ({ exchange, text }: Fetched): Set<string> =>
+  new Set([`status ${exchange.response.status}`, ...wordsIn(text)]);
 
 function wordsOnlyIn(group: readonly Set<string>[], others: readonly Set<string>[]): string[] {
   return [...(group[0] ?? [])].filter(
@@ -51,7 +52,7 @@ export class Likeness {
 
   /** All that tells them apart are numbers, as in a time of day. */
   get mayBeClock(): boolean {
-    return this.differ && [...this.#ofFirst, ...this.#ofSecond].every((word) => /^[\dTZ]+$/.test(word));
+    return this.differ && [...this.#ofFirst, ...this.#ofSecond].every((word) => /^[\dTZ:]+$/.test(word));
   }
 
   isLikeFirst(fetched: Fetched): boolean {

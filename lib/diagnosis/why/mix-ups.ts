@@ -2,18 +2,17 @@ import { firstValue } from '../../http/headers.ts';
 import { edgeLayers, layerName } from '../../caches/edge/layers.ts';
 import { cluesOf } from '../../caches/stacks/clues.ts';
 import { STACKS, isInPath } from '../../caches/stacks/index.ts';
-import { sessionTakenFrom } from '../../traffic/facts/cookies.ts';
-import { END_SESSIONS } from '../findings/right-copy/shareable.ts';
-import { OUT_OF_OWN_CACHE, culpritOf, gotSession } from '../findings/right-copy/two-users.ts';
+import { cureInSharedCache } from '../findings/right-copy/other-user.ts';
+import { culpritOf } from '../findings/right-copy/two-users.ts';
+import { fixWithHeader } from '../findings/wording.ts';
 import { sentences } from './answer.ts';
 import type { Answer } from './answer.ts';
 import { PLAIN, cacheBehind, judged, statusOf } from './experiment.ts';
 import type { Experiment, Variant } from './experiment.ts';
 import { Likeness } from './likeness.ts';
 import type { Fetched } from './likeness.ts';
-import { MixUpTest, WITH_A_VISIT } from './trials.ts';
+import { MixUpTest, UNSTEADY, WITH_A_VISIT } from './trials.ts';
 import type { Trial } from './trials.ts';
-import { keepApart } from './wrong-content.ts';
 
 // The experiment for wrong content: does one request get what was made for another?
 
@@ -26,43 +25,37 @@ const NO_COMPRESSION: Variant = {
   headers: [{ name: 'Accept-Encoding', value: 'identity' }],
 };
 
-function mixUp({ variant, own, followers, latecomer }: Trial, plain: Fetched[]): Answer | undefined {
-  const { label } = variant;
-  const likeness = new Likeness(own, plain);
-  const leaks = followers.every((each) =>
-    variant === OTHER_LANGUAGE ? likeness.isLikeFirst(each) : likeness.hasPartOfFirst(each),
-  );
-  const victim = leaks ? followers[0] : latecomer && likeness.isLikeSecond(latecomer) && latecomer;
-  const [evidence] = victim ? judged(victim) : [];
-  if (!evidence) return undefined;
-  const culprit = culpritOf(evidence);
-  const userFix = evidence.copy?.layer === 'edge' ? keepApart(evidence) : OUT_OF_OWN_CACHE;
-  return {
-    verdict: 'confirmed',
-    answer: leaks
-      ? `A request without ${label} got the content that was made for the request with ${label} before it, twice. ${culprit}`
-      : `A request with ${label} got the content that was made for a request without ${label}. ${culprit}`,
-    fix:
-      variant === OTHER_LANGUAGE
-        ? 'Send “Vary: Accept-Language”, and make sure that the cache has that header in its key. Then clear the cache.'
-        : userFix,
-  };
+/** The diagnosis says whether a guest got the user's content or session, as it does for `check`. */
+async function leakIn(user: Trial, test: MixUpTest, experiment: Experiment): Promise<Answer | false> {
+  const isSuspect = test.leaksIn(user) > 0;
+  if (isSuspect) await test.confirm(user);
+  const answer = experiment.infer(...test.exchangesOf(user).map((exchange) => ({ exchange })));
+  return answer.verdict === 'confirmed' ? answer : isSuspect && UNSTEADY;
 }
 
-function sessionGivenAway({ own, followers }: Trial, plain: Fetched[]): Answer | undefined {
-  const [users = [], guests = []] = [own, plain].map((responses) =>
-    responses.map(({ exchange }) => exchange),
-  );
-  for (const evidence of followers.flatMap((follower) => judged(follower))) {
-    const cookie = sessionTakenFrom(evidence.exchange, users, guests);
-    if (cookie)
-      return {
-        verdict: 'confirmed',
-        answer: `${gotSession(cookie)} ${culpritOf(evidence)}`,
-        fix: END_SESSIONS,
-      };
+/** Whether all the `victims` got the content of the other kind of request, once chance is ruled out. */
+async function mixUpIn(trial: Trial, victims: Fetched[], test: MixUpTest): Promise<Answer | false> {
+  const isOfLanguages = trial.variant === OTHER_LANGUAGE;
+  function isMixedUp(): boolean {
+    const likeness = new Likeness(trial.own, test.plain);
+    return victims.every((each) =>
+      isOfLanguages ? likeness.isLikeFirst(each) : likeness.isLikeSecond(each),
+    );
   }
-  return undefined;
+  const [evidence] = judged(...victims.slice(0, 1));
+  if (!evidence || !isMixedUp()) return false;
+  await test.confirm(trial);
+  if (!isMixedUp()) return UNSTEADY;
+  const [answer, fix] = isOfLanguages
+    ? [
+        'A request without Accept-Language got the content that was made for another language before it, twice.',
+        'Send “Vary: Accept-Language”, and make sure that the cache has that header in its key. Then clear the cache.',
+      ]
+    : [
+        'A request with the credentials got the content that was made for a request without them.',
+        fixWithHeader(cureInSharedCache(evidence)),
+      ];
+  return { verdict: 'confirmed', answer: `${answer} ${culpritOf(evidence)}`, fix };
 }
 
 function compressedAnyway(uncompressed: Fetched): Answer | false {
@@ -90,7 +83,7 @@ function cleared(user: Trial | undefined, plain: Fetched[]): Answer {
     return {
       verdict: 'not-seen',
       answer: sentences(
-        `${answer} The content is personal, and no guest got it.`,
+        `${answer} The user got other content than the guests, and no guest got it.`,
         guestStatus >= 300 &&
           `Guests get status ${guestStatus}, so this does not cover language, compression, or a cache behind the sign-in that gives one user’s page to another user.`,
       ),
@@ -104,8 +97,7 @@ function cleared(user: Trial | undefined, plain: Fetched[]): Answer {
     verdict: 'not-seen',
     answer: `${answer} The content is the same with and without the credentials.`,
     fix: '',
-    settle:
-      'If it should differ, the credentials have expired, or a cache that shows in no header ignores both them and the query.',
+    settle: 'If it should differ, check that the credentials have not expired.',
   };
 }
 
@@ -124,15 +116,20 @@ function signOfSkippedQuery(received: Fetched[]): string | undefined {
   return passer && `Here ${layerName(passer)} passed on every request of the test.`;
 }
 
-/** Every request had a query, so a clean result covers only the caches that keep such URLs. */
-function withLimit(answer: Answer, received: Fetched[]): Answer {
+/** Every request had a query, so a clean result covers only the caches that keep a copy for each. */
+function withLimit(answer: Answer, received: Fetched[], plain: Fetched[]): Answer {
   const sign = signOfSkippedQuery(received);
-  if (!sign && received.some(cacheBehind)) return answer;
+  const uncovered = [
+    // Content that changes from one query to the next rules this one out.
+    plain.every(({ digest }) => digest === plain[0]?.digest) && 'ignores the query and shows in no header',
+    (sign || !received.some(cacheBehind)) && 'skips URLs with a query',
+  ].filter(Boolean);
   return {
     ...answer,
     answer: sentences(
       answer.answer,
-      'Each request had an added query, so this does not cover a cache that skips URLs with a query.',
+      uncovered.length > 0 &&
+        `Each request had an added query, so this does not cover a cache that ${uncovered.join(', or one that ')}.`,
       sign,
     ),
     settle: sign ? sentences(answer.settle, WITH_A_VISIT) : answer.settle,
@@ -143,24 +140,24 @@ export async function testWrongContent(experiment: Experiment): Promise<Answer> 
   const test = new MixUpTest(experiment);
   const first = await test.prepare();
   const user = experiment.user === PLAIN ? undefined : await test.try(experiment.user);
-  if (user && mixUp(user, test.plain)) await test.confirm(user, 2);
-  const leak = user && (mixUp(user, test.plain) ?? sessionGivenAway(user, test.plain));
-  if (leak) return leak;
   if (user) {
-    user.latecomer = await experiment.get(
-      first.url,
-      user.variant,
-      'with the credentials, after a plain request',
-    );
+    const leak = await leakIn(user, test, experiment);
+    if (leak) return leak;
     // The guest's refusal, given to a user, is a mix-up and no accident.
-    test.asGuest(user.latecomer);
+    const latecomer = test.asGuest(
+      await experiment.get(first.url, user.variant, 'with the credentials, after a plain request'),
+    );
+    const signedOut = await mixUpIn(user, [latecomer], test);
+    if (signedOut) return signedOut;
   }
   const language = await test.try(OTHER_LANGUAGE);
-  const uncompressed = test.asGuest(
-    await experiment.get(first.url, NO_COMPRESSION, 'without compression, after a plain request'),
-  );
   const found =
-    (user && mixUp(user, test.plain)) ?? mixUp(language, test.plain) ?? compressedAnyway(uncompressed);
+    (await mixUpIn(language, language.followers, test)) ||
+    compressedAnyway(
+      test.asGuest(
+        await experiment.get(first.url, NO_COMPRESSION, 'without compression, after a plain request'),
+      ),
+    );
   if (found) return found;
 
   // A redirect that is the same for everyone, as to a sign-in, leaves the page itself untested.
@@ -171,5 +168,5 @@ export async function testWrongContent(experiment: Experiment): Promise<Answer> 
     !(user && new Likeness(user.own, test.plain).differ)
   )
     throw experiment.spoiledBy(reached, 'every request');
-  return withLimit(cleared(user, test.plain), experiment.received);
+  return withLimit(cleared(user, test.plain), experiment.received, test.plain);
 }

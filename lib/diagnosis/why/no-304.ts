@@ -41,23 +41,28 @@ function answeredInFull(evidence: Evidence): Diagnosis {
       `Answer 304 when the condition matches, and let each proxy pass ${tags === undefined ? 'If-Modified-Since' : 'If-None-Match'} on.`,
     );
   const held = evidence.observation.previous?.stored;
-  if (held && compareDigests(held, evidence.stored) === 'different' && !evidence.proof.varies)
+  const content = held ? compareDigests(held, evidence.stored) : 'unknown';
+  if (content === 'different' && !evidence.proof.varies)
     return {
       proof: 'possible',
       rulesOut: true,
       message: 'The content had changed, so the full response was right.',
     };
+  const mismatch = `The request asked with ${asked}, and the response has ${answered === undefined ? `no ${name}` : `the ${name} ${answered}`}, so the condition did not match.`;
+  if (content === 'different')
+    return confirmed(
+      `${mismatch} The content was different each time, as with a CSRF token, a nonce or a time.`,
+      `Keep such values out of the body, or make the ${name} from the data instead of the body.`,
+    );
   const decoded = tags === undefined ? undefined : decodeEtag(evidence.stored);
+  const isSame = content === 'same';
   return {
     ...confirmed(
-      sentences(
-        `The request asked with ${asked}, and the response has ${answered === undefined ? `no ${name}` : `the ${name} ${answered}`}, so the condition did not match.`,
-        decoded && etagConsequence(decoded),
-      ),
-      `If the content was the same, make the ${name} depend on the content alone, and not on the time, the server or a token in the page.`,
+      sentences(mismatch, isSame ? 'The content was identical.' : decoded && etagConsequence(decoded)),
+      `${isSame ? 'Make' : 'If the content was the same, make'} the ${name} depend on the content alone, and not on the time, the server or a token in the page.`,
     ),
     isGeneral: true,
-    settle: 'Compare the two bodies. If they differ, the full response was right.',
+    settle: isSame ? undefined : 'Compare the two bodies. If they differ, the full response was right.',
   };
 }
 

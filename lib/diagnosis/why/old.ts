@@ -48,7 +48,7 @@ function newUrlOrCheck(evidence: Evidence): string {
 }
 
 /** Why the layer that answered kept its copy, and what stops that. */
-function holdOf(evidence: Evidence): [why: string, fix: string] {
+export function holdOf(evidence: Evidence): [why: string, fix: string] {
   const { copy, stored, exchange } = evidence;
   if (copy?.layer === 'worker')
     return [

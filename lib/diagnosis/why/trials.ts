@@ -1,3 +1,5 @@
+import type { Exchange, Tester } from '../../http/exchange.ts';
+import { withoutFragment } from '../../http/urls.ts';
 import type { Answer } from './answer.ts';
 import { PLAIN, Stopped, cacheBehind, judged, statusOf } from './experiment.ts';
 import type { Experiment, Variant } from './experiment.ts';
@@ -10,13 +12,16 @@ import type { Fetched } from './likeness.ts';
 const REFUSALS = [401, 403, 404];
 /** Content that is chosen at random is seldom like an earlier answer more often in a row. A stored copy always is. */
 const MOST_ALIKE_BY_CHANCE = 3;
+/** Content that is chosen at random can seem to depend on the request. Each further answer halves that chance. */
+const ANSWERS_FOR_PROOF = 18;
+const MOST_REQUESTS = 20;
 export const WITH_A_VISIT =
   'To test the URL itself, open it with a test account and then signed out, and ask again with a HAR file of both visits.';
 
 export const UNSTEADY: Answer = {
   verdict: 'possible',
   answer:
-    'Some requests without credentials got content like the user’s, and others did not, so nothing was proved or ruled out. Either the content is chosen at random, or only some of the site’s servers keep a copy.',
+    'One request seemed to get the content of another, but that did not happen every time, so nothing was proved or ruled out. Either the content is chosen at random, or only some of the site’s servers keep a copy.',
   fix: '',
   settle: 'Run the test against one server.',
 };
@@ -27,8 +32,6 @@ export interface Trial {
   own: Fetched[];
   /** Plain requests for the URLs that `own` were made for. */
   followers: Fetched[];
-  /** Its request for a URL that a plain one had been made for. */
-  latecomer?: Fetched;
 }
 
 export class MixUpTest {
@@ -102,17 +105,43 @@ export class MixUpTest {
     throw experiment.queryIgnored(alike.at(-1) as Fetched);
   }
 
-  /** Content that is chosen at random can seem to depend on the user. Each round makes that eight times less likely. */
-  async confirm({ variant, own }: Trial, rounds: number): Promise<void> {
-    const experiment = this.#experiment;
-    const isStatusTelling = own.every((each) => !this.plain.map(statusOf).includes(statusOf(each)));
-    for (let round = 0; round < rounds && !isStatusTelling; round++) {
-      await this.#control();
-      const made = await experiment.getUnused(variant, `with ${variant.label}, as a control`);
-      own.push(experiment.succeeded(made, 'the request with the credentials'));
-      await this.#control();
-      if (!new Likeness(own, this.plain).differ) throw new Stopped(UNSTEADY);
+  /** Stops unless the content still depends on the variant after more answers, half of them to plain requests. */
+  async confirm({ variant, own }: Trial): Promise<void> {
+    const [experiment, { plain }] = [this.#experiment, this];
+    if (own.every((each) => !plain.map(statusOf).includes(statusOf(each)))) return;
+    while (own.length + plain.length < ANSWERS_FOR_PROOF && experiment.received.length < MOST_REQUESTS) {
+      if (own.length < plain.length) {
+        const made = await experiment.getUnused(variant, `with ${variant.label}, as a control`);
+        own.push(experiment.succeeded(made, `the request with ${variant.label}`));
+      } else await this.#control();
+      if (!new Likeness(own, plain).differ) throw new Stopped(UNSTEADY);
     }
+  }
+
+  /** How many of the plain requests that followed the user's got some of the user's content. */
+  leaksIn({ own, followers }: Trial): number {
+    const likeness = new Likeness(own, this.plain);
+    return followers.filter((each) => likeness.hasPartOfFirst(each)).length;
+  }
+
+  /** For the diagnosis. The digest stands for the words that tell a user's content from a guest's, so a nonce does not count. */
+  exchangesBy(tester: Tester, responses: readonly Fetched[], likeness?: Likeness): Exchange[] {
+    return responses.map((fetched) => {
+      const request = { ...fetched.exchange.request, url: withoutFragment(this.#experiment.lab.url) };
+      // The URL's own copy can be older than the test's, and so can have a single word of the user's by chance.
+      const isUsers =
+        tester === 'follower' ? likeness?.hasPartOfFirst(fetched) : likeness?.isLikeFirst(fetched);
+      const digest = likeness && `users:${isUsers ? 'user' : 'guest'}`;
+      return { ...fetched.exchange, request, tester, digest, source: 'network' };
+    });
+  }
+
+  exchangesOf({ own, followers }: Trial, likeness: Likeness = new Likeness(own, this.plain)): Exchange[] {
+    return [
+      ...this.exchangesBy('guest', this.plain, likeness),
+      ...this.exchangesBy('user', own, likeness),
+      ...this.exchangesBy('follower', followers, likeness),
+    ];
   }
 
   /** `trial` is filled as the answers come, and so has them even if the experiment stops. */

@@ -1,12 +1,11 @@
 import { timeIn } from '../../traffic/facts/content.ts';
 import { statusOf } from './experiment.ts';
+import { wordsIn } from './likeness.ts';
 import type { Content, Fetched } from './likeness.ts';
 
 /** A time of day without seconds, or one such as "5 minutes ago", stays the same for long enough to look like a change. */
 const SLOW_CLOCK =
   /(?<![:\d])\d\d?:\d\d(?![:\d])|\b(?:\d{1,3} ?|an? )(?:m|mins?|minutes?|h|hours?) ago\b|just now|<time\b[^>]{0,200}>[^<]{0,80}/gi;
-/** A time with seconds is one word. Otherwise its minute would stay the same in all answers since the deploy. */
-const WORD = /[\p{L}\p{N}]+(?:(?<=\d):\d[\p{L}\p{N}]*)*/gu;
 
 const modifiedAt = ({ exchange }: Fetched): number => timeIn(exchange, 'last-modified');
 
@@ -16,6 +15,8 @@ export class TwoReleases {
   /** One, if that is like `before`. Otherwise several, which are more than a second apart. */
   readonly after: readonly Fetched[];
   hasChanged: boolean;
+  /** Last-Modified shows an edit, so chance is not the cause of a difference. */
+  readonly isNewFile: boolean;
   readonly #mayShowTime: boolean;
   /** The phrases that only the answer before the deploy had, and those that only all since then have. */
   #old: string[] = [];
@@ -26,9 +27,9 @@ export class TwoReleases {
     this.before = before;
     this.after = after;
     const [first = before] = after;
-    const isNewFile =
+    this.isNewFile =
       after.every((each) => modifiedAt(each) === modifiedAt(first)) && modifiedAt(first) > modifiedAt(before);
-    this.#mayShowTime = isContent && !isNewFile;
+    this.#mayShowTime = isContent && !this.isNewFile;
     this.hasChanged = after.every((each) => statusOf(each) !== statusOf(before));
     if (this.hasChanged || after.some(({ digest }) => digest === before.digest)) return;
     const [old, all] = [this.#phrasesOf(before), after.map((each) => this.#phrasesOf(each))];
@@ -47,7 +48,7 @@ export class TwoReleases {
 
   /** Each two words that follow one another. A single word, such as a release's number, is often elsewhere in the text too. */
   #phrasesOf(content: Content): Set<string> {
-    const words = this.#textOf(content).match(WORD) ?? [];
+    const words = wordsIn(this.#textOf(content));
     return new Set(words.map((word, at) => `${words[at - 1]} ${word}`));
   }
 

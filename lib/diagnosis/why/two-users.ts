@@ -1,5 +1,4 @@
-import type { Exchange, Tester } from '../../http/exchange.ts';
-import { withoutFragment } from '../../http/urls.ts';
+import type { Exchange } from '../../http/exchange.ts';
 import { compareValidators } from '../../traffic/facts/content.ts';
 import { sessionsSet } from '../../traffic/facts/cookies.ts';
 import { sentences } from './answer.ts';
@@ -8,11 +7,8 @@ import { Experiment, PLAIN, Stopped, judged, statusOf } from './experiment.ts';
 import type { Lab } from './experiment.ts';
 import { Likeness } from './likeness.ts';
 import type { Fetched } from './likeness.ts';
-import { MixUpTest, UNSTEADY } from './trials.ts';
+import { MixUpTest } from './trials.ts';
 import type { Trial } from './trials.ts';
-
-/** A check can test many pages, and a false error fails a build. */
-const CONFIRMATIONS = 4;
 
 /** The test of one URL for `check`. It gives exchanges, and leaves their meaning to the diagnosis. */
 export class UserTest {
@@ -35,32 +31,13 @@ export class UserTest {
     this.#test = new MixUpTest(this.#experiment);
   }
 
-  /** The digest stands for the words that tell a user's content from a guest's, so that a nonce does not count. */
-  #record(likeness: Likeness | undefined, tester: Tester, responses: readonly Fetched[]): void {
-    for (const fetched of responses) {
-      const { exchange } = fetched;
-      const request = { ...exchange.request, url: withoutFragment(this.#experiment.lab.url) };
-      // The URL's own copy can be older than the test's, and so can have a single word of the user's by chance.
-      const isUsers =
-        tester === 'follower' ? likeness?.hasPartOfFirst(fetched) : likeness?.isLikeFirst(fetched);
-      const digest = likeness && `users:${isUsers ? 'user' : 'guest'}`;
-      this.exchanges.push({ ...exchange, request, tester, digest, source: 'network' });
-    }
-  }
-
-  #recordTrial(likeness: Likeness, { own, followers }: Trial): void {
-    this.#record(likeness, 'guest', this.#test.plain);
-    this.#record(likeness, 'user', own);
-    this.#record(likeness, 'follower', followers);
-  }
-
   /** The content seems personal, and a guest or the browser's next user seems to get it. */
-  #mayBeFault({ own, followers }: Trial): boolean {
-    const likeness = new Likeness(own, this.#test.plain);
-    const [user, guest] = [own, this.#test.plain].map((responses) => judged(...responses.slice(0, 1))[0]);
-    if (!likeness.differ || !user || !guest) return false;
+  #mayBeFault(trial: Trial): boolean {
+    const [{ own }, { plain }] = [trial, this.#test];
+    const [user, guest] = [own, plain].map((responses) => judged(...responses.slice(0, 1))[0]);
+    if (!new Likeness(own, plain).differ || !user || !guest) return false;
     const isReused = user.browser.lifetime > 0 || compareValidators(user.stored, guest.stored) === 'same';
-    return isReused || followers.some((each) => likeness.hasPartOfFirst(each));
+    return isReused || this.#test.leaksIn(trial) > 0;
   }
 
   /** Under queries that no visitor has. */
@@ -70,26 +47,27 @@ export class UserTest {
     try {
       await this.#test.prepare();
       await this.#test.try(experiment.user, trial);
-      if (this.#mayBeFault(trial)) await this.#test.confirm(trial, CONFIRMATIONS);
+      if (this.#mayBeFault(trial)) await this.#test.confirm(trial);
     } catch (error) {
       if (!(error instanceof Stopped)) throw error;
       if (error.answer.verdict !== 'confirmed') return this.#giveUp(error);
       // The cache ignores the query, so the last request had the key of real visitors.
       const likeness = new Likeness([...trial.own, ...trial.followers], plain);
-      this.#recordTrial(likeness, { ...trial, followers: [] });
-      return this.#record(likeness, 'passer-by', experiment.received.slice(-1));
+      this.exchanges.push(
+        ...this.#test.exchangesOf({ ...trial, followers: [] }, likeness),
+        ...this.#test.exchangesBy('passer-by', experiment.received.slice(-1), likeness),
+      );
+      return;
     }
     const likeness = new Likeness(trial.own, plain);
-    const leaks = trial.followers.filter((each) => likeness.hasPartOfFirst(each)).length;
-    if (leaks === 1) return this.#giveUp(new Stopped(UNSTEADY));
     if (!likeness.differ && trial.own.every((each) => statusOf(each) >= 300)) {
       this.doubt = 'The server redirects every request with an added query.';
       return;
     }
-    this.#recordTrial(likeness, trial);
+    this.exchanges.push(...this.#test.exchangesOf(trial, likeness));
     this.seemsPublic = !likeness.differ;
     const setsSession = trial.own.some(({ exchange }) => sessionsSet(exchange).length > 0);
-    if ((likeness.differ || setsSession) && leaks === 0) this.#unleaked = trial;
+    if ((likeness.differ || setsSession) && this.#test.leaksIn(trial) === 0) this.#unleaked = trial;
   }
 
   /** Once the signed-in browser has loaded the URL itself. This finds a cache that skips URLs with a query. */
@@ -103,8 +81,8 @@ export class UserTest {
     }
     const likeness = (): Likeness => new Likeness(trial.own, this.#test.plain);
     try {
-      if (likeness().isLikeFirst(fetched)) await this.#test.confirm(trial, CONFIRMATIONS);
-      this.#record(likeness(), 'passer-by', [fetched]);
+      if (likeness().isLikeFirst(fetched)) await this.#test.confirm(trial);
+      this.exchanges.push(...this.#test.exchangesBy('passer-by', [fetched], likeness()));
     } catch (error) {
       if (!(error instanceof Stopped)) throw error;
       this.exchanges.length = 0;
@@ -117,11 +95,10 @@ export class UserTest {
     const hasCredentials = ({ exchange }: Fetched): boolean =>
       exchange.request.headers.some(({ name }) => user.headers.some((field) => field.name === name));
     // The cookies that guests got are a control for those that the browser gets.
-    this.#record(
-      undefined,
-      'guest',
-      received.filter((each) => !hasCredentials(each) && sessionsSet(each.exchange).length > 0),
+    const ofGuests = received.filter(
+      (each) => !hasCredentials(each) && sessionsSet(each.exchange).length > 0,
     );
+    this.exchanges.push(...this.#test.exchangesBy('guest', ofGuests));
     const [first] = judged(...received.slice(0, 1));
     // A page that a framework has built ahead is a hit under any query, and is made for no user.
     if (first?.copy?.layer === 'application' && first.audience.is === 'everyone') return;

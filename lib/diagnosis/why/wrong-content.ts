@@ -55,7 +55,7 @@ function whatKeyCovers(evidence: Evidence): string {
   return `Vary asks for a separate copy only for each ${headerLabels(names)}${evidence.copy?.isShared ? ', and not every shared cache obeys that' : ''}.`;
 }
 
-export function keepApart(evidence: Evidence): string {
+function keepApart(evidence: Evidence): string {
   const holder = holderOf(evidence);
   if (evidence.copy?.layer === 'application')
     return 'Take this URL out of the application’s cache, or add what the content depends on to that cache’s key. Then clear that cache.';

@@ -72,7 +72,7 @@ export class ContentProof {
     });
     return (
       changes.some(({ exchange }) => exchange.aside === 'control') ||
-      (changes.length > 1 && this.#controls.length === 0)
+      (changes.length > 1 && (this.#controls.length === 0 || changes.length === answers.length - 1))
     );
   }
 

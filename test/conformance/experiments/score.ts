@@ -31,7 +31,7 @@ const FAULTS = {
 
 async function askWhy(symptom: keyof typeof FAULTS, plan: Plan, random: Random): Promise<Result> {
   const statuses: number[] = [];
-  const lab = new Site(plan, random).labFor(symptom === 'wrong-content', statuses);
+  const lab = new Site(plan, random).labFor(symptom === 'wrong-content' || plan.isSignedIn, statuses);
   const { verdict, answer, settle = '' } = await runExperiment(symptom, lab);
   const limit = plan.cache?.query === 'ignored' ? /ignores the query/ : /skips URLs with a query/;
   const isCovered = plan.cache?.query !== 'in its key' && limit.test(answer + settle);
@@ -71,9 +71,10 @@ export async function playExperiments(seed: number, count: number): Promise<Resu
 export const isFalse = ({ hasFault, isConfirmed, isDenied }: Result): boolean =>
   hasFault ? isDenied : isConfirmed;
 
-/** No request under another query can get past such a cache, or reach it. */
-export const canBeShown = ({ experiment, hasFault, plan: { cache } }: Result): boolean =>
+/** No request under another query gets past some caches, or reaches them. And a guest's copy is not the user's to compare. */
+export const canBeShown = ({ experiment, hasFault, plan, plan: { cache } }: Result): boolean =>
   hasFault &&
+  !(experiment === 'why old' && plan.isSignedIn && leaks(plan)) &&
   (experiment === 'why no-304' ||
     cache?.query === 'in its key' ||
     (experiment === 'why old' && cache?.query === 'skips the cache'));

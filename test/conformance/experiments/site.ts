@@ -26,6 +26,7 @@ export function planOf({ pick, chance, shuffle }: Random) {
     reactsToQuery: !hasCache && chance(0.1),
     edit: chance(0.5) ? pick(Object.keys(EDITS)) : undefined,
     isRedirect: chance(0.08),
+    isSignedIn: chance(0.3),
     dependsOn: pick(['nothing', 'nothing', 'user', 'language']),
     etag: pick(['none', 'content', 'content', 'version', 'random']),
     obeysConditions: chance(0.8),
@@ -52,11 +53,12 @@ export class Site {
   #version = 0;
   #count = 0;
 
-  /** A visitor has asked for the page some minutes ago, and any deploy has come since. */
+  /** Visitors have asked for the page some minutes ago, and any deploy has come since. */
   constructor(plan: Plan, random: Random) {
     [this.#plan, this.#random] = [plan, random];
     this.#now = T0 + random.pick([0, 300, 800, 59_900, 179_700]);
     this.#serve(PAGE, []);
+    if (plan.isSignedIn) this.#serve(PAGE, USER);
     this.#now += random.pick([5, 90, 400]) * 1000;
     if (plan.edit) this.#version++;
   }

@@ -124,6 +124,18 @@ function cureInBrowser(evidence: Evidence): Cure {
   };
 }
 
+/** What stops a cache on the server's side from giving one user's copy to another. */
+export function cureInSharedCache(evidence: Evidence): Omit<Cure, 'why'> {
+  const { copy, edge } = evidence;
+  if (copy?.layer !== 'edge' || !edge)
+    return {
+      fix: 'Take this URL out of that cache, or make the cache keep a copy for each user, and then clear it. A header that is added after the cache has stored the response, such as private or Vary, does not reach it.',
+    };
+  return evidence.has('private') || evidence.has('no-store')
+    ? { fix: obeyOrigin(edge) }
+    : { fix: KEEP_PRIVATE, header: keptFromSharedCaches(evidence) };
+}
+
 /** The same for any layer, with the id that names it. */
 function cureOfLeak(evidence: Evidence): Cure & Pick<Fault, 'id'> {
   const { copy } = evidence;
@@ -135,14 +147,10 @@ function cureOfLeak(evidence: Evidence): Cure & Pick<Fault, 'id'> {
       fix: 'Make the ETag from the content that each user gets, and let it alone decide. Until then, send no-store.',
       header: NEVER_STORED,
     };
-  const isInApplication = copy?.layer !== 'edge';
   return {
     id: 'signed-in-copy-shared',
     why: `The key of ${copy?.cache ?? 'a cache on the server, which shows in no header,'} leaves out who asks`,
-    fix: isInApplication
-      ? 'Take this URL out of the application’s cache, or add the user to that cache’s key. Then clear it.'
-      : KEEP_PRIVATE,
-    header: isInApplication || evidence.has('private') ? undefined : keptFromSharedCaches(evidence),
+    ...cureInSharedCache(evidence),
   };
 }
 

@@ -10,35 +10,19 @@ import {
   madeBy,
 } from '../../../traffic/evidence/experiment-results.ts';
 import { seenIf } from '../fault.ts';
-import type { Check, Fault } from '../fault.ts';
+import type { Check } from '../fault.ts';
 import { adviceOfStacks } from '../stack-terms.ts';
 import { NEVER_STORED, keptFromSharedCaches } from '../suggestions.ts';
-import { capitalised, forTime, obeyOrigin } from '../wording.ts';
-import { CHECK_EACH_TIME } from './other-user.ts';
+import { capitalised, forTime } from '../wording.ts';
+import { CHECK_EACH_TIME, cureInSharedCache } from './other-user.ts';
 import { END_SESSIONS } from './shareable.ts';
 
 // What follows from testing a URL with a user's credentials and without.
-
-export const OUT_OF_OWN_CACHE =
-  'Take this URL out of that cache, or make the cache keep a copy for each user, and then clear it. A header that is added after the cache has stored the response, such as private or Vary, does not reach it.';
 
 export function culpritOf({ copy }: Evidence): string {
   return copy
     ? `The copy came from ${copy.cache}.`
     : 'No header shows a hit, so the cache is inside the application, or is a proxy that does not announce itself.';
-}
-
-export const gotSession = (cookie: string): string =>
-  `A request without credentials got the signed-in user’s cookie ${clip(cookie)}, so a visitor becomes that user.`;
-
-function cureOf(evidence: Evidence): Pick<Fault, 'fix' | 'header'> {
-  const { copy, edge } = evidence;
-  if (copy?.layer !== 'edge' || !edge) return { fix: OUT_OF_OWN_CACHE };
-  if (evidence.has('private') || evidence.has('no-store')) return { fix: obeyOrigin(edge) };
-  return {
-    fix: `Mark every response that depends on the user as private, and make sure that no rule of the cache overrides that. Then purge the URL from ${copy.cache}.`,
-    header: keptFromSharedCaches(evidence),
-  };
 }
 
 export const leakInTest: Check = (evidence) => {
@@ -54,10 +38,10 @@ export const leakInTest: Check = (evidence) => {
     return {
       id: 'set-cookie-in-shared-cache',
       ...common,
-      message: `${gotSession(cookie)} ${culprit} ${reach}`,
+      message: `A request without credentials got the signed-in user’s cookie ${clip(cookie)}, so a visitor becomes that user. ${culprit} ${reach}`,
       fix: END_SESSIONS,
     };
-  const [id, cure] = ['signed-in-copy-shared' as const, cureOf(evidence)];
+  const [id, cure] = ['signed-in-copy-shared' as const, cureInSharedCache(evidence)];
   // Some frameworks show themselves only by the user's cookies, which this request lacks.
   const user = evidence.read(madeBy(evidence.observation, 'user')[0]);
   const advice = user && !adviceOfStacks(evidence, id) ? adviceOfStacks(user, id) : undefined;
