@@ -124,7 +124,9 @@ describe.each(['chrome', 'firefox'])('Recheck in real %s DevTools', (name) => {
 
     await click(panel, '.toolbar button', 'Recheck');
     await waitForText(panel, '.notices', /Recheck:/);
-    expect(await waitForText(panel, '.summary', /Other code[^]*30 kB[^]*All 2 URLs/)).not.toMatch(/assumes/);
+    const summary = await waitForText(panel, '.summary', /Other code[^]*30 kB[^]*All 2 URLs/);
+    expect(summary).not.toMatch(/assumes/);
+    expect(summary).toContain('ETag changes while the content does not');
     await click(panel, '.toolbar button', 'Summary');
   });
 

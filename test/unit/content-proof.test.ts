@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { forgetRecheck } from '../../lib/traffic/history/rechecks.ts';
 import { Policy, analyse, why } from '../../lib/index.ts';
 import { sampleExchanges } from '../support/samples.ts';
 import { httpDate } from '../support/exchanges.ts';
@@ -197,7 +198,39 @@ test('Recheck does not call a copy out of date because its validator missed an e
   const ofRecheck = { probe: true, recheckOf: exchanges[3].requestTime };
   Object.assign(exchanges[4], ofRecheck, { aside: 'current' });
   Object.assign(exchanges[5], ofRecheck);
-  expect(analyse(exchanges)[3].recheck).toMatchObject({ content: 'same', outdated: [] });
+  expect(analyse(exchanges)[3].recheck).toMatchObject({ content: 'same', outdated: [], added: [] });
+});
+
+describe('the row that Recheck compared', () => {
+  const file = (etag, ...more) => ['/a.js', 'Cache-Control: max-age=600', `ETag: ${etag}`, '= a', ...more];
+  function rechecked(...samples) {
+    const exchanges = sampleExchanges(samples);
+    const ofRecheck = { probe: true, recheckOf: exchanges[0].requestTime };
+    Object.assign(exchanges[1], ofRecheck, { aside: 'current' });
+    Object.assign(exchanges[2], ofRecheck);
+    return exchanges;
+  }
+  const causesOfDownloads = (exchanges) =>
+    analyse(exchanges)[0].findings.flatMap(({ id, saves }) => (saves === 'download' ? id : []));
+  const [asked, GZIP] = [
+    '> If-None-Match: "1"',
+    ['"5-5f0-gzip"', 'Server: Apache', 'Content-Encoding: gzip'],
+  ];
+
+  test.each([
+    [[], [file('"1"'), file('"1"'), file('"1"', 304, asked)]],
+    [['etag-always-new'], [file('"1"'), file('"2"'), file('"3"', asked)]],
+    [['condition-ignored'], [file(...GZIP), file(...GZIP), file(...GZIP, `> If-None-Match: ${GZIP[0]}`)]],
+  ])('gets %j from the conditional request, in place of a guess', (ids, samples) =>
+    expect(causesOfDownloads(rechecked(...samples))).toEqual(ids),
+  );
+
+  test('loses a result that was discarded, also when the exchanges are read again', () => {
+    const exchanges = rechecked(file('"1"'), file('"2"', 503), file('"2"', 503, asked));
+    const [{ observation, recheck }] = analyse(exchanges);
+    forgetRecheck(observation);
+    expect([recheck.content, analyse(exchanges)[0].recheck]).toEqual(['unknown', undefined]);
+  });
 });
 
 describe('a service worker', () => {

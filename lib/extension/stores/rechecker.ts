@@ -1,5 +1,5 @@
 import { compareWithCopy } from '../../report/analysis/recheck.ts';
-import { isAnswered } from '../../traffic/history/rechecks.ts';
+import { forgetRecheck, isAnswered } from '../../traffic/history/rechecks.ts';
 import type { Criteria, Row } from '../../report/analysis/row.ts';
 import { edgeLayers } from '../../caches/edge/layers.ts';
 import { seemSame } from '../../traffic/facts/content.ts';
@@ -128,9 +128,10 @@ export class Rechecker {
     );
     if (risk) return risk;
     this.#plans.set(row.id, plan);
+    // What an earlier Recheck found must not stand for this one, and nor must half a comparison.
+    forgetRecheck(row);
     const failure = await this.#compare(row, plan, signal);
-    // What an earlier Recheck found must not stand for this one.
-    if (failure && row.resource) row.resource.recheck = [];
+    if (failure) forgetRecheck(row);
     return failure;
   }
 

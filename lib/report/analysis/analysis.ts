@@ -72,7 +72,11 @@ export function judge(
   const own = issuesOf(judgement);
   const recheck = recheckOf(observation, own, (other) => issuesOf(judgeAlone(other, profiles, options)));
   if (!recheck) return judgement;
-  const issues = [...own.filter((issue) => !recheck.gone.includes(issue)), ...recheck.added];
+  const issues = [
+    ...own.filter((issue) => !recheck.gone.includes(issue)),
+    ...recheck.added,
+    ...recheck.ofTest,
+  ];
   return {
     ...judgement,
     findings: issues.filter(isFinding).sort(bySeverity),

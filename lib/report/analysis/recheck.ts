@@ -7,6 +7,7 @@ import { isAnswered, wasRechecked } from '../../traffic/history/rechecks.ts';
 import type { Exchange } from '../../http/exchange.ts';
 import { fieldValue } from '../../http/headers.ts';
 import { Evidence } from '../../traffic/evidence/evidence.ts';
+import type { Finding } from '../../diagnosis/findings/types.ts';
 import { isFinding, isProblem, titleOf } from './issue.ts';
 import type { Issue } from './issue.ts';
 
@@ -44,11 +45,13 @@ export interface Recheck {
   /** Whether a shared cache was seen to have what the origin has. Undefined where none answered. */
   isEdgeCurrent: boolean | undefined;
   headers: HeaderChange[];
-  /** The row's issues that the server's response no longer has, and the errors and warnings of those that are cured. */
+  /** The row's issues that no longer stand, and the errors and warnings of those that are cured. */
   gone: Issue[];
   fixed: Issue[];
   /** The issues that only the new exchanges show. */
   added: Issue[];
+  /** Why the conditional request got no 304. */
+  ofTest: Issue[];
 }
 
 function changedHeaders(before: Exchange, after: Exchange): HeaderChange[] {
@@ -91,6 +94,7 @@ function alone(asked: Exchange, { response, requestTime, responseTime, contentSi
 
 const has = (issues: readonly Issue[], issue: Issue): boolean =>
   issues.some((other) => titleOf(other) === titleOf(issue));
+const explainsDownload = (issue: Issue): issue is Finding => isFinding(issue) && issue.saves === 'download';
 const isMalformed = (issue: Issue): boolean => isFinding(issue) && issue.id.startsWith('cache-control-');
 
 /**
@@ -117,6 +121,7 @@ export function recheckOf(
     gone: [],
     fixed: [],
     added: [],
+    ofTest: [],
   };
   if (!isAnswered(current)) return { ...nothing, content: 'unknown' };
 
@@ -134,17 +139,28 @@ export function recheckOf(
     );
   };
   const gone = shown.filter(isGone);
-  const ofChange = [current, ...others]
-    .flatMap(issuesOf)
-    .filter((issue) => isFinding(issue) && OUTDATED_LAYERS.has(issue.id));
+  const content = compareWithCopy(current, observation);
+  const layerOf = (issue: Issue): string | undefined =>
+    isFinding(issue) ? OUTDATED_LAYERS.get(issue.id) : undefined;
+  // A validator can have missed an earlier change, although the browser has the current content by now.
+  const isPast = (issue: Issue): boolean => layerOf(issue) === 'browser' && content === 'same';
+  const ofChange = [
+    ...issuesOf(current).filter((issue) => !isPast(issue)),
+    ...others.flatMap(issuesOf),
+  ].filter(layerOf);
   const ofHeaders = after.filter((issue) => !has(before, issue) && (isProblem(issue) || isMalformed(issue)));
   const added = [...ofChange.toReversed(), ...ofHeaders].filter(
     (issue, at, all) => !has(shown, issue) && !has(all.slice(0, at), issue),
   );
   const origin = others.find(({ exchange }) => exchange.aside === 'origin');
-  const content = compareWithCopy(current, observation);
   const layers = ofChange.flatMap(
-    (issue) => (isFinding(issue) && issue.proof === 'seen' && OUTDATED_LAYERS.get(issue.id)) || [],
+    (issue) => (isFinding(issue) && issue.proof === 'seen' && !isPast(issue) && layerOf(issue)) || [],
+  );
+  const ofTest = (test && isCompared ? issuesOf(test) : []).filter(
+    (issue) => explainsDownload(issue) && issue.proof !== 'possible' && !has([...shown, ...added], issue),
+  );
+  const guesses = shown.filter(
+    (issue) => ofTest.length > 0 && explainsDownload(issue) && issue.proof === 'possible',
   );
   return {
     ...nothing,
@@ -152,12 +168,12 @@ export function recheckOf(
     isEdgeCurrent: new Evidence(current).copy
       ? !!origin && !new Evidence(origin).copy && compareContent(origin.stored, current.stored) === 'same'
       : undefined,
-    // A validator can have missed an earlier change, although the browser has the current content by now.
-    outdated: [...new Set(layers)].filter((layer) => layer !== 'browser' || content !== 'same'),
+    outdated: [...new Set(layers)],
     headers,
-    gone,
+    gone: [...gone, ...guesses],
     // A fault that has only made way for another is not fixed.
     fixed: ofHeaders.length > 0 ? [] : gone.filter(isProblem),
     added: isCompared ? added : [],
+    ofTest,
   };
 }

@@ -11,6 +11,13 @@ export function wasRechecked({ resource, exchange }: Observation): boolean {
   );
 }
 
+/** Its requests stay in the history, but no longer stand for a Recheck, also in an export. */
+export function forgetRecheck({ resource }: Observation): void {
+  if (!resource) return;
+  for (const { exchange } of resource.recheck) exchange.recheckOf = undefined;
+  resource.recheck = [];
+}
+
 /** A later hit, a read of the cache or a Recheck has shown more about it, so it must be judged again. */
 export function hasLaterFacts(observation: Observation): boolean {
   return !!observation.resource?.recheck.length || upToDate(observation) !== observation;
