@@ -44,6 +44,14 @@ describe('who answered', () => {
     expect((await first(entry(changes), creator)).source).toBe(source),
   );
 
+  test('a worker’s answer that Chromium repeats from memory says so', async () => {
+    const repeated = entry({ _fromCache: 'memory', response: { _fetchedViaServiceWorker: true } });
+    expect(await first(repeated, 'WebInspector')).toMatchObject({
+      source: 'service-worker',
+      cacheLayer: 'memory',
+    });
+  });
+
   test.each(['data:image/png;base64,AAAA', 'blob:https://example.com/1', 'wss://example.com/'])(
     '%s is an ordinary entry',
     async (url) => {

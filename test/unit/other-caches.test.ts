@@ -1,4 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { judge } from '../../lib/report/analysis/analysis.ts';
+import { cachePath } from '../../lib/report/analysis/path.ts';
+import { Evidence } from '../../lib/traffic/evidence/evidence.ts';
 import { decodeFields } from '../../lib/index.ts';
 import { sourceLabel, tagOf } from '../../lib/traffic/history/describe-history.ts';
 import { verdict } from '../../lib/report/analysis/verdict.ts';
@@ -65,12 +68,34 @@ describe('a service worker', () => {
     ['chrome', [answer(version('a')), fetched(version('b', 100))], /then refreshed.*an older version/],
     ['chrome', [fetched(version('b', 100)), answer(version('a'))], /then refreshed.*an older version/],
     ['chrome', [answer(version('b', 100), { from: 'network' })], /fetched this from the network/],
+    [
+      'chrome',
+      [{ ...answer(version('a'), { from: 'network' }), cacheLayer: 'memory' }],
+      /repeated an earlier answer.*did not ask the worker/,
+    ],
+    ['chrome', [{ ...answer(version('a'), stored), cacheLayer: 'memory' }], /from its cache alone/],
     ['firefox', [answer(version('b', 100))], /does not show where/],
   ])('in %s, case %#', (browser, exchanges, sentence) => {
     const { seen, viewpoint } = playIn(browser, ...exchanges);
     const page = seen.find(({ source }) => source === 'service-worker');
     expect(verdict(page, viewpoint)).toMatch(sentence);
     expect(seen.filter((each) => each !== page).map(tagOf)).toEqual(exchanges.slice(1).map(() => 'worker'));
+  });
+
+  test('is not blamed for what the browser repeats from memory', () => {
+    const { last } = play(
+      exchange(version('a'), {
+        source: 'service-worker',
+        cacheLayer: 'memory',
+        workerAnswer: { from: 'network' },
+        resourceType: 'script',
+        at: 200_000,
+      }),
+    );
+    const answering = cachePath(last, 'chrome').filter(({ answered }) => answered);
+    expect(answering.map(({ label }) => label)).toEqual(['Chrome’s memory cache']);
+    expect(new Evidence(last).copy.layer).toBe('browser');
+    expect(judge(last).findings.map(({ id }) => id)).not.toContain('worker-holds-old-version');
   });
 
   test('is not credited with a later request of the page', () => {

@@ -37,7 +37,7 @@ export function sourceOf(entry: JsonObject, exchange: Exchange, exporter: Export
   const answered = headers.length > 0 || !!asAmount(response._transferSize);
   if (status === 0) return { source: answered && !exchange.error ? 'unknown' : 'failed' };
   if (response._fetchedViaServiceWorker === true || mark === 'service worker')
-    return { source: 'service-worker' };
+    return { source: 'service-worker', cacheLayer: mark.startsWith('memory') ? 'memory' : undefined };
   if (status === 304) {
     const local = exporter === 'internet-explorer' && !isConditional(exchange.request.headers);
     return { source: local ? 'cache' : 'revalidated' };

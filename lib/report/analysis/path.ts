@@ -89,6 +89,11 @@ const notReached = (layer: PathLayer): PathLayer => ({
 function workerPath(observation: Observation, browser: BrowserId): PathLayer[] {
   const { route, askedNetwork, cacheName } = workerActivityOf(observation, browser);
   const { workerRequest } = observation;
+  if (route === 'memory') {
+    const meaning = 'The browser repeated an earlier answer of the service worker.';
+    const path = httpPath({ ...observation, source: 'cache' }, browser);
+    return path.map((layer) => (layer.answered ? { ...layer, meaning } : layer));
+  }
   const passedOn = route === 'network';
   const meanings = {
     cache: `It used ${cacheName === undefined ? 'its cache' : `its cache “${cacheName}”`}.`,

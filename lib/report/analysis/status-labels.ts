@@ -58,6 +58,7 @@ const WORKER_ROUTES: Record<WorkerRoute, string> = {
   'cache-then-refresh': 'likely refreshed',
   network: 'likely network',
   'own-response': 'likely worker',
+  memory: 'worker decides',
 };
 
 /** For the column "Next request". */

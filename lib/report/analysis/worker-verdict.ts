@@ -14,6 +14,8 @@ function whatWasSeen({ route, askedNetwork }: WorkerActivity): string {
       return 'The service worker fetched this from the network.';
     case 'own-response':
       return 'The service worker made this response itself.';
+    case 'memory':
+      return 'The browser repeated an earlier answer of the service worker from its memory cache, and did not ask the worker.';
     default:
       return askedNetwork === false
         ? 'A service worker answered, and did not ask the network for this URL.'
@@ -29,15 +31,21 @@ function copySentence({ cacheName, storedAt, servedOlder }: WorkerActivity, now:
   return `The cache “${clip(cacheName)}” holds a copy${age ? `, which is ${age} old` : ''}.`;
 }
 
+function whatComesNext({ route }: WorkerActivity): string {
+  if (route === 'memory')
+    return 'Once that copy is stale or has left memory, the worker’s code decides what the page gets.';
+  return route
+    ? 'It will probably do the same next time. Its code decides that, not these headers.'
+    : 'Its code decides what the next request gets, not these headers.';
+}
+
 /** The verdict for a row that a service worker answered, where the rules of the HTTP cache do not apply. */
 export function workerVerdict(activity: WorkerActivity, now: number): string {
   return [
     whatWasSeen(activity),
     activity.servedOlder && 'It gave the page an older version than the one that it then fetched.',
     copySentence(activity, now),
-    activity.route
-      ? 'It will probably do the same next time. Its code decides that, not these headers.'
-      : 'Its code decides what the next request gets, not these headers.',
+    whatComesNext(activity),
   ]
     .filter(Boolean)
     .join(' ');

@@ -56,6 +56,8 @@ export function copyBehind(answer: ResponseFacts): Copy | undefined {
   if (source === 'service-worker') {
     const { route, storedAt } = workerActivityOf(entry, 'chrome');
     if (route === 'network' || route === 'own-response') return undefined;
+    if (route === 'memory')
+      return { layer: 'browser', isShared: false, cache: 'the browser’s memory cache', storedAt };
     return { layer: 'worker', isShared: false, cache: 'the service worker', storedAt };
   }
   if (source === 'cache') {

@@ -5,7 +5,8 @@ import type { BrowserId } from '../../caches/freshness/types.ts';
 import type { Observation } from './observation.ts';
 import { isSameVersion } from './stored-copy.ts';
 
-export type WorkerRoute = 'cache' | 'cache-then-refresh' | 'network' | 'own-response';
+/** `memory` is where Chromium repeats an earlier answer of the worker, with the marks that it had then. */
+export type WorkerRoute = 'cache' | 'cache-then-refresh' | 'network' | 'own-response' | 'memory';
 
 /** What a service worker was seen to do for one answer. What is undefined could not be seen. */
 export interface WorkerActivity {
@@ -46,11 +47,14 @@ export function workerActivityOf(observation: WorkerObservation, browser: Browse
   const { exchange, workerRequest } = observation;
   const { from, cacheName, storedAt, replaced = false } = exchange.workerAnswer ?? {};
   const fromCache = cameFromItsCache(observation);
-  const fetched = workerRequest !== undefined || replaced || from === 'network' || from === 'http-cache';
+  const isRepeat = exchange.cacheLayer === 'memory' && !fromCache && !workerRequest;
+  const fetched =
+    workerRequest !== undefined || replaced || (!isRepeat && (from === 'network' || from === 'http-cache'));
   // Only Chromium reports a worker's own requests.
   const askedNetwork = fetched || (browser === 'chrome' ? false : undefined);
   let route: WorkerRoute | undefined;
   if (fromCache) route = fetched ? 'cache-then-refresh' : 'cache';
+  else if (isRepeat) route = 'memory';
   else if (fromCache === false) route = fetched ? 'network' : 'own-response';
   const fetchedAnother =
     workerRequest?.stored.response.status === 200 && !isSameVersion(exchange, workerRequest.stored);
@@ -59,6 +63,6 @@ export function workerActivityOf(observation: WorkerObservation, browser: Browse
     askedNetwork,
     servedOlder: replaced || (fromCache === true && fetchedAnother),
     cacheName,
-    storedAt: (fromCache ? dateOf(exchange) : undefined) ?? storedAt,
+    storedAt: (fromCache || isRepeat ? dateOf(exchange) : undefined) ?? storedAt,
   };
 }

@@ -97,7 +97,7 @@ export function holdOf(observation: Observation): Hold {
   const { source, copy, exchange } = evidence;
   if (copy?.layer === 'worker') return inWorker(evidence);
   const mayBeFresh = exchange.workerAnswer?.from === 'http-cache' && evidence.browser.lifetime > 0;
-  if (source === 'cache' || mayBeFresh) return inBrowser(evidence);
+  if (copy?.layer === 'browser' || mayBeFresh) return inBrowser(evidence);
   const isOldForAll = madeBy(observation, 'new-visitor').some((each) => releaseOf(each) === 'old');
   if (source !== 'revalidated' || isOldForAll) return onServer(evidence);
   return {

@@ -66,7 +66,12 @@ export const downloadPastWorker: Check = (evidence) => {
 
 export const workerCopyOutdated: Check = (evidence) => {
   const { copy } = evidence;
-  if (!copy || evidence.status !== 200 || evidence.versioning === 'hash' || evidence.owner !== 'site')
+  if (
+    copy?.layer !== 'worker' ||
+    evidence.status !== 200 ||
+    evidence.versioning === 'hash' ||
+    evidence.owner !== 'site'
+  )
     return undefined;
   const storedAt = copy.storedAt ?? timeIn(evidence.stored, 'date');
   const own = evidence.read(evidence.observation.workerRequest);
