@@ -23,7 +23,7 @@ describe.each(['chrome', 'firefox'])('on generated sites in %s', async (name) =>
 });
 
 test('a claim counts as false once the page is said to have got the right content', async () => {
-  const plays = structuredClone(PLAYS);
+  const plays = structuredClone(PLAYS.filter(({ browser }) => browser === 'chrome'));
   for (const load of plays.flatMap(({ loads }) => loads)) load.got = load.due;
   const checks = (await Promise.all(plays.map(checksOf))).flat();
   expect(

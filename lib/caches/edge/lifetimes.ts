@@ -45,12 +45,15 @@ export interface EdgeLifetime extends EdgeLayer {
 /** Clocks and rounding can make Age this much too high. */
 const AGE_SLACK = 10;
 
-function modelFreshness(stored: Exchange, { cache }: EdgeLayer): Freshness {
-  const { response } = stored;
-  if (!hasField(response.headers, 'age')) return assess(stored, cache);
+function modelFreshness(stored: Exchange, layer: EdgeLayer): Freshness {
+  const { request, response } = stored;
+  // A hit shows that this cache has been set to answer in spite of cookies.
+  const ignoresCookies = isHit(layer) && hasField(request.headers, 'cookie');
+  if (!ignoresCookies && !hasField(response.headers, 'age')) return assess(stored, layer.cache);
+  const sent = ignoresCookies ? { ...request, headers: withoutFields(request.headers, ['cookie']) } : request;
   // This Age is what the cache added itself, not what it received.
   const headers = withoutFields(response.headers, ['age']);
-  return assess({ ...stored, response: { ...response, headers } }, cache);
+  return assess({ ...stored, request: sent, response: { ...response, headers } }, layer.cache);
 }
 
 function lifetimeOf(

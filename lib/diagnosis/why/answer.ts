@@ -25,6 +25,8 @@ export interface Diagnosis {
   rulesOut?: boolean;
   /** It says in general words what an issue would say exactly. */
   isGeneral?: boolean;
+  /** It holds for this one request, as a hard reload or a first miss does, and so explains no other. */
+  isOfThisRequest?: boolean;
 }
 
 export const VERDICT_LABELS: Record<Verdict, string> = {

@@ -40,13 +40,16 @@ function answeredInFull(evidence: Evidence): Diagnosis {
       `The request sent back the same ${name} that the response has, and the server still sent the whole content. So the server does not check the condition, or a proxy in front of it removes the condition or changes the ${name}.`,
       `Answer 304 when the condition matches, and let each proxy pass ${tags === undefined ? 'If-Modified-Since' : 'If-None-Match'} on.`,
     );
-  const held = evidence.observation.previous?.stored;
-  const content = held ? compareDigests(held, evidence.stored) : 'unknown';
+  // Chromium also asks with the ETag of another variant.
+  const held = [evidence.read(evidence.observation.previous), ...evidence.earlier].find(
+    (each) => each?.header(name.toLowerCase()) === asked,
+  );
+  const content = held ? compareDigests(held.stored, evidence.stored) : 'unknown';
   if (content === 'different' && !evidence.proof.varies)
     return {
       proof: 'possible',
       rulesOut: true,
-      message: 'The content had changed, so the full response was right.',
+      message: 'The content was not that of the browser’s copy, so the full response was right.',
     };
   const mismatch = `The request asked with ${asked}, and the response has ${answered === undefined ? `no ${name}` : `the ${name} ${answered}`}, so the condition did not match.`;
   if (content === 'different')
@@ -96,9 +99,12 @@ function reasonOf(evidence: Evidence): Diagnosis {
         'The server did answer 304. The browser then hands its stored copy to the page, so a script sees the status 200.',
     };
   if (evidence.copy?.isShared === false)
-    return confirmed(
-      `No request was sent, so there was nothing to answer with a 304. ${whoAnswered(evidence)} ${whatAllowed(evidence)}`,
-    );
+    return {
+      ...confirmed(
+        `No request was sent, so there was nothing to answer with a 304. ${whoAnswered(evidence)} ${whatAllowed(evidence)}`,
+      ),
+      isOfThisRequest: true,
+    };
   if (!evidence.isSuccess)
     return confirmed(
       `The status is ${evidence.status}, and servers apply conditions only to a successful response.`,
@@ -120,12 +126,14 @@ function reasonOf(evidence: Evidence): Diagnosis {
   if (reasons.length > 0)
     return {
       ...confirmed(
-        sentences(bypass && BYPASSES[bypass], ...reasons.map(({ message }) => message)),
+        sentences(...reasons.map(({ message }) => message)),
         sentences(...reasons.map(({ fix }) => fix)),
       ),
       isGeneral: reasons.length === 1,
     };
   const cause =
     bypass && bypass !== 'reload' ? BYPASSES[bypass] : comparison && describeComparison(comparison).cause;
-  return cause ? confirmed(`The request had no condition. ${cause}`) : nextCheck(evidence);
+  return cause
+    ? { ...confirmed(`The request had no condition. ${cause}`), isOfThisRequest: true }
+    : nextCheck(evidence);
 }

@@ -82,6 +82,7 @@ function missedAtEdge(evidence: Evidence): Diagnosis | false {
       (cache.result === 'bypass' || (misses > 1 && !isByHeaders)) &&
         (cache.stack?.edge?.advice.enable ?? 'Check the cache’s rules and its cache key for this path.'),
     ),
+    isOfThisRequest: proof === 'possible',
     settle: proof === 'possible' ? 'Request it three times in a row, and ask again.' : undefined,
   };
 }
@@ -94,6 +95,7 @@ function skippedByRequest(evidence: Evidence): Diagnosis | false {
   const isUnsure = !bypass && (comparison?.cause === 'evicted' || comparison?.cause === 'unexplained');
   return {
     proof: isUnsure ? 'possible' : 'seen',
+    isOfThisRequest: !!bypass,
     message: sentences(
       cause,
       bypass === 'reload' &&

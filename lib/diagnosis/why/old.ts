@@ -11,10 +11,9 @@ import { changingWrite } from '../findings/outlived/unseen-changes.ts';
 import { NEVER_STORED, checkedEveryTime } from '../findings/suggestions.ts';
 import { likelyOverride, obeyOrigin, pathOf } from '../findings/wording.ts';
 import { isAnswered, wasRechecked } from '../../traffic/history/rechecks.ts';
-import { predict } from '../../caches/prediction/predict.ts';
 import { send, sentences } from './answer.ts';
 import type { Diagnosis } from './answer.ts';
-import { holderOf, whatAllowed, whoAnswered, whoMayKeep } from './trace.ts';
+import { holderOf, kindOfHit, whatAllowed, whoAnswered, whoMayKeep } from './trace.ts';
 
 // Only an issue can prove that a copy is old. These say why it would be.
 
@@ -25,8 +24,9 @@ const CHECK_SERVER =
 /** In milliseconds: a deploy seldom falls into so short a time. */
 const MOMENTS_AGO = 60_000;
 
-/** The site's latest write since the copy was stored. */
+/** The site's latest write since the copy was stored. None changes code, and a sign-in changes no file. */
 function writeSince(evidence: Evidence, traffic: readonly Observation[]): string | undefined {
+  if (evidence.role === 'code') return undefined;
   const storedAt = evidence.copy?.storedAt ?? Infinity;
   const write = traffic.findLast(
     ({ exchange }) =>
@@ -34,6 +34,7 @@ function writeSince(evidence: Evidence, traffic: readonly Observation[]): string
       exchange.response.status < 400 &&
       exchange.requestTime > storedAt &&
       exchange.requestTime <= evidence.exchange.requestTime &&
+      (evidence.isContent || exchange !== evidence.site.signIn?.exchange) &&
       ownerOf(exchange) === 'site' &&
       roleOf(exchange, exchange) !== 'beacon',
   );
@@ -49,7 +50,7 @@ function newUrlOrCheck(evidence: Evidence): string {
 
 /** Why the layer that answered kept its copy, and what stops that. */
 export function holdOf(evidence: Evidence): [why: string, fix: string] {
-  const { copy, stored, exchange } = evidence;
+  const { copy } = evidence;
   if (copy?.layer === 'worker')
     return [
       whatAllowed(evidence),
@@ -74,21 +75,13 @@ export function holdOf(evidence: Evidence): [why: string, fix: string] {
     );
     return [why, isOverruled ? obeyOrigin(holder) : purge];
   }
-  const { outcome } = predict(stored, { at: exchange.requestTime }, 'chrome');
-  const isStale = outcome !== 'hit' && outcome !== 'stale-hit';
-  if (evidence.observation.comparison?.cause === 'went-back' || (isStale && evidence.isNavigation))
-    return [
-      'This was a step Back or Forward, which reuses the stored response without asking, even when it is stale or says no-cache.',
-      `Only no-store keeps it out of the browser’s cache. ${send(NEVER_STORED, evidence)} Or let the page load its data again in a pageshow handler.`,
-    ];
-  if (isStale)
-    return [
-      'The copy was stale, and the browser used it without a check. It does that after Back or Forward, for a file that the page already uses, and for a fetch with the cache mode “force-cache”.',
-      `Give each version a new URL, or fetch it with { cache: 'no-cache' }. To keep it out of the cache altogether, send “Cache-Control: no-store”.`,
-    ];
-  const refresh =
-    outcome === 'stale-hit' && 'stale-while-revalidate lets it show the old copy while it gets a new one.';
-  return [sentences(whatAllowed(evidence), refresh), newUrlOrCheck(evidence)];
+  const use = kindOfHit(evidence);
+  const fix =
+    use === 'went-back'
+      ? `Only no-store keeps it out of the browser’s cache. ${send(NEVER_STORED, evidence)} Or let the page load its data again in a pageshow handler.`
+      : use === 'stale' &&
+        `Give each version a new URL, or fetch it with { cache: 'no-cache' }. To keep it out of the cache altogether, send “Cache-Control: no-store”.`;
+  return [whatAllowed(evidence), fix || newUrlOrCheck(evidence)];
 }
 
 /** An Expires that has just passed was written for an earlier Date. One that is meant to forbid caching is years old. */
@@ -119,6 +112,7 @@ function byOrigin(evidence: Evidence, traffic: readonly Observation[]): Diagnosi
     rechecked &&
     isAnswered(rechecked) &&
     !last.copy &&
+    !evidence.proof.varies &&
     compareContent(last.stored, evidence.stored) === 'different'
   ) {
     const isUnusable =

@@ -6,6 +6,7 @@ import type { EdgeLifetime } from '../../caches/edge/lifetimes.ts';
 import type { Evidence } from '../../traffic/evidence/evidence.ts';
 import { capitalised, forTime } from '../findings/wording.ts';
 import { mainReason } from '../../caches/prediction/explain.ts';
+import { predict } from '../../caches/prediction/predict.ts';
 import { sentences } from './answer.ts';
 
 // The path of one copy in words: which layer answered, when it stored the copy, what allowed that, and until when.
@@ -46,12 +47,34 @@ function timeLeft(lifetime: number | undefined, age: number | undefined): string
     : `The copy stays fresh for ${span(lifetime - age)} more.`;
 }
 
+/** How the browser came to answer with its copy. */
+export function kindOfHit(evidence: Evidence): 'hit' | 'stale-hit' | 'went-back' | 'stale' {
+  const { outcome } = predict(evidence.stored, { at: evidence.exchange.requestTime }, 'chrome');
+  if (evidence.observation.comparison?.cause === 'went-back') return 'went-back';
+  if (outcome === 'hit' || outcome === 'stale-hit') return outcome;
+  return evidence.isNavigation ? 'went-back' : 'stale';
+}
+
+const UNCHECKED = {
+  'went-back':
+    'This was a step Back or Forward, which reuses the stored response without asking, even when it is stale or says no-cache.',
+  stale:
+    'The copy was stale, and the browser used it without a check. It does that after Back or Forward, for a file that the page already uses, and for a fetch with the cache mode “force-cache”.',
+};
+
 export function whatAllowed(evidence: Evidence): string {
   const { copy } = evidence;
   if (copy?.layer === 'worker')
     return 'A service worker’s own cache ignores Cache-Control, and keeps a copy until its code replaces it.';
-  if (copy?.layer === 'browser')
-    return sentences(browserReason(evidence), timeLeft(evidence.browser.lifetime, ageOfCopy(evidence)));
+  if (copy?.layer === 'browser') {
+    const use = kindOfHit(evidence);
+    if (use === 'went-back' || use === 'stale') return UNCHECKED[use];
+    return sentences(
+      browserReason(evidence),
+      timeLeft(evidence.browser.lifetime, ageOfCopy(evidence)),
+      use === 'stale-hit' && 'stale-while-revalidate lets it show the old copy while it gets a new one.',
+    );
+  }
   const holder = holderOf(evidence);
   if (!holder)
     return `That cache keeps a copy ${forTime(evidence.seconds('max-age') ?? evidence.shared.lifetime)}.`;

@@ -143,14 +143,18 @@ export function answerWhy(symptom: Symptom, asked: Observation, recording: Recor
     .sort((a, b) => b.exchange.requestTime - a.exchange.requestTime)
     .slice(0, MOST_REQUESTS)
     .map(upToDate);
-  const lists = requests
-    .filter(
-      (each) =>
-        each.basis !== 'none' ||
-        each.source === 'service-worker' ||
-        issuesFor(symptom, each, recording).length > 0,
+  const judged = requests.filter(
+    (each) =>
+      each.basis !== 'none' ||
+      each.source === 'service-worker' ||
+      issuesFor(symptom, each, recording).length > 0,
+  );
+  const own = judged.find(({ exchange }) => exchange === asked.exchange) ?? judged[0];
+  const lists = judged
+    .map((each) =>
+      diagnose(symptom, each, recording).filter(({ isOfThisRequest }) => each === own || !isOfThisRequest),
     )
-    .map((each) => diagnose(symptom, each, recording));
+    .filter((list) => list.length > 0);
   // The request that shows most answers: the surest, then one that shows an issue, then one with a fix, then the latest.
   const detailOf = (list: Diagnosis[]): number =>
     Number(list.some(({ id, proof }) => id && proof === list[0]?.proof)) * 2 + Number(!!list[0]?.fix);

@@ -89,9 +89,11 @@ function sharingOf(evidence: Evidence): Diagnosis {
     };
   if (copy) {
     const other = storedForOther(evidence);
+    const isByUser = evidence.vary.names.some((name) => name === 'cookie' || name === 'authorization');
     const sharing = copy.isShared
       ? 'It gives every visitor the same copy of this URL, whatever their address or cookies, unless its cache key says otherwise.'
-      : 'It gives that copy to every request for this URL in this browser, whoever is signed in.';
+      : !isByUser &&
+        'It gives that copy to every request for this URL in this browser, whoever is signed in.';
     return {
       proof: 'possible',
       message: sentences(

@@ -4,7 +4,7 @@ import { cookieKind, cookiesSent } from '../facts/cookies.ts';
 import { skipsCache } from '../history/bypass.ts';
 import type { Sighting } from '../history/history-entry.ts';
 import { CLOCK_SLACK } from './copy-behind.ts';
-import { areOfTwoUsers, askAlike, knowsCookies } from './differences.ts';
+import { areOfTwoUsers, askAlike, differingHeaders, knowsCookies } from './differences.ts';
 import type { Reading } from './reading.ts';
 
 // Two different digests prove little by themselves: a nonce, a deploy and another user all give them. This tells which.
@@ -39,6 +39,9 @@ function wasPassedOn({ exchange, layers, stored }: Reading): boolean {
   const isNew = timeIn(stored, 'date') > exchange.requestTime - CLOCK_SLACK;
   return exchange.workerAnswer?.from === 'network' && isNew && !layers.some(isHit);
 }
+
+const mayChooseContent = (name: string): boolean =>
+  !/^(?:accept-encoding|origin|user-agent)$|key|token/.test(name);
 
 function* pairsOf<Item>(items: readonly Item[]): Generator<[Item, Item]> {
   for (const [at, first] of items.entries()) for (const later of items.slice(at + 1)) yield [first, later];
@@ -104,8 +107,15 @@ export class ContentProof {
     return (this.#contrasts = returns.some(isChance) ? [] : returns.filter(isChosen));
   }
 
+  /** Where two users also differ in a header such as their language, a control between users shows which of the two counts. */
+  #differByUser(a: Reading, b: Reading): boolean {
+    if (!areOfTwoUsers(a, b)) return false;
+    const hasOtherCause = differingHeaders(a, b).some(mayChooseContent);
+    return !hasOtherCause || !this.#controls.some(([first, later]) => areOfTwoUsers(first, later));
+  }
+
   get dependsOnUser(): boolean {
-    return this.#allContrasts.some(([first, other]) => areOfTwoUsers(first, other));
+    return this.#allContrasts.some(([first, other]) => this.#differByUser(first, other));
   }
 
   #contrastsOf(a: Reading, b: Reading): Contrast[] {
@@ -164,9 +174,10 @@ export class ContentProof {
       return undefined;
     const isProof = (contrast: Contrast): boolean =>
       !isHidden || contrast.slice(1).every(({ exchange }) => skipsCache(exchange));
-    const madeFor = this.#makersOf(reading).find(
+    const makers = this.#makersOf(reading).filter(
       (maker) => !askAlike(maker, witness) && this.#contrastsOf(maker, witness).some(isProof),
     );
-    return madeFor && { madeFor, own: witness, isOfTwoUsers: areOfTwoUsers(madeFor, witness) };
+    const madeFor = makers.find((maker) => !areOfTwoUsers(maker, witness)) ?? makers[0];
+    return madeFor && { madeFor, own: witness, isOfTwoUsers: this.#differByUser(madeFor, witness) };
   }
 }

@@ -1,6 +1,8 @@
+import { SYMPTOMS } from '../../../lib/diagnosis/findings/symptoms.ts';
 import { isUnchanged } from '../../../lib/extension/capture/describe-recheck.ts';
 import { analyse, formatReport, readHar, why } from '../../../lib/index.ts';
 import type { Finding, Judgement } from '../../../lib/index.ts';
+import { reasonsFor } from './reasons.ts';
 import type { Play, Shown } from './recording.ts';
 import type { Resource } from './sites.ts';
 import { Truth, harmOf, isSame } from './truth.ts';
@@ -64,12 +66,25 @@ function layersNamedBy({ id, message }: Finding): string[] {
   return /^edge-|copy-shared/.test(id) ? ['edge'] : ['browser'];
 }
 
-function* checkHarms(play: Play, resource: Resource, judgements: Judgement[]): Generator<Check> {
-  const [truth, rows] = [new Truth(play, resource), rowsFor(resource, judgements)];
+/** By symptom, what `why` confirms for these rows' URL. */
+function confirmedFor(rows: Judgement[], judgements: Judgement[]): Map<string, string> {
   const url = rows[0]?.observation.exchange.request.url;
-  if (!url) return;
+  const answers = (url ? SYMPTOMS : []).map((symptom) => [symptom, why(symptom, url, judgements)] as const);
+  return new Map(
+    answers.flatMap(([symptom, { verdict, answer }]) => (verdict === 'confirmed' ? [[symptom, answer]] : [])),
+  );
+}
+
+function* checkHarms(
+  play: Play,
+  resource: Resource,
+  rows: Judgement[],
+  confirmed: Map<string, string>,
+): Generator<Check> {
+  if (rows.length === 0) return;
+  const truth = new Truth(play, resource);
   for (const harm of HARMS) {
-    const isConfirmed = why(harm, url, judgements).verdict === 'confirmed';
+    const isConfirmed = confirmed.has(harm);
     if (isConfirmed) yield { kind: 'claims', holds: truth.happened(harm), what: `${harm} is confirmed` };
     if (truth.shown(harm).length === 0) continue;
     const harmed = truth.loads.filter((load) => harmOf(load) === harm);
@@ -93,12 +108,19 @@ function* checkHarms(play: Play, resource: Resource, judgements: Judgement[]): G
       holds: HARMS.some((harm) => harm === symptom && truth.happened(harm)),
       what: `${id} is an error`,
     };
-  const isSeen = (id: string): boolean =>
-    findings.some((finding) => finding.id === id && finding.proof === 'seen');
-  if (isSeen('etag-always-new'))
-    yield { kind: 'claims', holds: resource.validator === 'random', what: 'the ETag is always new' };
-  if (isSeen('generated-etag-never-matches'))
-    yield { kind: 'claims', holds: resource.kind === 'nonce', what: 'the content has a nonce' };
+}
+
+/** A verdict can be right while its reason is wrong. */
+function* checkReasons(
+  play: Play,
+  resource: Resource,
+  rows: Judgement[],
+  confirmed: Map<string, string>,
+): Generator<Check> {
+  const seen = rows.flatMap(({ findings }) => findings).filter(({ proof }) => proof === 'seen');
+  const texts = [...seen.map(({ message }) => message), ...confirmed.values()];
+  for (const [words, holds] of reasonsFor(play, resource))
+    if (texts.some((text) => words.test(text))) yield { kind: 'claims', holds, what: `“${words.source}”` };
 }
 
 function* checkRecheck(play: Play, resource: Resource, judgements: Judgement[]): Generator<Check> {
@@ -154,8 +176,11 @@ export async function checksOf(play: Play): Promise<Check[]> {
   const ofUrls = play.site.resources.flatMap((resource) => {
     const { path, kind, cacheControl, validator, keptBy = '' } = resource;
     const about = `${play.site.proxy} ${path} (${kind}; ${cacheControl}; ${validator} ${keptBy})`;
+    const rows = rowsFor(resource, judgements);
+    const confirmed = confirmedFor(rows, judgements);
     return [
-      ...checkHarms(play, resource, judgements),
+      ...checkHarms(play, resource, rows, confirmed),
+      ...checkReasons(play, resource, rows, confirmed),
       ...checkRecheck(play, resource, judgements),
       ...checkCure(play, resource),
     ].map((check) => Object.assign(check, { what: `${about}: ${check.what}` }));

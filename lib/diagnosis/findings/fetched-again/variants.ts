@@ -21,6 +21,8 @@ const sameContentForOtherValue: Check = (evidence) => {
   const before = evidence.source === 'revalidated' ? evidence.earlier[0] : evidence.repeatedAnswer;
   if (!before || before.exchange.request.headersWithheld || evidence.exchange.request.headersWithheld)
     return undefined;
+  // A 304 for another variant can be wrong.
+  if (evidence.source === 'revalidated' && evidence.proof.hasFrozenValidator) return undefined;
   const differs = (name: string): boolean => before.sent(name) !== evidence.sent(name);
   const changed = evidence.vary.names.filter(differs);
   // These differ between clients or users, who rightly have a copy each.
@@ -37,7 +39,7 @@ const sameContentForOtherValue: Check = (evidence) => {
     id: 'vary-prevents-reuse',
     proof: 'seen',
     effect: 'request',
-    message: `The stored copy was still fresh, but it did not match, because Vary names ${headerLabels(changed)} and ${cookies.length > 0 ? `the cookie ${clip(list(cookies))}` : 'its value'} had changed. The content was the same. Every cache, also one on the server, misses whenever that value changes.`,
+    message: `The stored copy was still fresh, but it did not match, because Vary names ${headerLabels(changed)} and ${cookies.length > 0 ? `the cookie ${clip(list(cookies))}` : 'its value'} had changed. ${evidence.source === 'revalidated' ? 'The server answered 304' : 'The content was the same'}. Every cache, also one on the server, misses whenever that value changes.`,
     fix:
       cookies.length > 0
         ? 'If the content is the same for everyone, take Cookie out of Vary. Otherwise remove the cookies that the server does not use, such as those for analytics, before the request reaches the cache.'

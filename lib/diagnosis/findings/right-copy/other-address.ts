@@ -52,7 +52,8 @@ const keyIgnoresAddress: Check = (evidence) => {
     evidence.copy?.isShared && evidence.isContent && !evidence.isTiny
       ? evidence.read(evidence.site.sameContent)
       : undefined;
-  if (!before || !isSameCopy(before, evidence)) return undefined;
+  // Two addresses can also have a copy each, of the same content.
+  if (!before || !isSameCopy(before, evidence) || evidence.storingRequest) return undefined;
   const isOtherHost = withoutWww(before.url.host) !== withoutWww(evidence.url.host);
   // On one host, a single-page app rightly has the same page at every path.
   return (

@@ -1,0 +1,160 @@
+import { describe, expect, test } from 'vitest';
+import { analyse, why } from '../../lib/index.ts';
+import { httpDate } from '../support/exchanges.ts';
+import { sampleExchanges } from '../support/samples.ts';
+
+// A verdict can be right while the reason that it gives is false.
+
+const FORCED = '> Cache-Control: no-cache';
+const HIT = [`Date: ${httpDate(0)}`, { source: 'cache' }];
+
+const answerFor = (symptom, samples) => why(symptom, samples[0][0], analyse(sampleExchanges(samples)));
+const issuesIn = (samples) =>
+  analyse(sampleExchanges(samples))
+    .flatMap(({ findings }) => findings)
+    .map(({ id, proof }) => `${id} ${proof}`);
+
+describe('how one request was made explains no other', () => {
+  const file = (...more) => ['/a.png', 'Cache-Control: max-age=90', 'ETag: "a"', ...more];
+  const check = file(304, '> If-None-Match: "a"');
+
+  test.each([
+    ['not-cached', [file(FORCED), file(...HIT)], /^It is cached/],
+    ['not-cached', [file('X-Cache-Status: MISS', '> Cookie: sid=ann'), file(...HIT)], /^It is cached/],
+    ['no-304', [file(FORCED), check], /did answer 304/],
+    ['no-304', [file(), file(...HIT), check], /did answer 304/],
+  ])('%s, case %#', (symptom, samples, answer) =>
+    expect(answerFor(symptom, samples)).toMatchObject({
+      verdict: 'not-seen',
+      answer: expect.stringMatching(answer),
+    }),
+  );
+});
+
+test('a copy that was used although it says no-cache is not said to need a check', () => {
+  const file = (...more) => ['/a.png', 'Cache-Control: no-cache', 'ETag: "a"', ...more];
+  expect(answerFor('no-304', [file(), file(...HIT)]).answer).toMatch(/was 1 min old\. The copy was stale/);
+});
+
+test('a condition is compared with the copy that it came from, and not with this variant’s', () => {
+  const get = (user, ...more) => [
+    '/api/me.json',
+    'Cache-Control: no-cache',
+    'Vary: Cookie',
+    `> Cookie: sid=${user}`,
+    `ETag: "${user}"`,
+    `= ${user}`,
+    ...more,
+  ];
+  expect(
+    answerFor('no-304', [
+      get('ann'),
+      get('bob', '> If-None-Match: "ann"'),
+      get('ann', '> If-None-Match: "bob"'),
+    ]),
+  ).toMatchObject({
+    verdict: 'not-seen',
+    answer: expect.stringContaining('the full response was right'),
+  });
+});
+
+test('a 304 from a validator that misses the user is no sign of a needless Vary', () => {
+  const get = (user, ...more) => [
+    '/api/me.json',
+    'Cache-Control: max-age=600',
+    'Vary: Cookie',
+    'ETag: "1"',
+    `> Cookie: sid=${user}`,
+    ...more,
+  ];
+  const check = get('bob', 304, '> If-None-Match: "1"');
+  const issuesWith = (content) => issuesIn([get('ann', '= a'), check, get('bob', `= ${content}`, FORCED)]);
+  expect(issuesWith('a')).toContain('vary-prevents-reuse seen');
+  expect(issuesWith('b')).not.toContain('vary-prevents-reuse seen');
+});
+
+describe('another language is no leak between users', () => {
+  const get = (user, language, ...more) => [
+    '/api/menu.json',
+    'Cache-Control: private, max-age=3600',
+    `> Cookie: sid=${user}`,
+    `> X-Language: ${language}`,
+    `= ${language}`,
+    ...more,
+  ];
+  const wrongCopy = ['/api/menu.json', '= en', ...get('ann', 'fr', ...HIT).slice(1)];
+
+  test.each([
+    [
+      'the user has had both',
+      [get('bob', 'en'), wrongCopy, get('ann', 'fr', FORCED), get('ann', 'en', FORCED)],
+    ],
+    [
+      'two other users got the same content',
+      [
+        get('bob', 'en'),
+        get('eve', 'en', FORCED),
+        wrongCopy,
+        get('ann', 'fr', FORCED),
+        get('bob', 'en', FORCED),
+      ],
+    ],
+  ])('if %s', (_, samples) =>
+    expect(issuesIn(samples).filter((issue) => issue.endsWith('seen'))).toEqual([
+      'reused-for-other-request seen',
+    ]),
+  );
+});
+
+test('two addresses that each filled a copy of the same content have their own keys', () => {
+  const get = (path, at, ...more) => [
+    path,
+    'Cache-Control: max-age=600',
+    'ETag: "a"',
+    '= a',
+    ...more,
+    { at },
+  ];
+  const [first, hit] = [get('/a.json', 1, 'X-Cache: MISS'), get('/b.json', 60, 'X-Cache: HIT', 'Age: 60')];
+  expect(issuesIn([first, hit])).toContain('cache-key-ignores-address expected');
+  expect(issuesIn([get('/b.json', 0, 'X-Cache: MISS'), first, hit]).join()).not.toContain('ignores-address');
+});
+
+describe('an old copy in Varnish', () => {
+  const VARNISH = ['X-Varnish: 5 3', 'Via: 1.1 varnish', 'Age: 90', 'Cache-Control: s-maxage=600'];
+  const signIn = ['POST', '/login', 'Set-Cookie: sid=ann'];
+  const answerAfter = (write, path) =>
+    why('old', path, analyse(sampleExchanges([write, [path, '> Cookie: sid=ann', ...VARNISH]]))).answer;
+
+  test('has the lifetime of its headers, although the request had a cookie', () =>
+    expect(answerAfter(signIn, '/news')).toContain('keeps a copy for 10 min'));
+
+  test.each([
+    ['/news', signIn, true],
+    ['/logo.png', signIn, false],
+    ['/logo.png', ['PUT', '/settings'], true],
+    ['/app.js', ['PUT', '/settings'], false],
+  ])('of %s is said to be older than %j: %s', (path, write, isSaid) =>
+    expect(answerAfter(write, path).includes('It was stored before')).toBe(isSaid),
+  );
+});
+
+test('a copy that varies on Cookie is not said to go to whoever is signed in', () => {
+  const get = (...more) => ['/news', 'Cache-Control: private, max-age=600', 'Vary: Cookie', ...more];
+  expect(answerFor('wrong-content', [get(), get(...HIT)]).answer).toMatch(
+    /old\. Vary asks for a separate copy/,
+  );
+});
+
+test('a nonce that Recheck meets is not called a new version', () => {
+  const get = (content) => ['/news', 'Cache-Control: no-cache', `= ${content}`];
+  const exchanges = sampleExchanges(['a', 'b', 'c'].map(get));
+  for (const [at, aside] of ['current', 'control'].entries())
+    Object.assign(exchanges[at + 1], {
+      probe: true,
+      antecedent: true,
+      aside,
+      recheckOf: exchanges[0].requestTime,
+    });
+  expect(why('old', '/news', analyse(exchanges)).answer).not.toContain('other content now');
+});
