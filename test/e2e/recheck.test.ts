@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { startDemo } from '../../demo/server.ts';
 import { follow } from '../../scripts/browsers/navigation.ts';
@@ -31,6 +32,7 @@ describe.each(['chrome', 'firefox'])('Recheck in real %s DevTools', (name) => {
   const script = (body, headers) => ({ type: 'text/javascript', body, headers });
   const shared = (body) => script(body, { 'Cache-Control': 'max-age=60, s-maxage=600' });
   const released = () => shared(`window.release = ${site.release}`);
+  const clock = () => shared(`window.madeAt = '${new Date().toUTCString()}'`);
   const log = [];
   const logged = (headers) => (request) => {
     log.push(`${request.url} ${request.headers.cookie ?? 'anonymous'}`);
@@ -53,6 +55,9 @@ describe.each(['chrome', 'firefox'])('Recheck in real %s DevTools', (name) => {
     '/changed.js': behindCdn(released),
     '/same.js': behindCdn(() => shared('void 0')),
     '/one-key.js': behindCdn(released, () => 'the query is ignored'),
+    '/clocks': htmlPage('<script src=/time.js></script><script src=/time-at-cdn.js></script>'),
+    '/time.js': clock,
+    '/time-at-cdn.js': behindCdn(clock),
     '/member': htmlPage(
       `<script>const read = (...args) => fetch(...args).then((response) => response.text());
       read('/feed', { credentials: 'omit' }); read('/mine'); read('/cart/add')</script>`,
@@ -155,6 +160,16 @@ describe.each(['chrome', 'firefox'])('Recheck in real %s DevTools', (name) => {
     expect(await findingFor('same.js')).toContain('The CDN has the same content as the origin.');
     expect(await findingFor('one-key.js')).toMatch(/same content.*could not be compared with the origin/);
     expect(await readRows(panel)).toHaveLength(4);
+  });
+
+  test('content that shows the time is not out of date, in the browser or at a CDN', async () => {
+    await visit('/clocks');
+    await expect.poll(() => readRows(panel), SOON).toHaveLength(3);
+    await sleep(1000);
+    await click(panel, '.toolbar button', 'Recheck');
+    const notice = await waitForText(panel, '.notices', /Recheck:/);
+    expect(notice).toMatch(/different on every request.*\(time\.js\)/);
+    expect(notice).not.toContain('is out of date');
   });
 
   test('a repeat has only the page’s own credentials, and an action is repeated only from its row', async () => {

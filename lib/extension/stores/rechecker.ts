@@ -10,11 +10,13 @@ import { hasField } from '../../http/headers.ts';
 import { withUnusedQuery, withoutFragment } from '../../http/urls.ts';
 import { FAILURES, PageFetcher } from '../capture/page-fetcher.ts';
 import type { Evaluate } from '../capture/page-script.ts';
+import { Evidence } from '../../traffic/evidence/evidence.ts';
 import { whyNotRepeatable } from '../../traffic/evidence/repeatable.ts';
 import type { RecheckScope } from '../../traffic/evidence/repeatable.ts';
 import { withBestKnownRequest } from '../capture/request-headers.ts';
 import { isTestable, planTest, requestForCopy } from '../capture/test-plan.ts';
 import type { TestPlan } from '../capture/test-plan.ts';
+import { pause } from '../platform/slices.ts';
 import { CacheReader } from './read-cache.ts';
 import type { TrafficLog } from './traffic-log.ts';
 
@@ -86,6 +88,14 @@ export class Rechecker {
     return seen?.source === 'network' ? seen : FAILURES[seen && outcome === 'sent' ? 'failed' : outcome];
   }
 
+  /** Repeats a download, which tells a new version from a nonce. Content that shows the time is alike within one second. */
+  async #control(row: Observation, plan: TestPlan, first: Observation, signal: AbortSignal): Promise<void> {
+    const { isAsset, unchangedFor } = new Evidence(first);
+    if (!(isAsset && unchangedFor > 2)) await pause(1000);
+    if (!signal.aborted)
+      await this.#download(row, plan, first.exchange.aside === 'origin' ? 'origin' : 'control');
+  }
+
   /** Says why, if the row could not be compared. */
   async #compare(row: Observation, plan: TestPlan, signal: AbortSignal): Promise<string | undefined> {
     await this.#readCopy(row, plan);
@@ -97,13 +107,12 @@ export class Rechecker {
     const isFile = isAnswered(current) && (row.site?.role === 'code' || row.site?.role === 'media');
     if (plan.mayLackCookies && !isCurrent && !isFile) return COOKIES_UNKNOWN;
     if (!isAnswered(current) || signal.aborted) return undefined;
-    // Each second download is a control, which tells a new version from a nonce.
-    if (!isCurrent) await this.#download(row, plan, 'control');
+    if (!isCurrent) await this.#control(row, plan, current, signal);
     if (edgeLayers(current.stored.response.headers).length > 0 && !signal.aborted) {
       const ofOrigin = await this.#download(row, plan, 'origin');
       const differs =
         typeof ofOrigin !== 'string' && isAnswered(ofOrigin) && !seemSame(ofOrigin.stored, current.stored);
-      if (differs && !signal.aborted) await this.#download(row, plan, 'origin');
+      if (differs) await this.#control(row, plan, ofOrigin, signal);
     }
     // A conditional request would replace a copy that is out of date, and with it the evidence. It would also store
     // a response that the page's own script keeps out of the cache.

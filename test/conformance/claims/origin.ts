@@ -5,7 +5,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { Resource, Site } from './sites.ts';
 
-/** What a body says of itself. Two bodies of one resource differ only if this does, or by a nonce. */
+/** What a body says of itself. Two bodies of one resource differ only if this does, or by a nonce or a time. */
 export interface Stamp {
   version: number;
   /** The user or the language, where the content depends on one. */
@@ -36,7 +36,8 @@ function bodyOf({ type, kind, key, bytes, sameSize }: Resource, stamp: Stamp, in
   const filling = sha(key)
     .repeat(800)
     .slice(0, bytes + more);
-  const text = kind === 'nonce' ? randomBytes(8).toString('hex') + filling : filling;
+  const nonce = type === 'data' && index % 2 ? new Date().toUTCString() : randomBytes(8).toString('hex');
+  const text = kind === 'nonce' ? nonce + filling : filling;
   if (type === 'data') return JSON.stringify({ ...stamp, text });
   if (type === 'script') return `got[${index}] = ${JSON.stringify(stamp)}; // ${text}`;
   if (type === 'style') return `:root { --version-${index}: ${stamp.version} } /* ${text} */`;
