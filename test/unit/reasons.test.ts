@@ -158,3 +158,53 @@ test('a nonce that Recheck meets is not called a new version', () => {
     });
   expect(why('old', '/news', analyse(exchanges)).answer).not.toContain('other content now');
 });
+
+test('nor is one that it meets at the origin behind a CDN', () => {
+  const get = (content, status) => [
+    '/news',
+    'Cache-Control: s-maxage=600',
+    `X-Cache: ${status}`,
+    `= ${content}`,
+  ];
+  const exchanges = sampleExchanges([get('a', 'HIT'), get('a', 'HIT'), get('b', 'MISS'), get('c', 'MISS')]);
+  for (const [at, aside] of ['current', 'origin', 'origin'].entries())
+    Object.assign(exchanges[at + 1], {
+      probe: true,
+      antecedent: true,
+      aside,
+      recheckOf: exchanges[0].requestTime,
+    });
+  for (const exchange of exchanges.slice(2)) exchange.contentSize = 30_000;
+  expect(why('old', '/news', analyse(exchanges)).answer).not.toContain('out of date');
+});
+
+describe('a miss in Varnish for a request with a cookie', () => {
+  const get = (...more) => [
+    '/news',
+    'Cache-Control: max-age=600',
+    'Via: 1.1 varnish',
+    '> Cookie: sid=ann',
+    ...more,
+  ];
+  const miss = get('X-Varnish: 5', 'Age: 0');
+
+  test('is put down to its default, once and with a fix', () => {
+    const { answer, fix } = answerFor('not-cached', [miss]);
+    expect([answer, fix]).toEqual([
+      expect.stringMatching(/every request with Cookie(?!.*credentials)/),
+      expect.stringMatching(/\w/),
+    ]);
+  });
+
+  test('is not, once a later one with a cookie was a hit', () =>
+    expect(answerFor('not-cached', [miss, get('X-Varnish: 7 5', 'Age: 60')]).answer).not.toContain('Cookie'));
+});
+
+test('where only a CDN may keep it, the fix is not the header that it already has', () =>
+  expect(answerFor('old', [['/news', 'Cache-Control: max-age=0, s-maxage=600']]).fix).toMatch(/^Purge/));
+
+test('a hashed file that was seen to change is not given a year', () => {
+  const get = (content) => ['/app.3f9a1c7e.js', 'Cache-Control: no-cache', `= ${content}`];
+  const advisesYear = (...contents) => answerFor('not-cached', contents.map(get)).fix.includes('31536000');
+  expect([advisesYear('a', 'a'), advisesYear('a', 'b')]).toEqual([true, false]);
+});

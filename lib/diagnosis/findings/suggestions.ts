@@ -89,7 +89,8 @@ export function deservesYear(evidence: Evidence): boolean {
     evidence.isAsset &&
     (evidence.type !== 'image' || evidence.isDeclared) &&
     evidence.owner === 'site' &&
-    !variesByChoice
+    !variesByChoice &&
+    !evidence.proof.hasChanged
   );
 }
 

@@ -6,6 +6,7 @@ import { compareContent, seemSame } from '../../traffic/facts/content.ts';
 import { cookiesSet } from '../../traffic/facts/cookies.ts';
 import { differingParameters } from '../../traffic/evidence/differences.ts';
 import type { Evidence } from '../../traffic/evidence/evidence.ts';
+import type { Observation } from '../../traffic/history/observation.ts';
 import { seenIf } from '../findings/fault.ts';
 import { deservesYear, keptForYear, storedAndChecked } from '../findings/suggestions.ts';
 import { parameterNames } from '../findings/wording.ts';
@@ -41,9 +42,21 @@ function refusedByBrowser(evidence: Evidence): Diagnosis | false {
   );
 }
 
-function missedAtEdge(evidence: Evidence): Diagnosis | false {
+/** The shared cache has since answered a request like this one, so it does keep the response. */
+function wasHitLater(evidence: Evidence, traffic: readonly Observation[]): boolean {
+  const { request, responseTime } = evidence.exchange;
+  return traffic
+    .filter(({ exchange }) => exchange.request.url === request.url && exchange.requestTime >= responseTime)
+    .map((each) => evidence.read(each))
+    .some(
+      (later) => later.copy?.layer === 'edge' && later.credentials.length === evidence.credentials.length,
+    );
+}
+
+function missedAtEdge(evidence: Evidence, traffic: readonly Observation[]): Diagnosis | false {
   const cache = evidence.caches.findLast(({ result }) => result);
-  if (!cache || evidence.source === 'cache' || evidence.caches.some(isHit)) return false;
+  if (!cache || evidence.source === 'cache' || evidence.caches.some(isHit) || wasHitLater(evidence, traffic))
+    return false;
   const ownReason = cache.stack?.edge?.neverStores?.(evidence.stored.response.headers);
   const misses = evidence.earlier.filter(({ edge }) => edge?.result === 'miss').length + 1;
   // A host that hides s-maxage leaves its lifetime unknown, but an explicit max-age=0 with a miss each time is its default.
@@ -69,7 +82,8 @@ function missedAtEdge(evidence: Evidence): Diagnosis | false {
       isByHeaders &&
         `The headers give shared caches no lifetime${evidence.seconds('max-age') === 0 ? ': max-age is 0, and there is no s-maxage' : ''}.`,
       cookies.length > 0 && `The response sets a cookie (${list(cookies)}), which stops most shared caches.`,
-      evidence.credentials.length > 0 &&
+      !isRefused &&
+        evidence.credentials.length > 0 &&
         'The request has credentials, for which many shared caches step aside.',
       !isRefused &&
         misses > 1 &&
@@ -79,7 +93,7 @@ function missedAtEdge(evidence: Evidence): Diagnosis | false {
       cookies.length > 0 && 'Do not set cookies on a response that is the same for everyone.',
       isByHeaders &&
         'If the content is the same for everyone, give shared caches a lifetime with s-maxage, without private, no-cache or no-store.',
-      (cache.result === 'bypass' || (misses > 1 && !isByHeaders)) &&
+      (cache.result === 'bypass' || ((misses > 1 || (isRefused && cookies.length === 0)) && !isByHeaders)) &&
         (cache.stack?.edge?.advice.enable ?? 'Check the cache’s rules and its cache key for this path.'),
     ),
     isOfThisRequest: proof === 'possible',
@@ -147,7 +161,7 @@ function hasExpired(evidence: Evidence): Diagnosis | false {
   };
 }
 
-export function whyNotCached(evidence: Evidence): Diagnosis[] {
+export function whyNotCached(evidence: Evidence, traffic: readonly Observation[]): Diagnosis[] {
   // The edge and the browser can each have a reason of their own.
   const causes = [
     missedAtEdge,
@@ -157,7 +171,7 @@ export function whyNotCached(evidence: Evidence): Diagnosis[] {
     hasExpired,
     checkedWithServer,
   ]
-    .map((find) => find(evidence))
+    .map((find) => find(evidence, traffic))
     .filter((cause) => cause !== false);
   if (causes.length > 0) return causes;
   const message = evidence.copy

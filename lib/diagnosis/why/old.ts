@@ -185,7 +185,10 @@ function byHeaders(evidence: Evidence, traffic: readonly Observation[]): Diagnos
   const mayBeKept: Diagnosis | false = !!keepers && {
     proof: 'possible',
     message: `${whoAnswered(evidence)} But a visitor who got it earlier can still have an old version. ${keepers}`,
-    fix: newUrlOrCheck(evidence),
+    fix:
+      evidence.browser.lifetime > 0
+        ? newUrlOrCheck(evidence)
+        : 'Purge the URL in the CDN or proxy whenever the content changes, or shorten its lifetime there.',
     settle: 'Record a load that shows the old content, without a hard reload, and ask again.',
     isGeneral: true,
   };
@@ -195,7 +198,7 @@ function byHeaders(evidence: Evidence, traffic: readonly Observation[]): Diagnos
       proof: 'possible',
       rulesOut: true,
       message: evidence.isComplete
-        ? 'HTTP caching is not the cause here: the response came from the server, and no cache may reuse it without asking. So the server itself sent old content.'
+        ? 'HTTP caching is not the cause here: the response came from the server, and no cache may reuse it without asking. If the content is old, the server itself sent it.'
         : 'These are only some of the headers, and they show no stored copy.',
       settle: evidence.isComplete
         ? 'Check that the deploy reached this server, and look for a cache inside the application or its database layer.'

@@ -40,6 +40,10 @@ function wasPassedOn({ exchange, layers, stored }: Reading): boolean {
   return exchange.workerAnswer?.from === 'network' && isNew && !layers.some(isHit);
 }
 
+/** Recheck has repeated its download, or that under a new query. */
+const isControlFor = ({ exchange: first }: Reading, { exchange: later }: Reading): boolean =>
+  later.aside === 'control' || (later.aside === 'origin' && first.aside === 'origin');
+
 const mayChooseContent = (name: string): boolean =>
   !/^(?:accept-encoding|origin|user-agent)$|key|token/.test(name);
 
@@ -69,14 +73,19 @@ export class ContentProof {
   /** The origin answers like requests with different content, as with a nonce or a time. */
   get varies(): boolean {
     const answers = this.#ofOrigin;
-    const changes = answers.slice(1).filter((later, at) => {
-      const before = answers[at] as Reading;
-      return haveOtherDigest(before, later) && askAlike(before, later);
-    });
+    const changes = answers
+      .slice(1)
+      .map((later, at) => [answers[at] as Reading, later] as const)
+      .filter(([before, later]) => haveOtherDigest(before, later) && askAlike(before, later));
     return (
-      changes.some(({ exchange }) => exchange.aside === 'control') ||
+      changes.some(([before, later]) => isControlFor(before, later)) ||
       (changes.length > 1 && (this.#controls.length === 0 || changes.length === answers.length - 1))
     );
+  }
+
+  /** The origin has sent more than one content for this URL. */
+  get hasChanged(): boolean {
+    return [...pairsOf(this.#ofOrigin)].some(([a, b]) => haveOtherDigest(a, b));
   }
 
   get hasControl(): boolean {
