@@ -36,6 +36,31 @@ test('a copy that was used although it says no-cache is not said to need a check
   expect(answerFor('no-304', [file(), file(...HIT)]).answer).toMatch(/was 1 min old\. The copy was stale/);
 });
 
+describe('a guess is not stated as a fact', () => {
+  const page = (cacheControl, ...more) => ['/news', `Cache-Control: ${cacheControl}`, 'ETag: "a"', ...more];
+  const usedStale = (cacheControl) => [
+    page(cacheControl, { resourceType: 'document' }),
+    page(cacheControl, HIT[0], { resourceType: 'document', source: 'cache' }),
+  ];
+
+  test.each([
+    ['no-cache', /probably a step Back or Forward/],
+    ['max-age=1, stale-while-revalidate=600', /old\. The copy was stale, and stale-while-revalidate/],
+  ])('for a page with %s that the browser used stale', (cacheControl, answer) =>
+    expect(answerFor('no-304', usedStale(cacheControl)).answer).toMatch(answer),
+  );
+
+  test.each(['no-304', 'not-cached'])('%s, for a fresh copy that was downloaded again', (symptom) =>
+    expect(answerFor(symptom, [page('max-age=600'), page('max-age=600')]).verdict).toBe('possible'),
+  );
+});
+
+test('Recheck’s own request is not taken for a first request', () => {
+  const file = (...more) => ['/a.png', 'Cache-Control: max-age=600', 'ETag: "a"', ...more];
+  const samples = [file(), file(...HIT), file('> If-None-Match: "a"', 304, { probe: true })];
+  expect(answerFor('not-cached', samples).answer).toMatch(/^It is cached/);
+});
+
 test('a condition is compared with the copy that it came from, and not with this variant’s', () => {
   const get = (user, ...more) => [
     '/api/me.json',

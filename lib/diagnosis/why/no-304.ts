@@ -1,5 +1,5 @@
 import { isConditional } from '../../http/headers.ts';
-import { BYPASSES, describeComparison } from '../../traffic/history/describe-history.ts';
+import { BYPASSES, describeComparison, isGuess } from '../../traffic/history/describe-history.ts';
 import { compareDigests } from '../../traffic/facts/content.ts';
 import { listsEntityTag } from '../../caches/freshness/preconditions.ts';
 import type { Evidence } from '../../traffic/evidence/evidence.ts';
@@ -131,9 +131,12 @@ function reasonOf(evidence: Evidence): Diagnosis {
       ),
       isGeneral: reasons.length === 1,
     };
-  const cause =
-    bypass && bypass !== 'reload' ? BYPASSES[bypass] : comparison && describeComparison(comparison).cause;
-  return cause
-    ? { ...confirmed(`The request had no condition. ${cause}`), isOfThisRequest: true }
-    : nextCheck(evidence);
+  const skipped = bypass && bypass !== 'reload' && BYPASSES[bypass];
+  const cause = skipped || (comparison && describeComparison(comparison).cause);
+  if (!cause) return nextCheck(evidence);
+  return {
+    proof: skipped || !isGuess(comparison?.cause) ? 'seen' : 'possible',
+    message: `The request had no condition. ${cause}`,
+    isOfThisRequest: true,
+  };
 }

@@ -1,5 +1,5 @@
 import { list } from '../../http/support/words.ts';
-import { BYPASSES, describeComparison } from '../../traffic/history/describe-history.ts';
+import { BYPASSES, describeComparison, isGuess } from '../../traffic/history/describe-history.ts';
 import { describeLayer } from '../../caches/edge/describe-edge.ts';
 import { isHit } from '../../caches/edge/layers.ts';
 import { compareContent, seemSame } from '../../traffic/facts/content.ts';
@@ -106,9 +106,8 @@ function skippedByRequest(evidence: Evidence): Diagnosis | false {
   const { bypass, comparison } = evidence.observation;
   const cause = bypass ? BYPASSES[bypass] : comparison && describeComparison(comparison).cause;
   if (!cause || evidence.source === 'cache' || evidence.browser.lifetime === 0) return false;
-  const isUnsure = !bypass && (comparison?.cause === 'evicted' || comparison?.cause === 'unexplained');
   return {
-    proof: isUnsure ? 'possible' : 'seen',
+    proof: bypass || !isGuess(comparison?.cause) ? 'seen' : 'possible',
     isOfThisRequest: !!bypass,
     message: sentences(
       cause,
@@ -173,7 +172,8 @@ export function whyNotCached(evidence: Evidence, traffic: readonly Observation[]
   ]
     .map((find) => find(evidence, traffic))
     .filter((cause) => cause !== false);
-  if (causes.length > 0) return causes;
+  // That Recheck's own request reached the server says nothing about caching.
+  if (causes.length > 0 || (evidence.exchange.probe && evidence.earlier.length > 0)) return causes;
   const message = evidence.copy
     ? sentences(
         'It is cached.',

@@ -49,32 +49,34 @@ function timeLeft(lifetime: number | undefined, age: number | undefined): string
 
 /** How the browser came to answer with its copy. */
 export function kindOfHit(evidence: Evidence): 'hit' | 'stale-hit' | 'went-back' | 'stale' {
-  const { outcome } = predict(evidence.stored, { at: evidence.exchange.requestTime }, 'chrome');
   if (evidence.observation.comparison?.cause === 'went-back') return 'went-back';
+  const next = { at: evidence.exchange.requestTime };
+  const { outcome } = predict(evidence.stored, next, 'chrome');
   if (outcome === 'hit' || outcome === 'stale-hit') return outcome;
+  // Firefox applies stale-while-revalidate to the page itself too.
+  if (predict(evidence.stored, next, 'firefox').outcome === 'stale-hit') return 'stale-hit';
   return evidence.isNavigation ? 'went-back' : 'stale';
 }
 
-const UNCHECKED = {
-  'went-back':
-    'This was a step Back or Forward, which reuses the stored response without asking, even when it is stale or says no-cache.',
-  stale:
-    'The copy was stale, and the browser used it without a check. It does that after Back or Forward, for a file that the page already uses, and for a fetch with the cache mode “force-cache”.',
-};
+function whatAllowedBrowser(evidence: Evidence): string {
+  const isSure = evidence.observation.comparison?.cause === 'went-back';
+  switch (kindOfHit(evidence)) {
+    case 'went-back':
+      return `This was ${isSure ? '' : 'probably '}a step Back or Forward, which reuses the stored response without asking, even when it is stale or says no-cache.`;
+    case 'stale':
+      return 'The copy was stale, and the browser used it without a check. It does that after Back or Forward, for a file that the page already uses, and for a fetch with the cache mode “force-cache”.';
+    case 'stale-hit':
+      return 'The copy was stale, and stale-while-revalidate lets the browser show it while it gets a new one.';
+    case 'hit':
+      return sentences(browserReason(evidence), timeLeft(evidence.browser.lifetime, ageOfCopy(evidence)));
+  }
+}
 
 export function whatAllowed(evidence: Evidence): string {
   const { copy } = evidence;
   if (copy?.layer === 'worker')
     return 'A service worker’s own cache ignores Cache-Control, and keeps a copy until its code replaces it.';
-  if (copy?.layer === 'browser') {
-    const use = kindOfHit(evidence);
-    if (use === 'went-back' || use === 'stale') return UNCHECKED[use];
-    return sentences(
-      browserReason(evidence),
-      timeLeft(evidence.browser.lifetime, ageOfCopy(evidence)),
-      use === 'stale-hit' && 'stale-while-revalidate lets it show the old copy while it gets a new one.',
-    );
-  }
+  if (copy?.layer === 'browser') return whatAllowedBrowser(evidence);
   const holder = holderOf(evidence);
   if (!holder)
     return `That cache keeps a copy ${forTime(evidence.seconds('max-age') ?? evidence.shared.lifetime)}.`;
@@ -89,7 +91,7 @@ export function whatAllowed(evidence: Evidence): string {
 export function whoMayKeep(evidence: Evidence): string {
   const keepers = evidence.caches.filter(({ seconds }) => seconds !== 0);
   return sentences(
-    evidence.browser.lifetime > 0 &&
+    evidence.browser.lifetime >= 1 &&
       `A browser may reuse it ${forTime(evidence.browser.lifetime)} without asking.`,
     evidence.browser.lifetimeSource === 'heuristic' &&
       evidence.browser.lifetime > 0 &&

@@ -92,6 +92,11 @@ const CAUSES: Record<DifferenceCause, string> = {
   unexplained: 'The headers do not explain it. Another tab may have replaced the stored copy.',
 };
 
+/** Nothing in the traffic shows this cause: it is what was left. */
+export function isGuess(cause: DifferenceCause | undefined): boolean {
+  return cause === 'evicted' || cause === 'unexplained';
+}
+
 export function describeComparison({
   predicted,
   predictedStatus,
