@@ -171,6 +171,39 @@ test('a copy that varies on Cookie is not said to go to whoever is signed in', (
   );
 });
 
+describe('a copy that Chromium has repeated from memory', () => {
+  const get = (...more) => ['/app.css', 'Cache-Control: max-age=600', ...more];
+  const fromMemory = (source) =>
+    get('= a', HIT[0], { source, cacheLayer: 'memory', workerAnswer: { from: 'network' } });
+  const read = get(`Date: ${httpDate(60)}`, { source: 'cache', readFromCache: true, antecedent: true });
+  const changeIn = (exchanges) =>
+    analyse(exchanges)
+      .flatMap(({ findings }) => findings)
+      .find(({ id }) => id === 'changed-while-fresh');
+
+  test.each([[[]], [['ETag: "a"']]])('is proved old by Recheck, with the validators %j', (validators) => {
+    const old = [get('= a'), get('= a', FORCED), fromMemory('cache'), read];
+    const edited = get('= b', { contentSize: 30_000 });
+    const exchanges = sampleExchanges([...old.map((each) => each.concat(validators)), edited, edited]);
+    for (const [at, aside] of ['current', 'control'].entries())
+      Object.assign(exchanges[at + 4], {
+        probe: true,
+        antecedent: true,
+        aside,
+        recheckOf: exchanges[2].requestTime,
+      });
+    expect(changeIn(exchanges).proof).toBe('seen');
+  });
+
+  test.each([
+    ['cache', false],
+    ['service-worker', true],
+  ])('and came from the %s, may need more than a header: %s', (source, isSaid) => {
+    const samples = [get('= a'), get('= a', FORCED), fromMemory(source), get('= b', FORCED)];
+    expect(changeIn(sampleExchanges(samples)).fix.includes('service worker')).toBe(isSaid);
+  });
+});
+
 test('a nonce that Recheck meets is not called a new version', () => {
   const get = (content) => ['/news', 'Cache-Control: no-cache', `= ${content}`];
   const exchanges = sampleExchanges(['a', 'b', 'c'].map(get));

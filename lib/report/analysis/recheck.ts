@@ -95,6 +95,7 @@ function alone(asked: Exchange, { response, requestTime, responseTime, contentSi
 const has = (issues: readonly Issue[], issue: Issue): boolean =>
   issues.some((other) => titleOf(other) === titleOf(issue));
 const explainsDownload = (issue: Issue): issue is Finding => isFinding(issue) && issue.saves === 'download';
+const isProved = (issue: Issue): boolean => isFinding(issue) && issue.proof === 'seen';
 const isMalformed = (issue: Issue): boolean => isFinding(issue) && issue.id.startsWith('cache-control-');
 
 /**
@@ -149,13 +150,13 @@ export function recheckOf(
     ...others.flatMap(issuesOf),
   ].filter(layerOf);
   const ofHeaders = after.filter((issue) => !has(before, issue) && (isProblem(issue) || isMalformed(issue)));
-  const added = [...ofChange.toReversed(), ...ofHeaders].filter(
+  // Where several requests show one issue, the last that proves it speaks for them.
+  const surestFirst = ofChange.toReversed().sort((a, b) => Number(isProved(b)) - Number(isProved(a)));
+  const added = [...surestFirst, ...ofHeaders].filter(
     (issue, at, all) => !has(shown, issue) && !has(all.slice(0, at), issue),
   );
   const origin = others.find(({ exchange }) => exchange.aside === 'origin');
-  const layers = ofChange.flatMap(
-    (issue) => (isFinding(issue) && issue.proof === 'seen' && !isPast(issue) && layerOf(issue)) || [],
-  );
+  const layers = ofChange.flatMap((issue) => (isProved(issue) && !isPast(issue) && layerOf(issue)) || []);
   const ofTest = (test && isCompared ? issuesOf(test) : []).filter(
     (issue) => explainsDownload(issue) && issue.proof !== 'possible' && !has([...shown, ...added], issue),
   );

@@ -80,12 +80,26 @@ function versionLines(before: Reading, reading: Reading): NonNullable<Fault['evi
   ];
 }
 
-/** The browser's copy. Firefox gives no body for some hits, but the download of the same version has one. */
+/** The browser's copy. Some hits and reads of the cache come without a body, but the download of the same version has one. */
 function heldCopy(evidence: Evidence): Reading | undefined {
   const held = evidence.read(evidence.observation.previous);
   if (!held || held.stored.digest !== undefined) return held;
   const [download] = evidence.downloads;
-  return download?.stored.digest !== undefined && seemSame(download.stored, held.stored) ? download : held;
+  if (download?.stored.digest === undefined) return held;
+  // Without a validator, the Date shows that the copy is the last download.
+  const isThatDownload =
+    compareContent(download.stored, held.stored) !== 'different' &&
+    timeIn(download.stored, 'date') === timeIn(held.stored, 'date');
+  return isThatDownload || seemSame(download.stored, held.stored) ? download : held;
+}
+
+const ALSO_IN_WORKER =
+  'The page got its copy through a service worker. If the worker stores it too, no header is enough: the worker must ask the network first.';
+
+/** Chromium can repeat a worker's answer from memory, which hides whether the worker has stored it. */
+function mayBeInWorker({ observation }: Evidence): boolean {
+  const last = observation.resource?.sightings.findLast(({ source }) => source === 'service-worker');
+  return last?.exchange.cacheLayer === 'memory';
 }
 
 /** A download shows that the browser's copy, which it would still have used, is out of date. */
@@ -131,7 +145,7 @@ const browserCopyOutdated: Check = (evidence) => {
     ...common,
     lasts: left,
     message: `The server ${proof === 'seen' ? 'has' : 'seems to have'} new content, but the browser’s copy ${evidence.exchange.aside ? 'is' : 'was'} still fresh. Visitors keep the old content for up to ${roughDuration(left)} more, because ${held.browser.lifetimeSource === 'heuristic' ? 'no lifetime is stated and browsers guess one' : `it may be reused ${forTime(held.browser.lifetime)}`}.`,
-    fix: 'Shorten the lifetime or make browsers check before each use. For a file, you can instead put a version in its URL.',
+    fix: `Shorten the lifetime or make browsers check before each use. For a file, you can instead put a version in its URL.${mayBeInWorker(evidence) ? ` ${ALSO_IN_WORKER}` : ''}`,
     header: isMended ? undefined : checkedEveryTime(evidence),
   };
 };
