@@ -33,3 +33,10 @@ test('a group of digits that two UUIDs share is no sign of the user', () => {
   const ofGuests = ['6fa459ea-ee8a-4ca4-894e-db77e160355e', '886313e1-3b8a-4372-9b90-0c9aee199e5d'].map(page);
   expect(new Likeness(ofUser, ofGuests).differ).toBe(false);
 });
+
+test('a copy from a later second is still the user’s, but one with another number alone is not', () => {
+  const page = (text) => ({ exchange: exchange(), text });
+  const likenessOf = (ofUser, ofGuest) => new Likeness([ofUser, ofUser].map(page), [page(ofGuest)]);
+  expect(likenessOf('Hello Ann 10:00:00', 'Sign in').isLikeFirst(page('Hello Ann 10:00:03'))).toBe(true);
+  expect(likenessOf('Hello 4711', 'Hello').isLikeFirst(page('Hello'))).toBe(false);
+});

@@ -21,6 +21,8 @@ export const wordsIn = (text: string): string[] => text.match(WORD) ?? [];
 const wordsOf = ({ exchange, text }: Fetched): Set<string> =>
   new Set([`status ${exchange.response.status}`, ...wordsIn(text)]);
 
+const isNumber = (word: string): boolean => /^[\dTZ:]+$/.test(word);
+
 function wordsOnlyIn(group: readonly Set<string>[], others: readonly Set<string>[]): string[] {
   return [...(group[0] ?? [])].filter(
     (word) => group.every((words) => words.has(word)) && !others.some((words) => words.has(word)),
@@ -52,7 +54,7 @@ export class Likeness {
 
   /** All that tells them apart are numbers, as in a time of day. */
   get mayBeClock(): boolean {
-    return this.differ && [...this.#ofFirst, ...this.#ofSecond].every((word) => /^[\dTZ:]+$/.test(word));
+    return this.differ && [...this.#ofFirst, ...this.#ofSecond].every(isNumber);
   }
 
   isLikeFirst(fetched: Fetched): boolean {
@@ -72,6 +74,8 @@ export class Likeness {
 
   #has(fetched: Fetched, all: string[], none: string[]): boolean {
     const words = wordsOf(fetched);
-    return this.differ && all.every((word) => words.has(word)) && !none.some((word) => words.has(word));
+    // A group that was made within one second shares a time, which a later copy lacks.
+    const needed = all.every(isNumber) ? all : all.filter((word) => !isNumber(word));
+    return this.differ && needed.every((word) => words.has(word)) && !none.some((word) => words.has(word));
   }
 }
