@@ -133,6 +133,9 @@ describe.each(['chrome', 'firefox'])('Recheck in real %s DevTools', (name) => {
     expect(summary).not.toMatch(/assumes/);
     expect(summary).toContain('ETag changes while the content does not');
     await click(panel, '.toolbar button', 'Summary');
+    await selectRow(panel, '/renamed.js');
+    expect(await waitForText(panel, '.answer', /Fresh for/)).toMatch(/will probably resend all 30 kB/);
+    await click(panel, '.pane-head button', 'Close');
   });
 
   test('a row answers for a symptom', async () => {

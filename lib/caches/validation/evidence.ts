@@ -57,13 +57,16 @@ export class ValidationEvidence {
     this.#byFamily = new RecentMap(limit);
   }
 
-  /** `stored` is the response whose validators the request carried. */
-  record(exchange: Exchange, stored: Exchange | undefined): void {
+  /** `stored` is the response whose validators the request carried. `between` is a download since then that was not stored. */
+  record(exchange: Exchange, stored: Exchange | undefined, between?: Exchange): void {
     const status = wireStatus(exchange);
     if (!stored || (status !== 304 && (status !== 200 || !echoes(exchange, stored)))) return;
     const url = withoutFragment(exchange.request.url);
     if (status === 200 && validatorsChanged(stored, exchange)) {
-      return this.#byUrl.set(url, this.#byUrl.get(url)?.startsWith('chang') ? 'changing' : 'changed');
+      const isSecondChange =
+        this.#byUrl.get(url)?.startsWith('chang') ||
+        (between && validatorsChanged(stored, between) && validatorsChanged(between, exchange));
+      return this.#byUrl.set(url, isSecondChange ? 'changing' : 'changed');
     }
     const answer = status === 304 ? 'not-modified' : 'ignored';
     this.#byUrl.set(url, answer);

@@ -240,7 +240,7 @@ export class History {
     } else {
       const asked =
         observation.previous?.stored ?? (source === 'revalidated' ? observation.stored : undefined);
-      this.evidence.record(exchange, asked);
+      this.evidence.record(exchange, asked, exchange.probe ? resource.recheck[0]?.exchange : undefined);
       resource.addAnswer(observation.copy?.latest ?? entryOf(observation));
     }
   }
