@@ -160,12 +160,13 @@ export class LeakTest {
     for (const [url, { hop, evidence }] of loaded) {
       const { role, exchange } = evidence;
       const headers = headersOf(hop);
-      if ((role !== 'data' && role !== 'frame') || this.#tests.has(url) || this.leaked) continue;
+      if ((role !== 'data' && role !== 'frame') || this.#tests.has(url)) continue;
       if (!this.#credentials.goTo(new URL(url)) || this.#split(url, headers)[0].length === 0) continue;
       if (!isSafeToRepeat(evidence)) {
         this.#doubts.set(url, MAY_NOT_BE_SAFE);
         continue;
       }
+      if (this.leaked) continue;
       onProgress(url);
       await this.#test(url, headers, { resourceType: exchange.resourceType, pageUrl: exchange.pageUrl });
       await this.afterVisit(hop);

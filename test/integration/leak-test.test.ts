@@ -112,13 +112,16 @@ test('data is tested only if it is safe to repeat, and the report names the rest
   const leaking = { isPersonal: true, cacheKey: 'url' };
   const { problems, log, report } = await checkViews({
     '/': PRIVATE,
+    '/api/items': { ...PRIVATE, cacheKey: 'url' },
     '/api/count': leaking,
     '/api/toggleLike': { ...leaking, cacheControl: 'private, max-age=60' },
-    '/api/items': { ...PRIVATE, cacheKey: 'url' },
   });
   expect(problems).toEqual(['error signed-in-copy-shared /api/items']);
   expect(log.filter(({ url }) => /(?:count|Like)\?/.test(url))).toEqual([]);
-  expect(report.notes.join('\n')).toMatch(/count, \S+toggleLike can leak.*not be safe to repeat/);
+  // They are named in the order of their answers.
+  expect(report.notes.join('\n')).toMatch(
+    /(?:count|Like), \S+(?:count|Like) can leak.*not be safe to repeat/,
+  );
 });
 
 test('the page that a redirect leads to is tested before the browser goes there', async () => {

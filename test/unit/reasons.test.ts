@@ -14,6 +14,13 @@ const issuesIn = (samples) =>
     .flatMap(({ findings }) => findings)
     .map(({ id, proof }) => `${id} ${proof}`);
 
+/** Makes the last exchanges the downloads of a Recheck of the one at `row`. */
+function markRecheck(exchanges, row, asides) {
+  const recheckOf = exchanges[row].requestTime;
+  for (const [at, exchange] of exchanges.slice(-asides.length).entries())
+    Object.assign(exchange, { probe: true, antecedent: true, aside: asides[at], recheckOf });
+}
+
 describe('how one request was made explains no other', () => {
   const file = (...more) => ['/a.png', 'Cache-Control: max-age=90', 'ETag: "a"', ...more];
   const check = file(304, '> If-None-Match: "a"');
@@ -185,13 +192,7 @@ describe('a copy that Chromium has repeated from memory', () => {
     const old = [get('= a'), get('= a', FORCED), fromMemory('cache'), read];
     const edited = get('= b', { contentSize: 30_000 });
     const exchanges = sampleExchanges([...old.map((each) => each.concat(validators)), edited, edited]);
-    for (const [at, aside] of ['current', 'control'].entries())
-      Object.assign(exchanges[at + 4], {
-        probe: true,
-        antecedent: true,
-        aside,
-        recheckOf: exchanges[2].requestTime,
-      });
+    markRecheck(exchanges, 2, ['current', 'control']);
     expect(changeIn(exchanges).proof).toBe('seen');
   });
 
@@ -207,13 +208,7 @@ describe('a copy that Chromium has repeated from memory', () => {
 test('a nonce that Recheck meets is not called a new version', () => {
   const get = (content) => ['/news', 'Cache-Control: no-cache', `= ${content}`];
   const exchanges = sampleExchanges(['a', 'b', 'c'].map(get));
-  for (const [at, aside] of ['current', 'control'].entries())
-    Object.assign(exchanges[at + 1], {
-      probe: true,
-      antecedent: true,
-      aside,
-      recheckOf: exchanges[0].requestTime,
-    });
+  markRecheck(exchanges, 0, ['current', 'control']);
   expect(why('old', '/news', analyse(exchanges)).answer).not.toContain('other content now');
 });
 
@@ -225,13 +220,7 @@ test('nor is one that it meets at the origin behind a CDN', () => {
     `= ${content}`,
   ];
   const exchanges = sampleExchanges([get('a', 'HIT'), get('a', 'HIT'), get('b', 'MISS'), get('c', 'MISS')]);
-  for (const [at, aside] of ['current', 'origin', 'origin'].entries())
-    Object.assign(exchanges[at + 1], {
-      probe: true,
-      antecedent: true,
-      aside,
-      recheckOf: exchanges[0].requestTime,
-    });
+  markRecheck(exchanges, 0, ['current', 'origin', 'origin']);
   for (const exchange of exchanges.slice(2)) exchange.contentSize = 30_000;
   expect(why('old', '/news', analyse(exchanges)).answer).not.toContain('out of date');
 });
